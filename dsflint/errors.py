@@ -1,0 +1,40 @@
+"""The errors that a user's mistake raises."""
+
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """A request that cannot be met as written. The message names the cause."""
+
+
+class SolveError(InputError):
+    """An equation with no power-series solution, or with many."""
+
+
+class PrecisionError(InputError, IndexError):
+    """A coefficient was asked of a truncated series, beyond what it knows."""
+
+
+def unknown_word(kind: str, word: object, choices: Iterable[str]) -> InputError:
+    """The error for a word that is not among `choices`, with the nearest one that is."""
+    import difflib
+
+    valid = list(choices)
+    nearest = difflib.get_close_matches(str(word), valid, n=1)
+    if nearest:
+        return InputError(f"unknown {kind} {word!r}; did you mean {nearest[0]!r}?")
+    return InputError(f"unknown {kind} {word!r}; choose from {', '.join(valid)}")
+
+
+def install_hint(extra: str) -> str:
+    return f'run pip install ".[{extra}]" in a clone of dsflint'
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(f"this needs the {extra!r} extra ({error}): {install_hint(extra)}") from error

@@ -1,0 +1,81 @@
+"""A progress bar that appears only once a job has taken about a second, and goes when it ends."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+DELAY = 1.0  # seconds
+_thread = threading.local()
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function to call with the fraction done. Only the outermost job of a thread is shown."""
+    if getattr(_thread, "busy", False):
+        yield lambda fraction: None
+        return
+    bar = _Bar(label)
+    try:
+        _thread.busy = True
+        yield bar.update
+    finally:
+        _thread.busy = False
+        bar.close()
+
+
+class _Bar:
+    def __init__(self, label: str) -> None:
+        self.label, self.start = label, time.monotonic()
+        self.bar: Any = None
+
+    def update(self, fraction: float) -> None:
+        if self.bar is None:
+            if time.monotonic() - self.start < DELAY:
+                return
+            self.bar = self._open(fraction)
+        self.bar.update(min(1.0, fraction) - self.bar.n)
+
+    def _open(self, fraction: float) -> Any:
+        from tqdm import tqdm
+
+        class Bar(tqdm):  # type: ignore[type-arg]
+            monitor_interval = 0  # or tqdm leaves a thread behind
+
+        in_notebook = hasattr(sys.stderr, "pub_thread")
+        return Bar(
+            desc=self.label,
+            total=1.0,
+            initial=min(1.0, fraction),
+            leave=False,
+            miniters=0,
+            bar_format="{desc} {percentage:3.0f}%|{bar:30}| {remaining} left",
+            file=_NotebookLine() if in_notebook else sys.stderr,
+            # A log file or a pipe has no use for a bar.
+            disable=not (in_notebook or sys.stderr.isatty()),
+        )
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
+
+
+class _NotebookLine:
+    """A line of notebook output that is rewritten in place. Text sent to stderr would stay for good."""
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        from IPython.display import DisplayHandle
+
+        handle: Any = DisplayHandle
+        self.handle = handle()
+        self.handle.display({"text/plain": ""}, raw=True)
+
+    def write(self, text: str) -> None:
+        self.handle.update({"text/plain": text.strip()}, raw=True)
+
+    def flush(self) -> None:
+        pass

@@ -1,0 +1,398 @@
+"""`Series`, the formal power series that a user holds."""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, SupportsIndex, overload
+
+from flint import fmpq, fmpq_poly, fmpq_series
+
+from dsflint import typeset
+from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.exact import Exact, Number, as_rational, rational, whole
+from dsflint.series import algebra, convert, functions, implicit
+from dsflint.series.evaluate import LOCK, compute
+from dsflint.series.graph import (
+    Known,
+    Node,
+    Recurrence,
+    Scaled,
+    Undetermined,
+    demands,
+    operands,
+    postorder,
+    unsolved,
+)
+from dsflint.series.options import Options
+from dsflint.series.pade import pade
+
+SHOWN = 6  # orders on display
+DEFAULT_ORDERS = 20  # of an endless series, where a conversion is given no length
+
+
+def _binary(
+    operation: Callable[[Node, Node], Node], swap: bool = False
+) -> Callable[["Series", object], "Series"]:
+    def method(self: "Series", other: object) -> "Series":
+        operand = self._operand(other)
+        if operand is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        x, y = (operand, self) if swap else (self, operand)
+        return wrap(operation(x._node, y._node), x._variable or y._variable)
+
+    return method
+
+
+class Series:
+    """A formal series with exact rational coefficients, computed when they are asked for.
+
+    `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
+    `precision=n` a series known below aⁿ. The data may be coefficients from order 0, a FLINT
+    polynomial or series, or a sympy expression. Finitely many negative powers may arise by division.
+
+    An equation is solved by declaring its unknown, then defining it. The Catalan numbers:
+
+    >>> from dsflint import Series, a
+    >>> c = Series.unknown("c", initial=[1])
+    >>> c.define(1 + a * c**2)
+    >>> c
+    1 + a + 2*a^2 + 5*a^3 + 14*a^4 + 42*a^5 + O(a^6)
+    >>> c[30] == ((1 - (1 - 4 * a).sqrt()) / (2 * a))[30]
+    True
+    """
+
+    __slots__ = ("_node", "_variable")
+    # These make sympy and NumPy leave a mixed operation to us.
+    _op_priority = 100.0
+    __array_ufunc__ = None
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self, data: object = (), precision: int | None = None, var: str | None = None) -> None:
+        self._node: Node
+        #: None until a name other than the default is chosen.
+        self._variable: str | None
+        if isinstance(data, Series):
+            self._node, self._variable = data._node, data._variable
+        else:
+            self._node, self._variable = convert.to_node(data, precision)
+        if precision is not None:
+            self._node = self.truncate(precision)._node
+        self._variable = var or self._variable
+
+    @classmethod
+    def unknown(cls, name: str = "g", initial: Iterable[Number] = (0,), var: str | None = None) -> "Series":
+        """A series to be defined by an equation. `initial` gives its first coefficients, from order 0."""
+        head = [rational(c, f"an initial coefficient of {name}") for c in initial]
+        low = next((n for n, c in enumerate(head) if c != 0), len(head))
+        return wrap(Recurrence(name, low, head[low:]), var)
+
+    def define(self, value: "Series | Number") -> None:
+        """Make this unknown equal to `value`, which may contain it and other unknowns."""
+        self.define_implicitly(self - value)
+
+    def define_implicitly(self, residual: "Series") -> None:
+        """Make this unknown the series for which `residual` vanishes.
+
+        A system is solved when the last of its unknowns is defined. If it has no solution, or
+        many, `SolveError` names the unknown and the order, and this definition is not kept.
+
+        >>> from dsflint import Series, a
+        >>> w = Series.unknown("w")
+        >>> w.define_implicitly(w * w.exp() - a)  # Lambert's W
+        >>> w[:5]
+        [0, 1, -1, 3/2, -8/3]
+        """
+        node = self._node
+        if not isinstance(node, Recurrence) or node.prepare is not None:
+            raise InputError("only a series from Series.unknown can be defined")
+        with LOCK:
+            if node.equation is not None or node.rule is not None:
+                raise InputError(f"{node.name} is already defined")
+            node.equation = Series(residual)._node
+            try:
+                if all(u.equation is not None for u in unsolved(node)):
+                    implicit.settle(node)
+            except BaseException:
+                node.equation = node.equation if node.rule else None
+                raise
+
+    # Reading
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Exact: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Exact]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Exact | list[Exact]:
+        if not isinstance(index, slice):
+            return self._read([operator.index(index)])[0]
+        stop = self._end("a slice needs an end") if index.stop is None else index.stop
+        step = whole(1 if index.step is None else index.step, "the step of a slice")
+        return self._read(range(index.start or 0, stop, step))
+
+    def _read(self, orders: range | list[int]) -> list[Exact]:
+        if orders:
+            try:
+                compute_all([self], orders[-1] + 1)
+            except PrecisionError:
+                known = f"{self._variable or 'a'}^{self.precision}"
+                raise PrecisionError(
+                    f"order {orders[-1]} is not known: the series ends in O({known})"
+                ) from None
+        return [self._node.read(n) for n in orders]
+
+    def __iter__(self) -> Iterator[Exact]:
+        return iter(self[: self._end("it cannot be listed")])
+
+    def _end(self, problem: str | None = None) -> int:
+        """Where the data end. For an endless series: an error, or else as far as it has been computed."""
+        node, precision = self._node, self.precision
+        if isinstance(node, Known) and precision is None:
+            return node.low + len(node.given)
+        if precision is None and problem:
+            raise InputError(f"the series has no end, so {problem}; use h[:n] or h.truncate(n)")
+        return max(node.source().known, node.low + DEFAULT_ORDERS) if precision is None else precision
+
+    @property
+    def precision(self) -> int | None:
+        """The n in O(aⁿ): the first order that is not known. None if every order is."""
+        limits = [x.precision for x in postorder([self._node], operands) if isinstance(x, Known)]
+        if all(limit is None for limit in limits):
+            return None
+        implicit.settle(self._node)
+
+        def knows(n: int) -> bool:
+            try:
+                demands({self._node: n})
+            except PrecisionError:
+                return False
+            return True
+
+        known, step = self._node.low, 1
+        while knows(known + step):
+            known, step = known + step, 2 * step
+        while step := step // 2:
+            known += step * knows(known + step)
+        return known
+
+    def valuation(self) -> int:
+        """The order of the first term that is not zero. An error if none is found in 1,000 orders."""
+        compute_all([self], self._node.low + 1)
+        return functions.valuation(self._node)
+
+    def truncate(self, n: int) -> "Series":
+        """This series + O(aⁿ)."""
+        precision, low = self.precision, self._node.low
+        n = whole(n, "the precision", least=min(0, low))
+        n = n if precision is None else min(n, precision)
+        return self._like(Known(self[low:n], low, n))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the two agree at every order that both know. Endless series may be found to
+        differ, but cannot be proved equal: truncate one first."""
+        operand = None if isinstance(other, float) else self._operand(other)
+        if operand is None:
+            return NotImplemented
+        difference = self - operand
+        if any(difference[difference._node.low : difference._end()]):
+            return False
+        if difference.precision is None and not algebra.is_zero(difference._node):
+            raise InputError(
+                f"both series are endless, and agree below order {difference._end()}; truncate one"
+            )
+        return True
+
+    # Arithmetic
+
+    def _like(self, node: Node) -> "Series":
+        return wrap(node, self._variable)
+
+    def _rescaled(self, scale: fmpq, ratio: fmpq) -> "Series":
+        """scale·h(ratio·a), with each fraction built only when it is read."""
+        return self._like(Scaled(self._node, scale, ratio))
+
+    def _operand(self, other: object) -> "Series | None":
+        if isinstance(other, float):
+            raise InputError(f"{other} is not exact; write it as a Fraction")
+        if isinstance(other, Series):
+            return other
+        number = as_rational(other)
+        return None if number is None else wrap(algebra.constant(number))
+
+    __add__ = __radd__ = _binary(algebra.add)
+    __sub__, __rsub__ = _binary(algebra.subtract), _binary(algebra.subtract, swap=True)
+    __mul__ = __rmul__ = _binary(algebra.product)
+    __truediv__, __rtruediv__ = _binary(functions.quotient), _binary(functions.quotient, swap=True)
+
+    def __neg__(self) -> "Series":
+        return self._like(algebra.scale(self._node, -1))
+
+    def __pos__(self) -> "Series":
+        return self
+
+    def __pow__(self, exponent: Number) -> "Series":
+        return self._like(functions.power(self._node, rational(exponent, "an exponent")))
+
+    def sqrt(self) -> "Series":
+        """The square root whose leading coefficient is positive. That must be rational."""
+        return self ** fmpq(1, 2)
+
+    def exp(self) -> "Series":
+        """exp of a series with constant term 0."""
+        return self._like(functions.exp(self._node))
+
+    def log(self) -> "Series":
+        """log of a series with constant term 1."""
+        return self._like(functions.log(self._node))
+
+    def derivative(self) -> "Series":
+        """d/da."""
+        return self._like(algebra.scale(algebra.theta(self._node), 1, -1))
+
+    def theta(self) -> "Series":
+        """a·d/da."""
+        return self._like(algebra.theta(self._node))
+
+    def integral(self) -> "Series":
+        """The integral from 0."""
+        return self._like(functions.integral(self._node))
+
+    def borel(self) -> "Series":
+        """Σ h[n] aⁿ/n!.
+
+        >>> from dsflint import a
+        >>> (1 / (1 - a)).borel().truncate(30) == a.exp()
+        True
+        """
+        return self._like(functions.borel(self._node))
+
+    def laplace(self) -> "Series":
+        """Σ h[n] aⁿ·n!, the inverse of `borel`."""
+        return self._like(functions.laplace(self._node))
+
+    def compose(self, inner: "Series") -> "Series":
+        """h(inner), for an inner series with constant term 0. Calling h does the same."""
+        inner = Series(inner)
+        return inner._like(functions.compose(self._node, inner._node))
+
+    __call__ = compose
+
+    def reversion(self) -> "Series":
+        """The series y with h(y) = a.
+
+        >>> from dsflint import a
+        >>> (a * (-a).exp()).reversion().laplace()[:6]  # labelled rooted trees, n^(n-1)
+        [0, 1, 2, 9, 64, 625]
+        """
+        return self._like(functions.reversion(self._node))
+
+    def pade(self, m: int, n: int) -> tuple[fmpq_poly, fmpq_poly]:
+        """The [m/n] Padé approximant (p, q): h − p/q = O(a^(m+n+1)), with q(0) = 1.
+
+        >>> from dsflint import a
+        >>> a.exp().pade(1, 1)
+        (1/2*x + 1, (-1/2)*x + 1)
+        """
+        m, n = whole(m, "the degree m", least=0), whole(n, "the degree n", least=0)
+        return pade(self.to_fmpq_poly(m + n + 1), m, n)
+
+    # Conversion. Without n: all that a truncated series knows, or 20 orders of an endless one.
+
+    def _known(self, n: int | None) -> Known:
+        node = self._node
+        if n is None and isinstance(node, Known):
+            return node
+        if n is None:
+            precision = self.precision
+            n = max(0, node.low) + DEFAULT_ORDERS if precision is None else precision
+        n = whole(n, "the number of orders", least=min(0, node.low))
+        return Known(self[node.low : n], node.low, n)
+
+    def to_fmpq_poly(self, n: int | None = None) -> fmpq_poly:
+        """The orders below n, as a FLINT polynomial."""
+        return convert.to_poly(self._known(n))
+
+    def to_fmpq_series(self, n: int | None = None) -> fmpq_series:
+        """The orders below n, as a FLINT series. Its arithmetic obeys `flint.ctx.cap`."""
+        n = max(self._end(), DEFAULT_ORDERS) if n is None and algebra.is_polynomial(self._node) else n
+        known = self._known(n)
+        return fmpq_series(convert.to_poly(known), prec=known.precision)
+
+    def to_sympy(self, n: int | None = None) -> Any:
+        """The orders below n and O(aⁿ), as a sympy expression."""
+        return convert.to_sympy(self._known(n), self._variable or "a")
+
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
+
+    def _sage_(self, n: int | None = None) -> Any:
+        return convert.to_sage(self._known(n), self._variable or "a")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the coefficients computed so far, not the equation."""
+        known = self._known(None if isinstance(self._node, Known) else self._end())
+        return _unpickle, (list(known.given), known.low, known.precision, self._variable)
+
+    def __deepcopy__(self, memo: object) -> "Series":
+        return self
+
+    def __copy__(self) -> "Series":
+        return self
+
+    # Display
+
+    def _math(self, orders: int = SHOWN) -> typeset.Math:
+        node, name = self._node, self._variable or "a"
+        waiting = [u.name for u in unsolved(node) if u.equation is None]
+        if waiting:
+            text = f"<a series that waits for the definition of {', '.join(waiting)}>"
+            return typeset.Math(text, rf"\text{{{typeset.latex_text(text)}}}")
+        terms: list[tuple[int, Exact]] = []
+        n = node.low
+        try:
+            while len(terms) < orders and n < node.low + 4 * orders:
+                terms += [(n, c)] if (c := self[n]) else []
+                n += 1
+        except (PrecisionError, SolveError):
+            pass
+        shown = typeset.polynomial(terms, name, width=30)
+        if algebra.is_polynomial(node) and n >= self._end():
+            return shown
+        precision = self.precision
+        more = algebra.is_polynomial(node) or (precision is not None and precision > n)
+        parts = [shown] * bool(terms) + [typeset.Math("...", r"\cdots")] * more
+        if not algebra.is_polynomial(node):
+            order = typeset.polynomial([(n if precision is None else precision, 1)], name)
+            parts.append(typeset.Math(f"O({order.text})", f"O({order.latex})"))
+        return typeset.Math(" + ".join(p.text for p in parts), " + ".join(p.latex for p in parts))
+
+    def __repr__(self) -> str:
+        return typeset.printable(self._math().text)
+
+    def _latex_(self) -> str:
+        return self._math().latex
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"
+
+
+def wrap(node: Node, variable: str | None = None) -> Series:
+    series = object.__new__(Series)
+    series._node, series._variable = node, variable
+    return series
+
+
+def compute_all(series: Iterable[Series], n: int, options: Options | None = None) -> None:
+    """Compute the orders below n of several series, in one run."""
+    goals = {h._node: n for h in series}
+    try:
+        compute(goals, options)
+    except Undetermined:
+        implicit.settle(*goals)
+        compute(goals, options)
+
+
+def _unpickle(terms: list[Exact], low: int, precision: int | None, variable: str | None) -> Series:
+    return wrap(Known(terms, low, precision), variable)
+
+
+#: The variable.
+a = Series([0, 1])
