@@ -1,0 +1,32 @@
+"""Exact solutions of Dyson-Schwinger equations, after Broadhurst and Kreimer, hep-th/0012146.
+
+>>> import dsflint
+>>> dsflint.yukawa.series(6)[1:]
+[1, 1, 4, 27, 248, 2830]
+"""
+
+from typing import Any
+
+from dsflint.cache import clear_cache
+from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.series import Series, a
+from dsflint.theory import Theory, scalar, yukawa
+
+__all__ = [
+    "InputError",
+    "PrecisionError",
+    "Series",
+    "SolveError",
+    "Theory",
+    "a",
+    "clear_cache",
+    "scalar",
+    "yukawa",
+]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Called by `%load_ext dsflint`."""
+    import importlib
+
+    importlib.import_module("dsflint_magics.ipython").register(shell)

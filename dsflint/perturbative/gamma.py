@@ -1,0 +1,64 @@
+"""The coefficients G_n of the anomalous dimension, from each form of its equation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from dsflint import cache, equations
+from dsflint.calculus import typeset_identity
+from dsflint.equations import S, Sides
+from dsflint.errors import InputError
+from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.series import Series, a
+from dsflint.typeset import Math
+
+
+@dataclass(frozen=True)
+class Form:
+    """An identity for γ(a), with its number, and the one theory that it belongs to if any."""
+
+    label: str
+    identity: Callable[[S, S, Kernel], Sides]
+    only: Kernel | None = None
+
+    def formulas(self, kernel: Kernel) -> list[tuple[Math, str]]:
+        first, *parts = typeset_identity(self.identity, "γ", "a", kernel)
+        return [(first, self.label), *((part, "") for part in parts)]
+
+
+FORMS = {
+    "conv": Form("(39)", lambda gamma, a, _: equations.conv(gamma, a), YUKAWA),
+    "chain": Form("(53)", lambda gamma, a, _: equations.operator_chain(gamma, a), SCALAR),
+    "operator": Form("(60)", equations.operator_form),
+}
+
+
+def default_form(kernel: Kernel) -> str:
+    return {YUKAWA: "conv", SCALAR: "chain"}.get(kernel, "operator")
+
+
+def solve_form(kernel: Kernel, name: str) -> Series:
+    """Σ G_n xⁿ, lazily, from one form. The identity is called with γ = p·G and a = −p²x."""
+    form = FORMS[name]
+    if form.only not in (None, kernel):
+        raise InputError(
+            f"form={name} is equation {form.label}, which holds for the {form.only.name} theory alone; "
+            f"use form={default_form(kernel)}"
+        )
+    p = kernel.slope
+    g = Series.unknown("G")
+    left, right = form.identity(p * g, -(p**2) * a, kernel)
+    g.define_implicitly(left - right)
+    return g
+
+
+@cache.remembered
+def normalised(kernel: Kernel, form: str | None = None) -> Series:
+    """Σ G_n xⁿ as a lazy series that is kept, so that a later request continues from it."""
+    return solve_form(kernel, form) if form else normalised(kernel, default_form(kernel))
+
+
+def to_gamma(g: Series, kernel: Kernel) -> Series:
+    """γ(a) = p Σ G_n (−a/p²)ⁿ, which is (2) and (4)."""
+    return g._rescaled(fmpq(kernel.slope), -1 / fmpq(kernel.slope) ** 2)

@@ -1,0 +1,1 @@
+"""What the verbs return: tables, reports, plots and files."""

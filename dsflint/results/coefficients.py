@@ -1,0 +1,99 @@
+"""A table of the coefficients of γ(a), in the paper's normalisation."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import SupportsIndex, overload
+
+from flint import fmpq
+
+from dsflint import typeset
+from dsflint.errors import InputError, PrecisionError
+from dsflint.exact import Exact
+from dsflint.results.base import Result
+from dsflint.results.page import Page, Table
+from dsflint.series import Series
+from dsflint.typeset import Math
+
+
+@dataclass(frozen=True, repr=False)
+class Column:
+    """The numbers c[first], c[first + 1], …, indexed by their order. A slice keeps that indexing."""
+
+    values: Sequence[Exact]
+    first: int = 1
+
+    @overload
+    def __getitem__(self, n: SupportsIndex) -> Exact: ...
+    @overload
+    def __getitem__(self, n: slice) -> list[Exact]: ...
+    def __getitem__(self, n: SupportsIndex | slice) -> Exact | list[Exact]:
+        stop = self.first + len(self.values)
+        if isinstance(n, slice):
+            ends = (self.first if n.start is None else n.start, stop if n.stop is None else n.stop)
+            return [self[k] for k in range(*ends, n.step or 1)]
+        if not self.first <= (n := operator.index(n)) < stop:
+            raise PrecisionError(f"n = {n} is outside this table, which has n = {self.first} to {stop - 1}")
+        return self.values[n - self.first]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __iter__(self) -> Iterator[Exact]:
+        return iter(self.values)
+
+    def __reversed__(self) -> Iterator[Exact]:
+        return reversed(self.values)
+
+    def __repr__(self) -> str:
+        shown = [typeset.number(c, 30).text for c in self.values[:6]] + ["…"] * (len(self) > 6)
+        return typeset.printable(f"[{', '.join(shown)}] for n = {self.first} to {self.first + len(self) - 1}")
+
+    def _as_series(self) -> Series:
+        body = Series(self.values, precision=len(self.values))
+        return body * Series([0, 1]) ** self.first
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Coefficients(Result, Column):
+    """`r[n]` is G_n, for n from 1 to `len(r)`, and `r.gamma` is γ(a) = p Σ G_n (−a/p²)ⁿ."""
+
+    title: str
+    #: p = P′(0).
+    slope: Exact
+    #: Σ G_n xⁿ if it can be continued beyond `values`.
+    source: Series | None = None
+    formulas: Sequence[tuple[Math, str]] = ()
+    notes: Sequence[str] = ()
+    heading: Math = Math("G_n", "G_n")
+    #: Further columns, shown beside this one.
+    beside: Sequence[tuple[Math, Sequence[Exact]]] = ()
+    modulus: int | None = None
+
+    @property
+    def gamma(self) -> Series:
+        if self.modulus is not None:
+            raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
+        g = self._as_series() if self.source is None else self.source
+        return g._rescaled(fmpq(self.slope), -1 / fmpq(self.slope) ** 2)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"source": None}
+
+    def _page(self) -> Page:
+        p, square = typeset.number(self.slope), typeset.number(self.slope**2)
+        below = square.text if square.text.isdigit() else f"({square.text})"
+        normalisation = Math(
+            f"γ = {p.text} Σ G_n (-a/{below})^n",
+            rf"\gamma = {p.latex} \sum_{{n>0}} G_n \left(-\frac{{a}}{{{square.latex}}}\right)^n",
+        )
+        columns = [(self.heading, self.values), *self.beside]
+        table = Table(
+            [Math("n", "n"), *(heading for heading, _ in columns)],
+            len(self),
+            lambda i: [i + 1, *(values[i] for _, values in columns)],
+        )
+        facts: dict[str, object] = {"slope": str(self.slope), "modulus": self.modulus and str(self.modulus)}
+        return Page(
+            self.title, [*self.formulas, (normalisation, "")], table, self.notes, "r[n] is whole", facts
+        )

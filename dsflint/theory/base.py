@@ -1,0 +1,10 @@
+"""What every group of verbs can count on."""
+
+from dsflint.kernel import Kernel
+
+
+class Verbs:
+    """A group of the verbs of a `Theory`. Each public method is a verb of `%ds`, whose options,
+    help and completion follow from its signature and docstring."""
+
+    _kernel: Kernel
