@@ -1,7 +1,166 @@
 """The verbs that go beyond perturbation theory."""
 
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from dsflint.exact import Number, whole
+from dsflint.series import Series
+from dsflint.series.options import Folder
 from dsflint.theory.base import Verbs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dsflint.results.numerical import Growth, Propagator, Resummation, Value
+
+Method: TypeAlias = Literal["truncation", "pade", "conformal"]
 
 
 class NonperturbativeVerbs(Verbs):
-    pass
+    def value(self, *, a: Number | None = None, g: Number | None = None, digits: int = 30) -> "Value":
+        """The anomalous dimension γ at any coupling, to any number of digits.
+
+        For Yukawa theory, a proved enclosure from (1): √(a/2π) = exp(p₀²) erfc(p₀), with
+        p₀ = (γ + 2)/√(2a). Otherwise by integrating (20), with an estimate of the error. `r.value` is γ,
+        and `r.rainbow` and `r.chain` are the approximations (24) to (27).
+
+        a: the coupling, such as 10, 1e-3 or 2*pi
+        g: the coupling as g, where a = g²/(4π)^(d/2)
+        digits: significant digits, at most 5,000
+
+        >>> import dsflint
+        >>> print(dsflint.yukawa.value(a="2*pi").value)  # the critical point
+        -2.0
+        """
+        from dsflint.nonperturbative import reals, value
+
+        return value.value(self._kernel, reals.read_coupling(self._kernel, a, g), reals.read_digits(digits))
+
+    def propagator(
+        self,
+        *,
+        a: Number | None = None,
+        g: Number | None = None,
+        L: Number | None = None,
+        q2: Number | None = None,
+        digits: int = 30,
+    ) -> "Propagator":
+        """The self-energy Σ(q²), the running coupling and the Landau pole.
+
+        From (37) and (38) for Yukawa theory, and otherwise from the duality (61), (62):
+        d log G/dL = γ(a Gˢ), with G = 1 − Σ. `r.value` is Σ, `r.coupling` is a Gˢ, and `r.pole` is the L
+        at which that is infinite.
+
+        a: the coupling at q² = μ², where Σ = 0
+        g: the coupling as g, where a = g²/(4π)^(d/2)
+        L: log(q²/μ²)
+        q2: q² in units of μ², in place of L
+        digits: significant digits, at most 5,000
+
+        >>> import dsflint
+        >>> r = dsflint.scalar.propagator(a=10, L=-1)
+        >>> print(r.value, r.pole)
+        -0.7... 0.965221154773675
+        """
+        from dsflint.nonperturbative import propagator, reals
+
+        coupling, momentum = reals.read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
+        return propagator.propagator(self._kernel, coupling, momentum, reals.read_digits(digits))
+
+    def resum(
+        self,
+        n: int = 30,
+        *,
+        a: Number | None = None,
+        g: Number | None = None,
+        method: Method | None = None,
+        series: Series | None = None,
+        digits: int = 30,
+    ) -> "Resummation":
+        """γ from its first n loops, by resummation, beside the exact value.
+
+        The series (2) or (4) is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé
+        approximant to its Borel transform B. `r.value` is the sum and `r.error` an estimate of its error,
+        made from the n loops alone.
+
+        a: the coupling
+        g: the coupling as g, where a = g²/(4π)^(d/2)
+        method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
+        series: a Series of your own, to sum in place of γ
+        digits: the most digits to work to, at most 300
+
+        >>> import dsflint
+        >>> r = dsflint.yukawa.resum(30, g=30)
+        >>> abs(r.value - r.exact) < r.error < 1e-6
+        True
+        """
+        from dsflint.nonperturbative import reals, resum
+
+        order, wanted = resum.read_order(n), reals.read_digits(digits, resum.MOST_DIGITS)
+        coupling = reals.read_coupling(self._kernel, a, g)
+        return resum.resum(self._kernel if series is None else series, order, coupling, method, wanted)
+
+    def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
+        """How G_n grows at large order, with n exact corrections.
+
+        G_n ~ constant · baseⁿ · Σ c_k Γ(n + power − k), from (60) linearised about γ. `r.base`, `r.power`
+        and `r.corrections`, the c_k from c_0 = 1, are exact. `r.constant` is the Stokes constant.
+
+        digits: significant digits of the constant, at most 3,000
+
+        >>> import dsflint
+        >>> r = dsflint.yukawa.growth(2)
+        >>> r.base, r.power, r.corrections
+        (2, 1/2, [1, -5/4, -43/32])
+        >>> print(r.constant)  # 1/(e√π)
+        0.207553748710297
+        """
+        from dsflint.nonperturbative import growth, reals
+
+        count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
+        return growth.growth(self._kernel, count, reals.read_digits(digits, growth.MOST_DIGITS))
+
+    def plot(
+        self,
+        what: Literal["gamma", "propagator", "resum", "growth", "borel"],
+        n: int | None = None,
+        *,
+        a: Number | None = None,
+        g: Number | None = None,
+        out: Folder | None = None,
+    ) -> "Figure":
+        """A matplotlib figure of γ, Σ, resummation, growth or the Borel plane.
+
+        gamma: γ from 0 to a, with the rainbow, the chain, and the series cut at up to n loops
+        propagator: Σ and the running coupling against L, up to the Landau pole
+        resum: the true error of each method at a, against the loops used, up to n
+        growth: G_n over its asymptotic form, up to n
+        borel: the poles of the Padé approximant from n loops, in the Borel plane
+
+        a: the coupling
+        g: the coupling as g, where a = g²/(4π)^(d/2)
+        out: a .png, .pdf, .svg or .eps file to write
+
+        >>> import dsflint
+        >>> dsflint.scalar.plot("gamma", a=20).axes[0].get_xlim()[1].item()
+        20.0
+        """
+        from dsflint.nonperturbative import charts
+
+        return charts.plot(self._kernel, what, n, a, g, out)
+
+
+def resum(
+    series: Series, n: int = 30, *, a: Number, method: Method | None = None, digits: int = 30
+) -> "Resummation":
+    """The sum of a divergent series at a, from its orders 0 to n. The options are those of `Theory.resum`.
+
+    Euler's series Σ n! (−a)ⁿ, whose sum at a = 1 is the Gompertz constant:
+
+    >>> from dsflint import a
+    >>> print(resum((1 / (1 + a)).laplace(), 10, a=1).value)
+    0.596347362323194
+    """
+    from dsflint.nonperturbative import reals, resum
+
+    order, wanted = resum.read_order(n), reals.read_digits(digits, resum.MOST_DIGITS)
+    return resum.resum(series, order, reals.read_coupling(None, a, None), method, wanted)
