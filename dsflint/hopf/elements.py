@@ -93,7 +93,7 @@ class _Linear:
         check_terms(len(self) * len(y), "this product")
         for slots in zip(zip(*self._slots(), strict=True), zip(*y._slots(), strict=True), strict=True):
             check_nodes(sum(max(map(nodes, forests)) for forests in slots))
-        if isinstance(self, Element):
+        if self._rank() == 1:
             return self._new(cuts.product(self._terms, y._terms))
         return self._new(
             cuts.collect(

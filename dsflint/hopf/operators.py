@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from flint import fmpz
+
 from dsflint.errors import InputError
 from dsflint.exact import Exact, simplest, whole
 from dsflint.hopf import cuts
@@ -123,12 +125,19 @@ def convolve(f: Callable[[Forest], Any] | None, g: Callable[[Forest], Any] | Non
         def products() -> Iterator[Any]:
             for i, ((pruned, trunk), c) in enumerate(terms.items()):
                 done(i / len(terms))
-                yield on_left[pruned] * on_right[trunk] * c
+                yield _scaled(on_left[pruned] * on_right[trunk], c)
 
         with progress("convolution") as done:
             return add_up(products())
 
     return convolution
+
+
+def _scaled(value: Any, c: int | Exact) -> Any:
+    """c·value. The numbers of mpmath and sympy do not mix with FLINT's, but all mix with int."""
+    if isinstance(value, int | fmpz):
+        return simplest(value * c)
+    return value * int(c) if c.denominator == 1 else value * int(c.numerator) / int(c.denominator)
 
 
 def befoot(t: Like, x: Like) -> Element:

@@ -199,23 +199,25 @@ class Subtraction(Result):
         if x.text.startswith("[") and n <= 5:
             s = elements.element(cuts.antipode((x.text,)))._math()
             formulas.append(Math(f"S({x.text}) = {s.text}", f"S({x.latex}) = {s.latex}"))
-        formulas.append(_in_logs(Math(f"Σ({x.text})", rf"\Sigma({x.latex})"), fmpq_poly(self._renormalised)))
-        table = Table(
-            [
-                Math("k", "k"),
-                Math("ε^k in φ", r"\epsilon^k \text{ in } \phi"),
-                Math("ε^k in the counterterm φ∘S", r"\epsilon^k \text{ in the counterterm } \phi \circ S"),
-            ],
-            len(self._bare),
-            lambda i: [i - n, self._bare[i], self._counterterm[i]],
-        )
+        if n <= 5:
+            name = Math(f"Σ({x.text})", rf"\Sigma({x.latex})")
+            formulas.append(_in_logs(name, fmpq_poly(self._renormalised)))
+        rows: list[list[Cell]] = [
+            [name, variable, k, c]
+            for name, variable, terms, first in (
+                ("bare φ", "ε", self._bare, -n),
+                ("counterterm φ∘S", "ε", self._counterterm, -n),
+                ("renormalised Σ", "L", self._renormalised[1:], 1),
+            )
+            for k, c in enumerate(terms, start=first)
+        ]
+        table = Table(["series", "in", "power", "coefficient"], len(rows), rows.__getitem__, most_rows=60)
         return Page(
             f"{self._kernel.name}: BPHZ renormalisation of {x.text}",
             [(formula, "") for formula in formulas],
             table,
             ["Every pole in ε cancels in Σ."],
             "r.bare, r.counterterm and r.renormalised are whole",
-            {"renormalised": [str(c) for c in self._renormalised]},
         )
 
 
