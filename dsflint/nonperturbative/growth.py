@@ -44,7 +44,7 @@ class Field:
 
     @classmethod
     def of_balls(cls, root: borel.Root) -> "Field":
-        return cls(root.value.real, lambda x: +arb(x))
+        return cls(root.value.real, lambda x: (+arb(x)).mid())
 
     @classmethod
     def exact(cls, factor: fmpq_poly) -> "Field":

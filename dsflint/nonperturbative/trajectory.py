@@ -20,10 +20,9 @@ from dsflint.errors import InputError
 from dsflint.kernel import Kernel
 from dsflint.nonperturbative import borel, taylor
 from dsflint.nonperturbative.reals import Ball, arb, arb_poly, fixed, log2, root, short, to_fmpq, working
+from dsflint.nonperturbative.taylor import BITS_PER_TERM
 from dsflint.nonperturbative.weak import WeakCoupling
 
-#: A step is aimed at terms that fall by so many bits each.
-BITS_PER_TERM = 2.0
 #: The most that log G may change in a step, which keeps it away from G = 0.
 LONGEST = 0.4
 #: The most work accepted, in steps × terms × bits. This much takes about half an hour.
