@@ -224,7 +224,7 @@ def test_the_table(ipython, monkeypatch, tmp_path):
         lambda: scalar.trees(6),
         lambda: scalar.trees(9),
         lambda: scalar.trees(12),
-        lambda: scalar.bphz(12),
+        lambda: scalar.bphz(20),
         lambda: scalar.bphz("[[][[]]]"),
         lambda: THEORIES[3].hopf(4),
     ],

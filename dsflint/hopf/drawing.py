@@ -1,18 +1,22 @@
 """Trees as pictures: text with the root on the left, and SVG with the root on top."""
 
+import heapq
 import html
 import itertools
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from dsflint.hopf.brackets import children
+from dsflint.exact import Exact, abridge
+from dsflint.hopf.brackets import Trees, children, nodes
 from dsflint.results.page import Drawing
-from dsflint.typeset import printable
+from dsflint.typeset import Math, printable
 
 #: One term of a sum: its sign and coefficient, then trees (which start with "[") and other signs.
 Term: TypeAlias = Sequence[str]
 
 _ACROSS, _DOWN, _MARGIN = 12, 13, 5  # pixels
+#: Of a long sum.
+_SHOWN_TERMS, _SHOWN_NODES = 40, 400
 
 
 class Picture(Drawing):
@@ -71,6 +75,34 @@ def _svg(tree: str) -> str:
         f'fill="currentColor" style="vertical-align:middle;max-width:none"><title>{tree}</title>'
         f'<path d="{"".join(edges)}" stroke="currentColor" fill="none"/>{circles}</svg>'
     )
+
+
+def order(key: tuple[Trees, ...]) -> list[tuple[int, int, Trees]]:
+    """Terms are shown by degree, then by their number of trees."""
+    return [(nodes(forest), len(forest), forest) for forest in key]
+
+
+def spell(slots: dict[tuple[Trees, ...], Exact]) -> list[Term]:
+    """The first terms of a sum of tensor products of forests."""
+    terms: list[Term] = []
+    room = _SHOWN_NODES
+    for key in heapq.nsmallest(_SHOWN_TERMS, slots, key=order):
+        if (room := room - sum(nodes(forest) or 1 for forest in key)) < 0:
+            break
+        c = slots[key]
+        words = [word for forest in key for word in ("⊗", *(sorted(forest, key=len) or ["1"]))][1:]
+        if abs(c) != 1:
+            words[: words[0] == "1"] = [abridge(abs(c), 30)]
+        terms.append(["-"] * (c < 0) + ["+"] * (c > 0 and bool(terms)) + words)
+    if left := len(slots) - len(terms):
+        terms.append([f"{'+ ' * bool(terms)}… ({left:,} more term{'s' * (left > 1)})"])
+    return terms or [["0"]]
+
+
+def sum_as_math(terms: Sequence[Term]) -> Math:
+    text = " ".join(word for term in terms for word in term)
+    latex = text.replace("] [", r"]\,[").replace("⊗", r"\otimes").replace("…", r"\ldots ")
+    return Math(text, latex.replace("(", r"\text{(").replace(")", ")}"))
 
 
 def sum_as_text(terms: Sequence[Term], width: int) -> str:

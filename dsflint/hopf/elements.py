@@ -1,6 +1,5 @@
 """What a user holds: trees, forests, their linear combinations, and tensors."""
 
-import heapq
 import math
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,14 +9,13 @@ from flint import fmpq
 
 from dsflint import typeset
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number, abridge, as_rational, rational, simplest, whole
+from dsflint.exact import Exact, Number, as_rational, rational, simplest, whole
 from dsflint.hopf import brackets, cuts, drawing
 from dsflint.hopf.brackets import MOST_NODES, Trees, nodes
+from dsflint.hopf.drawing import order
 
 #: In one operation, which then takes seconds and about a gigabyte at most.
 MOST_TERMS = 3_000_000
-#: On display.
-_SHOWN_TERMS, _SHOWN_NODES = 40, 400
 
 #: An element, a forest in brackets, or a number.
 Like: TypeAlias = "Element | Number"
@@ -140,27 +138,8 @@ class _Linear:
 
     # Display
 
-    def _words(self) -> list[drawing.Term]:
-        """The first terms, each as words: a sign, a coefficient, trees and ⊗."""
-        slots = self._slots()
-        terms: list[drawing.Term] = []
-        room = _SHOWN_NODES
-        for key in heapq.nsmallest(_SHOWN_TERMS, slots, key=_order):
-            if (room := room - sum(nodes(forest) or 1 for forest in key)) < 0:
-                break
-            c = slots[key]
-            words = [word for forest in key for word in ("⊗", *(sorted(forest, key=len) or ["1"]))][1:]
-            if abs(c) != 1:
-                words[: words[0] == "1"] = [abridge(abs(c), 30)]
-            terms.append(["-"] * (c < 0) + ["+"] * (c > 0 and bool(terms)) + words)
-        if left := len(slots) - len(terms):
-            terms.append([f"{'+ ' * bool(terms)}… ({left:,} more term{'s' * (left > 1)})"])
-        return terms or [["0"]]
-
     def _math(self) -> typeset.Math:
-        text = " ".join(word for term in self._words() for word in term)
-        latex = text.replace("] [", r"]\,[").replace("⊗", r"\otimes").replace("…", r"\ldots ")
-        return typeset.Math(text, latex.replace("(", r"\text{(").replace(")", ")}"))
+        return drawing.sum_as_math(drawing.spell(self._slots()))
 
     def __repr__(self) -> str:
         return typeset.printable(self._math().text)
@@ -169,17 +148,13 @@ class _Linear:
         # Inside a list or a dictionary, a picture of several lines would not line up.
         alone = len(printer.stack) <= 1
         width = shutil.get_terminal_size().columns - 10
-        printer.text(drawing.sum_as_text(self._words(), width) if alone else repr(self))
+        printer.text(drawing.sum_as_text(drawing.spell(self._slots()), width) if alone else repr(self))
 
     def _repr_html_(self) -> str:
-        return drawing.sum_as_html(self._words())
+        return drawing.sum_as_html(drawing.spell(self._slots()))
 
     def _latex_(self) -> str:
         return self._math().latex
-
-
-def _order(key: tuple[Trees, ...]) -> list[tuple[int, int, Trees]]:
-    return [(nodes(forest), len(forest), forest) for forest in key]
 
 
 class Element(_Linear):
@@ -226,7 +201,7 @@ class Element(_Linear):
 
     def items(self) -> Iterator[tuple["Forest", Exact]]:
         """Each forest with its coefficient, in the order of display."""
-        for trees in sorted(self._terms, key=lambda trees: _order((trees,))):
+        for trees in sorted(self._terms, key=lambda trees: order((trees,))):
             yield forest(trees), simplest(self._terms[trees])
 
 
@@ -256,9 +231,7 @@ class Forest(Element):
         return nodes(self._trees)
 
     def __lt__(self, other: "Forest") -> bool:
-        return (
-            _order((self._trees,)) < _order((other._trees,)) if isinstance(other, Forest) else NotImplemented
-        )
+        return order((self._trees,)) < order((other._trees,)) if isinstance(other, Forest) else NotImplemented
 
 
 class Tree(Forest):
@@ -310,7 +283,7 @@ class Tensor(_Linear):
 
     def items(self) -> Iterator[tuple[tuple[Forest, ...], Exact]]:
         """Each tuple of forests with its coefficient, in the order of display."""
-        for key in sorted(self._terms, key=_order):
+        for key in sorted(self._terms, key=order):
             yield tuple(map(forest, key)), simplest(self._terms[key])
 
     def map(self, *maps: Callable[[Forest], Any] | None) -> Any:

@@ -13,6 +13,7 @@ from dsflint.exact import Exact, Number, rational, simplest
 from dsflint.hopf import brackets
 from dsflint.hopf.brackets import Trees, children
 from dsflint.hopf.elements import Element, element
+from dsflint.progress import progress
 
 MOST_BYTES = 2 * 10**9
 MOST_SECONDS = 1800
@@ -63,8 +64,17 @@ def check_time(job: str, products: int, bits_each: int, advice: str = "") -> Non
 def weights(n: int, s: Exact) -> dict[str, Exact]:
     """Each tree with n nodes, and its weight in X_n."""
     check_memory(n, n * bits([s]))
-    smaller = {tree: w for k in range(1, n) for tree, w in weights(k, s).items()}
-    return {tree: _weight_above(forest, s, smaller) for tree, forest in brackets.level(n).items()}
+    smaller: dict[str, Exact] = {}
+    found = {}
+    with progress(f"trees with {n} nodes") as done:
+        for k in range(1, n):
+            smaller |= weights(k, s)
+            done(3.0 ** (k - n))  # each size has about three times as many trees as the last
+        for i, (tree, forest) in enumerate((trees := brackets.level(n)).items()):
+            found[tree] = _weight_above(forest, s, smaller)
+            if i % 1024 == 0:
+                done(0.6 + 0.4 * i / len(trees))
+    return found
 
 
 def weight(tree: str, s: Exact) -> Exact:

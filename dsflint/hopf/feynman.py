@@ -90,8 +90,8 @@ def shares(kernel: Kernel, n: int) -> dict[str, Exact]:
     # which is one coefficient of a product of polynomials.
     dual = fmpq_poly([these.solution(k)[1] for k in reversed(range(n))]) * normalisation(kernel, n)
     found = {}
-    with progress(f"trees with {n} nodes") as done:
-        weights = equation.weights(n, kernel.s)
+    weights = equation.weights(n, kernel.s)
+    with progress(f"shares of G_{n}") as done:
         for i, (tree, forest) in enumerate(brackets.level(n).items()):
             w = weights[tree]
             found[tree] = simplest((these.product(forest) * dual)[n - 1] * w) if w else w

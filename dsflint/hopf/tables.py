@@ -202,21 +202,19 @@ class Subtraction(Result):
         if n <= 5:
             name = Math(f"Σ({x.text})", rf"\Sigma({x.latex})")
             formulas.append(_in_logs(name, fmpq_poly(self._renormalised)))
+        columns = (("φ", self._bare, -n), ("φ∘S", self._counterterm, -n), ("Σ", self._renormalised[1:], 1))
         rows: list[list[Cell]] = [
-            [name, variable, k, c]
-            for name, variable, terms, first in (
-                ("bare φ", "ε", self._bare, -n),
-                ("counterterm φ∘S", "ε", self._counterterm, -n),
-                ("renormalised Σ", "L", self._renormalised[1:], 1),
-            )
-            for k, c in enumerate(terms, start=first)
+            [name, k, c] for name, terms, first in columns for k, c in enumerate(terms, start=first)
         ]
-        table = Table(["series", "in", "power", "coefficient"], len(rows), rows.__getitem__, most_rows=60)
+        table = Table(["in", "k", "coefficient"], len(rows), rows.__getitem__, most_rows=60)
         return Page(
             f"{self._kernel.name}: BPHZ renormalisation of {x.text}",
             [(formula, "") for formula in formulas],
             table,
-            ["Every pole in ε cancels in Σ."],
+            [
+                "These are the coefficients of ε^k in the bare value φ and the counterterm φ∘S, "
+                "and of L^k in the renormalised value Σ, where every pole in ε has cancelled."
+            ],
             "r.bare, r.counterterm and r.renormalised are whole",
         )
 
