@@ -91,8 +91,8 @@ def spell(slots: dict[tuple[Trees, ...], Exact]) -> list[Term]:
             break
         c = slots[key]
         words = [word for forest in key for word in ("⊗", *(sorted(forest, key=len) or ["1"]))][1:]
-        if abs(c) != 1:
-            words[: words[0] == "1"] = [abridge(abs(c), 30)]
+        if (size := -c if c < 0 else c) != 1:
+            words[: words[0] == "1"] = [abridge(size, 30)]
         terms.append(["-"] * (c < 0) + ["+"] * (c > 0 and bool(terms)) + words)
     if left := len(slots) - len(terms):
         terms.append([f"{'+ ' * bool(terms)}… ({left:,} more term{'s' * (left > 1)})"])
