@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import flint
@@ -33,11 +34,12 @@ def global_settings_are_left_alone():
 
 
 @pytest.fixture
-def ipython():
+def ipython(monkeypatch):
     """A real IPython shell with the extension loaded, and an empty namespace."""
     from IPython.core.interactiveshell import InteractiveShell
     from traitlets.config import Config
 
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.reset()
     shell.run_line_magic("reload_ext", "dsflint")

@@ -31,6 +31,11 @@ def _shared(key: Hashable, make: Callable[[], Node]) -> Node:
     return node
 
 
+def _key(numbers: Iterable[fmpq]) -> Hashable:
+    # Hashing an fmpq imports a module, which fails when a node is freed as Python exits.
+    return tuple((int(c.p), int(c.q)) for c in numbers)
+
+
 def constant(value: int | Exact, order: int = 0) -> Node:
     return Known([value], order)
 
@@ -67,7 +72,7 @@ def combine(terms: Iterable[tuple[Node, int, fmpq_poly]]) -> Node:
     (x, shift), w = next(iter(total.items()))
     if len(total) == 1 and shift == 0 and w == ONE:
         return x
-    key = frozenset((id(x), shift, *w.coeffs()) for (x, shift), w in total.items())
+    key = frozenset((id(x), shift, _key(w.coeffs())) for (x, shift), w in total.items())
     return _shared(key, lambda: Linear(total))
 
 
@@ -79,7 +84,7 @@ def _polynomials(monomials: dict[int, fmpq]) -> list[Node]:
     if orders[-1] - orders[0] > MOST_DEGREE + 4 * len(orders):
         return [constant(monomials[n], n) for n in orders]
     terms = [monomials.get(n, fmpq()) for n in range(orders[0], orders[-1] + 1)]
-    return [_shared(("polynomial", orders[0], *terms), lambda: Known(terms, orders[0]))]
+    return [_shared(("polynomial", orders[0], _key(terms)), lambda: Known(terms, orders[0]))]
 
 
 def scale(x: Node, c: int | Exact, shift: int = 0) -> Node:

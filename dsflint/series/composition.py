@@ -37,6 +37,9 @@ class Composition(Node):
     def needs(self, n: int) -> list[tuple[Node, int]]:
         return [(self.f, (n - 1) // self.g.low + 1), super().needs(n)[1]]
 
+    def copies(self, length: int) -> float:
+        return 2 * math.isqrt(length)
+
     def extend(self, n: int) -> None:
         (f, count), (g, length) = self.needs(n)
         step = math.isqrt(count) + 1
@@ -60,6 +63,9 @@ class Reversion(Node):
 
     def edges(self) -> list[tuple[Node, int]]:
         return [(self.h, 1)]
+
+    def copies(self, length: int) -> float:
+        return 4 * math.isqrt(length)
 
     def extend(self, n: int) -> None:
         step = math.isqrt(n) + 1
@@ -89,6 +95,9 @@ class OnlineComposition(Node):
     def edges(self) -> list[tuple[Node, int]]:
         f, g = self.f, self.g
         return [(f, (g.low - 1) * f.low + self.strict), (g, (f.low - 1) * g.low)]
+
+    def copies(self, length: int) -> float:
+        return length // 3
 
     def compute(self, n: int) -> Exact:
         f, g = self.f, self.g

@@ -1,15 +1,25 @@
-"""Compute the coefficients that a request needs, and no others."""
+"""Compute the coefficients that a request needs, by whichever evaluator suits each part of the graph."""
 
+import contextlib
 import threading
-from collections.abc import Mapping
+from collections.abc import Sequence
 
+from flint import fmpz
+
+from dsflint.errors import PrecisionError
 from dsflint.exact import Exact
 from dsflint.progress import progress
-from dsflint.series.graph import Known, Node, components, demands, schedule
+from dsflint.series import choice, memory, tape
+from dsflint.series.checkpoint import Checkpoint
+from dsflint.series.confirm import confirm
+from dsflint.series.graph import Known, Node, Product, components, demands
 from dsflint.series.options import Options
+from dsflint.series.stepwise import Need, Report, missing, on_flint
 
 #: Held while nodes change. Nodes are shared between series, so there is one lock for all.
 LOCK = threading.RLock()
+#: From so many terms on, a job is sized up before it starts and confirmed when it ends.
+LARGE = 200
 
 
 def coefficient(x: Node, n: int) -> Exact:
@@ -17,7 +27,7 @@ def coefficient(x: Node, n: int) -> Exact:
     return x.read(n)
 
 
-def compute(goals: Mapping[Node, int], options: Options | None = None) -> None:
+def compute(goals: Need, options: Options | None = None) -> None:
     """Make `x.read(k)` possible for all k < n, for each goal (x, n)."""
     with LOCK:
         wanted: dict[Node, int] = {}
@@ -25,19 +35,102 @@ def compute(goals: Mapping[Node, int], options: Options | None = None) -> None:
             source = x.source()
             if isinstance(source, Known):
                 source.needs(n)
-            elif n > source.known:
+            else:
                 wanted[source] = max(n, wanted.get(source, n))
         need = demands(wanted)
-        for nodes in components(x for x, n in need.items() if n > x.known):
-            for x in nodes:
-                x.aim_at(need[x])
-            if len(nodes) == 1:
-                nodes[0].extend(need[nodes[0]])
-                continue
-            order = [(x.extend, need[x]) for x in schedule(nodes, need)]
-            steps = max(need[x] - x.known for x in nodes)
+        special = options is not None and (options.checkpoint is not None or options.evaluator == "fast")
+        if special or missing(need):
             with progress("solving") as report:
-                for left in reversed(range(steps)):
-                    for extend, n in order:
-                        extend(n - left)
-                    report((1 - left / steps) ** 2.5)
+                if special or any(need[x] - x.low > LARGE for x in missing(need)):
+                    _Run(wanted, options or Options.of(), report).finish()
+                else:
+                    on_flint(wanted, report)
+
+
+class _Run:
+    """A large job, or one with options: one strongly connected component at a time."""
+
+    def __init__(self, goals: Need, options: Options, report: Report) -> None:
+        self.goals, self.options, self.shown = goals, options, report
+        self.checkpoint: Checkpoint | None = None
+
+    def report(self, fraction: float) -> None:
+        self.shown(fraction)
+        if self.checkpoint:
+            self.checkpoint.save()
+
+    def finish(self) -> None:
+        need = demands(self.goals)
+        # Terms that an interrupt left unconfirmed, or that a checkpoint supplies, are confirmed too.
+        new = {
+            x for x, n in need.items() if n - max(x.low, (x.confirmed or (0, 0))[1]) >= LARGE and n > x.known
+        }
+        if any(n - x.low > LARGE for x, n in need.items()):
+            on_flint({x: min(n, x.low + memory.PILOT) for x, n in need.items() if not isinstance(x, Known)})
+            self._check_memory(need)
+        if self.options.checkpoint is not None:
+            self.checkpoint = Checkpoint(self.options.checkpoint, list(self.goals))
+            need = demands(self.goals)
+        parts = components(demands(self.goals, afresh=True))
+        home = {x: nodes for nodes in parts for x in nodes}
+        exported = {*self.goals, *(y for x in missing(need) for y, _ in x.edges() if home[y] is not home[x])}
+        for nodes in parts:
+            outputs = {x: need[x] for x in nodes if x in exported and not isinstance(x, Known)}
+            wanted = {x: outputs[x] for x in missing(outputs)}
+            if wanted and not self._on_fast(nodes, wanted):
+                on_flint(wanted, self.report)
+            if len(nodes) > 1 and new & outputs.keys():
+                confirm(nodes, outputs, self.options, self.shown)
+        if self.checkpoint:
+            self.checkpoint.save(now=True)
+
+    def _check_memory(self, need: Need) -> None:
+        total = 0.0
+        for nodes in components(missing(need)):
+            sizes = {x: memory.size(x, need[x] - x.low) for x in nodes}
+            if self._may_be_fast(nodes, need) and all(
+                isinstance(c, fmpz) for x in nodes for c in x.terms[:99]
+            ):
+                # The outputs, their residues, and the kernel's workspace.
+                outputs = max(1, sum(x in self.goals for x in nodes))
+                total += 2 * outputs * max(sizes.values()) + 1000 * sum(need[x] - x.low for x in nodes)
+            else:
+                # Every node's terms, and the temporaries of the largest product.
+                total += sum(size * x.copies(need[x] - x.low) for x, size in sizes.items())
+                total += 8 * max((size for x, size in sizes.items() if isinstance(x, Product)), default=0)
+        memory.require(total, self.options.memory)
+
+    def _may_be_fast(self, nodes: Sequence[Node], need: Need) -> bool:
+        if len(nodes) == 1 and not isinstance(nodes[0], Product):
+            return False
+        if not all(tape.fits(x) and getattr(x, "divisor", None) is None for x in nodes):
+            return False
+        return choice.prefers_fast(choice.flint_seconds(nodes, need), self.options)
+
+    def _on_fast(self, nodes: Sequence[Node], outputs: Need) -> bool:
+        """Compute `outputs` modulo many primes, if that is possible and pays."""
+        need = demands(outputs)
+        if not self._may_be_fast(nodes, need):
+            return False
+        program, rows = tape.flatten(nodes, outputs)
+        if all(n - x.known < 16 for x, n in outputs.items()) and all(
+            x in nodes or isinstance(x, Known) for x in rows
+        ):
+            # A run starts from order 0, so one who asks for a term at a time is given an eighth more.
+            with contextlib.suppress(PrecisionError):
+                program, rows = tape.flatten(nodes, {x: n + len(x.terms) // 8 for x, n in outputs.items()})
+        driver = program.integral and choice.driver(self.options)
+        if not driver:
+            return False
+        known = {rows.index(x): len(x.terms) for x in outputs}
+        plan = driver.Plan(program, list(known), self.report)
+        if self.options.evaluator == "auto" and plan.seconds > choice.flint_seconds(nodes, need):
+            return False  # cancellation has made the bound far too large
+        memory.require(plan.bytes, self.options.memory)
+
+        def deliver(row: int, start: int, new: list[fmpz]) -> None:
+            rows[row].by_fast = True
+            rows[row].terms += new[len(rows[row].terms) - start :]
+
+        driver.run(plan, known, deliver, self.options, self.checkpoint, self.report)
+        return True

@@ -1,6 +1,6 @@
 """The graph under a `Series`: one small class for each operation. Unknowns give it cycles."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -30,9 +30,13 @@ class Node:
 
     #: (prime, order): the terms below that order were confirmed modulo that prime.
     confirmed: tuple[int, int] | None = None
+    #: Whether the fast evaluator has supplied terms.
+    by_fast = False
 
     def __init__(self, low: int, terms: Iterable[int | Exact] = ()) -> None:
         self.low = low
+        #: The first order that is computed, not given.
+        self.start = low
         self.terms: list[Exact] = [simplest(term) for term in terms]
 
     @property
@@ -58,6 +62,10 @@ class Node:
 
     def compute(self, n: int) -> Exact:
         raise NotImplementedError
+
+    def copies(self, length: int) -> float:
+        """The memory needed for so many terms, in units of the terms themselves."""
+        return 1
 
     def forget(self, length: int) -> None:
         del self.terms[length:]
@@ -163,7 +171,6 @@ class Recurrence(Node):
     ) -> None:
         super().__init__(low, head)
         self.name, self.rule = name, rule
-        #: The first order that the rule gives.
         self.start = self.known
         self.divisor: fmpq_poly | None = None
         #: A series that must vanish, from which `implicit` derives the rule.
@@ -260,13 +267,17 @@ def unsolved(*roots: Node) -> list[Recurrence]:
     return [x for x in postorder(roots, operands) if isinstance(x, Recurrence) and x.rule is None]
 
 
-def demands(goals: Mapping[Node, int], afresh: bool = False) -> dict[Node, int]:
+def demands(
+    goals: Mapping[Node, int], afresh: bool = False, within: Container[Node] | None = None
+) -> dict[Node, int]:
     """The order below which each node is needed, for `goals`. The search stops at what is known,
-    unless `afresh`. It ends because every cycle of a solved graph has a positive delay."""
+    unless `afresh`, and at nodes not `within` a set. It ends, as every cycle has a positive delay."""
     need = dict(goals)
     queue = list(need)
     for node in queue:
-        if need[node] > (getattr(node, "start", node.low) if afresh else node.known):
+        if within is not None and node not in within:
+            continue
+        if need[node] > (node.start if afresh else node.known):
             for x, n in node.needs(need[node]):
                 if x not in need or n > need[x]:
                     need[x] = n

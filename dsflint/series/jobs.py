@@ -1,30 +1,84 @@
 """One request of a verb: some series to some order, exactly or modulo a prime."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from dsflint.exact import Exact
+from flint import fmpz
+
+from dsflint.errors import InputError
+from dsflint.exact import Exact, abridge, whole
+from dsflint.progress import progress
+from dsflint.series import evaluate, implicit, modular, tape
+from dsflint.series.graph import Node, Recurrence, Scaled, demands, postorder
 from dsflint.series.options import Options
 from dsflint.series.series import Series, compute_all
+
+MAX_MODULUS_BITS = 1024
 
 
 @dataclass(frozen=True)
 class Job:
     stop: int
-    modulus: int | None
     #: What a result should say of how it was confirmed.
-    notes: Sequence[str]
+    notes: Sequence[str] = ()
+    modulus: int | None = None
+    #: With a modulus: the terms of each node, from its lowest order.
+    residues: Mapping[Node, list[Exact]] | None = None
 
     @property
     def modulo(self) -> str:
         """The end of a title."""
-        return "" if self.modulus is None else f", modulo {self.modulus}"
+        return "" if self.modulus is None else f", modulo {abridge(self.modulus)}"
 
     def terms(self, h: Series, start: int) -> list[Exact]:
-        return h[start : self.stop]
+        if self.residues is None:
+            return h[start : self.stop]
+        low = min(h._node.low, self.stop)
+        return [fmpz(0)] * (low - start) + self.residues[h._node][max(0, start - low) :]
 
 
 def run(series: Sequence[Series], stop: int, options: Options, mod: int | None = None) -> Job:
     """Compute the orders below `stop` of all the series, in one run."""
+    if mod is not None:
+        return _modulo([h._node for h in series], stop, options, mod)
     compute_all(series, stop, options)
-    return Job(stop, None, [])
+    with evaluate.LOCK:
+        need = demands({h._node.source(): stop for h in series}, afresh=True)
+        primes = {x.confirmed[0] for x, n in need.items() if x.confirmed and x.confirmed[1] >= n}
+    notes = [f"Confirmed modulo {p}, a prime not used to compute it." for p in sorted(primes)]
+    if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in need):
+        notes.append("Computed on FLINT: the fast evaluator takes only equations that reduce to integers.")
+    return Job(stop, notes)
+
+
+def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job:
+    p = whole(mod, "mod", least=2)
+    if p.bit_length() > MAX_MODULUS_BITS or not fmpz(p).is_probable_prime():
+        raise InputError(f"mod must be a prime of at most {MAX_MODULUS_BITS} bits, and {abridge(p)} is not")
+    if options.checkpoint or options.executor:
+        raise InputError("mod= runs in one piece, so it takes neither checkpoint= nor executor=")
+    with evaluate.LOCK, progress("solving") as report:
+        implicit.settle(*roots)
+        views = {root: _view(root) for root in roots}
+        goals = {x: stop for x, _ in views.values() if stop > x.low}
+        inside = set(filter(tape.fits, postorder(goals, lambda x: [y for y, _ in x.edges()] * tape.fits(x))))
+        exact, rows = tape.flatten(inside, goals)
+        reduced = exact.mapped(lambda c: modular.residue(c, p))
+        found = modular.solve(reduced, p, list(map(rows.index, goals)), options, report) if goals else []
+        solved = dict(zip(goals, found, strict=True))
+    residues: dict[Node, list[Exact]] = {}
+    for root, (x, scaling) in views.items():
+        terms = solved.get(x, [])[: max(0, stop - x.low)]
+        if scaling is not None:
+            ratio = int(modular.residue(scaling.ratio, p))
+            factor = int(modular.residue(scaling.scale * scaling.ratio**x.low, p))
+            terms = [c * factor * pow(ratio, i, p) % p for i, c in enumerate(terms)]
+        residues[root] = list(map(fmpz, terms))
+    return Job(stop, (), p, residues)
+
+
+def _view(root: Node) -> tuple[Node, Scaled | None]:
+    """The integer twin behind an unknown, and its scaling; or else the node itself."""
+    if isinstance(root, Recurrence) and isinstance(root.rule, Scaled) and root.rule.integer_twin:
+        return root.rule.x, root.rule
+    return root, None

@@ -25,7 +25,7 @@ class Options:
     @property
     def afresh(self) -> bool:
         """Whether the user asked for a way of working, so that remembered coefficients will not do."""
-        return self.evaluator != "auto" or self.checkpoint is not None
+        return self.evaluator != "auto"
 
     @classmethod
     def of(

@@ -186,19 +186,20 @@ class Series:
         return self._like(Known(self[low:n], low, n))
 
     def __eq__(self, other: object) -> bool:
-        """Whether the two agree at every order that both know. Endless series may be found to
-        differ, but cannot be proved equal: truncate one first."""
+        """Whether the two agree at every order that both know. Two endless series are compared as
+        far as both have been computed, and at least 20 orders past any term that was written out."""
         operand = None if isinstance(other, float) else self._operand(other)
         if operand is None:
             return NotImplemented
         difference = self - operand
-        if any(difference[difference._node.low : difference._end()]):
-            return False
-        if difference.precision is None and not algebra.is_zero(difference._node):
-            raise InputError(
-                f"both series are endless, and agree below order {difference._end()}; truncate one"
-            )
-        return True
+        if algebra.is_polynomial(difference._node):
+            return algebra.is_zero(difference._node)
+        end = difference._end()
+        if difference.precision is None:
+            nodes = postorder([difference._node], operands)
+            written = max(x.low + len(x.given) if isinstance(x, Known) else x.low for x in nodes)
+            end = max(end, min(self._end(), operand._end()), written + DEFAULT_ORDERS)
+        return not any(difference[difference._node.low : end])
 
     # Arithmetic
 
