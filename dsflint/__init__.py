@@ -9,8 +9,11 @@ from typing import Any
 
 from dsflint.cache import clear_cache
 from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.results.loaded import load
 from dsflint.series import Series, a
+from dsflint.solver import solve
 from dsflint.theory import Theory, scalar, yukawa
+from dsflint.theory.hopf import trees
 
 __all__ = [
     "InputError",
@@ -20,7 +23,10 @@ __all__ = [
     "Theory",
     "a",
     "clear_cache",
+    "load",
     "scalar",
+    "solve",
+    "trees",
     "yukawa",
 ]
 

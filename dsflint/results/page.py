@@ -60,3 +60,5 @@ class Page:
     access: str = ""
     #: Plain JSON values that a saved file needs, beside the table, to rebuild the result.
     facts: dict[str, object] = field(default_factory=dict)
+    #: A narrower table to display, where `table` has more columns than would fit.
+    preview: Table | None = None

@@ -32,13 +32,14 @@ class _View:
 
     def __init__(self, page: Page, width: int, full: bool = False) -> None:
         self.page, self.full = page, full
-        self.table = page.table or Table.of([], [])
+        self.table = (None if full else page.preview) or page.table or Table.of([], [])
         self.rows = self.table.shown(full)
         columns = list(zip(*filter(None, self.rows), strict=True))
         self.numeric = [any(isinstance(cell, _NUMBERS) for cell in column) for column in columns]
         self.numeric = self.numeric or [False] * len(self.table.columns)
-        long = sum(any(_is_long(cell) for cell in column) for column in columns)
-        self.digits = sys.maxsize if full else max(24, (width - 8) // max(1, long) - 2)
+        short = [column for column in columns if not any(map(_is_long, column))]
+        room = width - sum(max(map(_breadth, column)) + 2 for column in short)
+        self.digits = sys.maxsize if full else max(24, room // max(1, len(columns) - len(short)) - 2)
         self.abridged = None in self.rows
 
     def text(self, cell: Cell) -> str:
@@ -65,6 +66,12 @@ def _is_long(cell: Cell) -> bool:
     return isinstance(cell, _NUMBERS) and fmpq(cell).height_bits() > 32
 
 
+def _breadth(cell: Cell) -> int:
+    """The room to leave for a cell that is not a long number. Longer text can be wrapped."""
+    text = cell.text if isinstance(cell, Drawing) else plain(cell)
+    return min(30, max(map(len, text.split("\n"))))
+
+
 def as_text(page: Page, full: bool = False) -> str:
     width = max(40, shutil.get_terminal_size().columns - 1)
     view = _View(page, width, full)
@@ -76,8 +83,8 @@ def as_text(page: Page, full: bool = False) -> str:
     labelled = (f"{view.text(formula)}    {label}" for formula, label in page.formulas)
     blocks.append([line for text in labelled for line in wrap(text, "  ")])
     if page.table:
-        gap = ["⋮"] + [""] * (len(page.table.columns) - 1)
-        cells = [[printable(view.text(c)) for c in row or gap] for row in [page.table.columns, *view.rows]]
+        gap = ["⋮"] + [""] * (len(view.table.columns) - 1)
+        cells = [[printable(view.text(c)) for c in row or gap] for row in [view.table.columns, *view.rows]]
         blocks.append(_grid(cells, view.numeric, None if full else width))
     blocks.append([line for note in view.notes() for line in wrap(note)])
     return "\n\n".join("\n".join(block) for block in blocks if block)
@@ -127,10 +134,10 @@ def as_html(page: Page) -> str:
         displayed = Math(formula.text, r"\displaystyle " + formula.latex)
         parts.append(f'<p style="margin:0.4em 2em">{show(displayed)}&emsp;&emsp;{show(label)}</p>')
     if page.table:
-        gap = ["⋮"] * len(page.table.columns)
+        gap = ["⋮"] * len(view.table.columns)
         body = "".join(row("td", cells or gap) for cells in view.rows)
         style = "margin-left:0;table-layout:auto;font-variant-numeric:tabular-nums"
-        head = row("th", page.table.columns)
+        head = row("th", view.table.columns)
         parts.append(f'<table style="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>')
     parts += [f'<p style="margin:0;opacity:0.75"><small>{show(note)}</small></p>' for note in view.notes()]
     return f"<div>{''.join(parts)}</div>"
@@ -153,7 +160,7 @@ def as_latex(page: Page) -> str:
     ]
     if page.table:
         gap = [Math("⋮", r"\vdots")]
-        head, *body = (" & ".join(map(show, cells or gap)) for cells in [page.table.columns, *view.rows])
+        head, *body = (" & ".join(map(show, cells or gap)) for cells in [view.table.columns, *view.rows])
         sides = "".join("r" if is_number else "l" for is_number in view.numeric)
         lines.append(rf"\begin{{array}}{{{sides}}} {head} \\ \hline " + r" \\ ".join(body) + r" \end{array}")
     return r"\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}"

@@ -1,0 +1,165 @@
+"""`load`: a table from a file."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from dsflint import typeset
+from dsflint.errors import InputError, unknown_word
+from dsflint.exact import Exact, rational, whole
+from dsflint.results import reading
+from dsflint.results.base import Result
+from dsflint.results.coefficients import Coefficients, Column
+from dsflint.results.export import JSON_VERSION
+from dsflint.results.page import Page, Table
+from dsflint.results.reading import Grid, Value
+from dsflint.series import Series
+from dsflint.series.options import Folder
+from dsflint.typeset import Math
+
+
+@dataclass(frozen=True, repr=False)
+class Loaded(Result):
+    """A table from a file: `columns` names its columns and `rows` holds its cells.
+
+    Where the first column counts orders, `r[n]` is the coefficient of order n, `Series(r)` is the
+    series, and `r["B_n"]` (or `r.B`) is one column of several. Otherwise `r[key]` is the last cell
+    of the row that starts with `key`, which may be a tuple.
+    """
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    _about: Page = field(compare=False)
+
+    @cached_property
+    def _counts_orders(self) -> bool:
+        first = self.rows[0][0] if self.rows else None
+        return isinstance(first, fmpz) and all(row[0] == first + i for i, row in enumerate(self.rows))
+
+    def _column(self, k: int = 1) -> Column:
+        values = [row[k] for row in self.rows if k < len(row)]
+        numbers = [value for value in values if not isinstance(value, str)]
+        if not self._counts_orders or len(numbers) < len(self.rows):
+            raise InputError("this table is not one number for each order; its cells are in r.rows")
+        return Column(numbers, int(self.rows[0][0]))
+
+    @cached_property
+    def _coefficients(self) -> Column:
+        return self._column()
+
+    def __getitem__(self, key: Any) -> Any:
+        if self._counts_orders and not isinstance(key, str | tuple):
+            return self._coefficients[key]
+        names = [typeset.to_ascii(name) for name in self.columns]
+        if self._counts_orders and isinstance(key, str):
+            if typeset.to_ascii(key) not in names:
+                raise unknown_word("column", key, self.columns)
+            column = self._column(names.index(typeset.to_ascii(key)))
+            variable = self._about.facts.get("variable")
+            return Series(column, var=variable) if isinstance(variable, str) else column
+        start = list(key) if isinstance(key, tuple) else [key]
+        for row in self.rows:
+            if list(row[: len(start)]) == start:
+                return row[-1]
+        raise InputError(f"no row starts with {key!r}")
+
+    def __getattr__(self, name: str) -> Column:
+        stems = [column.split("_")[0] for column in vars(self).get("columns", ())]
+        if name not in stems[1:]:
+            raise AttributeError(f"this table has no {name!r}")
+        return self._column(stems.index(name, 1))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Exact]:
+        return iter(self._coefficients)
+
+    def _as_series(self) -> Series:
+        return self._coefficients._as_series()
+
+    @property
+    def gamma(self) -> Series:
+        """γ(a), for the G_n in a .json file. The other formats do not record the normalisation."""
+        facts = self._about.facts
+        if "slope" not in facts:
+            if "gamma" in map(typeset.to_ascii, self.columns):
+                return Series(self["gamma"])
+            raise InputError("only a .json file of G_n says how they are normalised; Series(r) is Σ r[n] aⁿ")
+        modulus = whole(facts["modulus"], "modulus") if facts.get("modulus") else None
+        slope = rational(facts["slope"], "slope")
+        return Coefficients(self._coefficients.values, title="", slope=slope, modulus=modulus).gamma
+
+    def _page(self) -> Page:
+        return replace(self._about, table=Table(self.columns, len(self.rows), self.rows.__getitem__))
+
+
+def load(path: Folder, *, first: int | None = None) -> Loaded:
+    """A table that dsflint saved, or a list of coefficients from elsewhere.
+
+    It reads .json, .csv and .tex tables, OEIS b-files, and lists with a number a line, with commas
+    or semicolons, or in braces. `r[n]` is the coefficient of order n, and `Series(r)` is the series.
+
+    first: the order of the first number, if not the file's own index, or 0 for a plain list
+
+    >>> import dsflint, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dsflint.scalar.series(5).save(f"{folder}/b051862.txt")
+    ...     load(f"{folder}/b051862.txt")[4]
+    20241
+    """
+    try:
+        file = Path(path).expanduser()
+        if file.exists() and not (file.is_file() or file.is_fifo()):
+            raise InputError("it is not a file")
+        text = reading.decode(file.read_bytes())
+        about = Page(file.name, access="r[n] is whole")
+        if text.lstrip().startswith("{") and text.lstrip()[1:].lstrip().startswith('"'):
+            grid, about = _from_json(text)
+        else:
+            grid = reading.from_tex(text) if r"\begin{" in text else reading.from_text(text)
+    except (OSError, TypeError, InputError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    columns, rows = grid.columns, grid.rows
+    if rows and len(rows[0]) == 1:
+        columns, rows = ["n", *(columns or ["c_n"])], [[fmpz(i), *row] for i, row in enumerate(rows)]
+    extra = len(rows[0]) - 2 if rows else 0
+    table = Loaded(columns or ["n", "c_n", *(f"c{k + 2}_n" for k in range(extra))], rows, about)
+    if first is None:
+        return table
+    start = whole(first, "first", least=-(10**9))
+    table._column()
+    return replace(table, rows=[[fmpz(start + i), *row[1:]] for i, row in enumerate(rows)])
+
+
+def _from_json(text: str) -> tuple[Grid, Page]:
+    try:
+        data = json.loads(text, parse_int=lambda digits: int(fmpz(digits)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: {error.msg}") from None
+    if data.get("format") != "dsflint":
+        raise InputError('it is JSON, but has no "format": "dsflint"')
+    if data.get("version") != JSON_VERSION:
+        raise InputError(
+            f"it is format version {data.get('version')}, and this dsflint reads up to {JSON_VERSION}"
+        )
+
+    def value(cell: Any) -> Value:
+        found = str(cell["text"]) if isinstance(cell, dict) else reading.number(str(fmpq(cell)))
+        assert found is not None
+        return found
+
+    try:
+        formulas = [(Math(str(text), str(latex)), str(label)) for text, latex, label in data["formulas"]]
+        notes, facts = list(map(str, data["notes"])), dict(data["facts"])
+        grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in data["rows"]])
+        if any(len(row) != len(grid.columns) for row in grid.rows):
+            raise ValueError("a row does not match the columns")
+        return grid, Page(str(data["title"]), formulas, None, notes, "r[n] is whole", facts)
+    except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
+        raise InputError(f"it is damaged ({type(error).__name__}: {str(error)[:60]})") from None

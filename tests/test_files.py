@@ -1,0 +1,148 @@
+"""Saving results, and loading tables as people save them."""
+
+import errno
+import os
+from pathlib import Path
+
+import pytest
+from flint import fmpq, fmpz
+
+from dsflint import InputError, PrecisionError, Series, load, scalar, solve
+from dsflint.results.page import Page, Table
+from dsflint.results.report import Claim, Report
+
+SAMPLES = Path(__file__).parent / "samples"
+ENDINGS = [".json", ".csv", ".tex", ".txt"]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("n", [1, 2, 1200])
+def test_coefficients_survive(tmp_path, ending, n):
+    r = scalar.series(n)
+    r.save(tmp_path / f"g{ending}")
+    back = load(tmp_path / f"g{ending}")
+    assert list(back) == list(r) and back[n] == r[n] and len(back) == n
+    assert Series(back)[: n + 1] == [0, *r]
+    with pytest.raises(PrecisionError):
+        Series(back)[n + 1]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_several_series_of_long_fractions_survive(tmp_path, ending):
+    r = solve("g = a/(1 - 10^9000*g/7); T2 = -g^2", 17)
+    r.save(tmp_path / f"g{ending}")
+    back = load(tmp_path / f"g{ending}")
+    assert len(str(r["g"][17])) > 140_000
+    assert all(back[name][:18] == r[name][:18] for name in r)
+
+
+def test_json_loses_nothing(tmp_path):
+    r = scalar.series(250)
+    r.save(tmp_path / "one.json")
+    back = load(tmp_path / "one.json")
+    back.save(tmp_path / "two.json")
+    assert (tmp_path / "one.json").read_bytes() == (tmp_path / "two.json").read_bytes()
+    assert back.gamma[:251] == r.gamma[:251]
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_files_of_version_1_open(reference, ending):
+    assert load(SAMPLES / f"scalar-v1{ending}")[1:] == reference["oeis"]["A051862_scalar"]
+
+
+def test_text_stays_text(tmp_path):
+    typed = "=cmd() <b>&$x$_\\"
+    report = Report(typed, [Claim("(1)", typed, True, (fmpq(1, 3),))])
+    for ending in ".json", ".csv", ".tex":
+        report.save(tmp_path / f"r{ending}")
+    assert ",'=cmd()" in (tmp_path / "r.csv").read_text()
+    assert r"\&\$x\$\_\textbackslash{}" in (tmp_path / "r.tex").read_text()
+    assert "<b>&" not in report._repr_html_().replace("<p><b>", "") and "$x$" not in report._repr_html_()
+    assert (
+        load(tmp_path / "r.csv").rows == load(tmp_path / "r.json").rows == [["(1)", typed, fmpq(1, 3), "ok"]]
+    )
+    with pytest.raises(InputError, match="b-file"):
+        report.save(tmp_path / "r.txt")
+
+
+@pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_failed_write_leaves_the_old_file(tmp_path, failure):
+    def row(i):
+        if i == 5000:
+            raise failure
+        return [i, fmpz(i)]
+
+    class Failing(Report):
+        def _page(self):
+            return Page("", table=Table(["n", "c"], 6000, row))
+
+    (tmp_path / "g.csv").write_text("precious")
+    with pytest.raises((InputError, KeyboardInterrupt), match=r"No space|^$"):
+        Failing("", []).save(tmp_path / "g.csv")
+    assert os.listdir(tmp_path) == ["g.csv"] and (tmp_path / "g.csv").read_text() == "precious"
+
+
+@pytest.mark.parametrize(("name", "message"), [("g.jsn", "did you mean '.json'"), ("no/g.csv", "no folder")])
+def test_a_bad_name_is_refused(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        scalar.series(2).save(tmp_path / name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("# A051862 (Schrödinger)\n\n5 1\n6\t-11 # note\n7   376\n\n".replace("\t", " "), 5),
+        ("-1 1\n0 -11\n1 376", -1),
+        ("1\n-11\n+376\n", 0),
+        ("1, -11, 376", 0),
+        ("1,\n-11,\n376\n", 0),
+        ("1, -11,\n376\n", 0),
+        ("1;-11;376;", 0),
+        ("1 -11 376", 0),
+        ("(* list *)\ng = {1, -11,\n 3\\\n76};", 0),
+        ("[1, -11, 376]", 0),
+        ("{{2, 1}, {3, -11},\n {4, 376}}", 2),
+        ("Coefficients, to 3 loops;;\n;;\nn;G;\n1;1;\n2;-22/2;\n3;376.0;\n;;\n", 1),
+        ('"n","G"\n"1","1"\n"2","-11"\n"3","376"\n', 1),
+        ("n\tG n\n1\t1\n2\t-11\n3\t376\n", 1),
+        ("My series\n1\n-11\n376\n", 0),
+    ],
+)
+def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
+    (tmp_path / "list.txt").write_bytes(text.replace("\n", newline).encode(encoding))
+    r = load(tmp_path / "list.txt")
+    assert list(r) == [1, -11, 376] and r[first + 2] == Series(r)[first + 2] == 376
+    assert load(tmp_path / "list.txt", first=10)[10] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 1\n2 11\n4 376\n", "line 3: the first column should count"),
+        ("1\n11\n20,241\n", "line 3"),
+        ("n;G\n1;1\n2;2,24E+16\n", "line 3: .* may be rounded"),
+        ("1\n1.234\n", "line 2: .* may be rounded"),
+        ("1O\n11\n", "line 1"),
+        ("1 1\n2\n3 376\n", "line 2"),
+        ("n,G\n1,1\n2,\n3,376\n", "line 3: a number is missing"),
+        ("{1, 2,\n x}", "line 2"),
+        ("{1, 2,\n 3", "line"),
+        ("1\n1/0\n", "line 2"),
+        ("1\n2\nthe end\n", "line 3"),
+        ("", "no numbers"),
+        ('{"format": "dsflint", "version": 99}', "version 99"),
+        ('{"format": "dsflint", "version": 1}', "damaged"),
+        ('{"format": "dsflint",\n', "line 2"),
+    ],
+)
+def test_an_unclear_file_names_its_line(tmp_path, text, message):
+    (tmp_path / "list.txt").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path / "list.txt")
+
+
+def test_a_missing_file(tmp_path):
+    with pytest.raises(InputError, match="No such file"):
+        load(tmp_path / "none.csv")
