@@ -1,26 +1,67 @@
 """The `series` verb: G_n by the route that the user names."""
 
-from dsflint.errors import unknown_word
-from dsflint.exact import whole
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from dsflint.errors import InputError, unknown_word
+from dsflint.exact import Exact, Number, whole
 from dsflint.kernel import Kernel
-from dsflint.perturbative import gamma
+from dsflint.perturbative import gamma, logs, parametric
 from dsflint.results.coefficients import Coefficients
-from dsflint.series import Options, jobs
+from dsflint.series import Options, Series, jobs
+from dsflint.typeset import Math
 
 
-def series(kernel: Kernel, n: int, form: str | None, mod: int | None, options: Options) -> Coefficients:
+@dataclass(frozen=True)
+class Route:
+    """A way to G_1 … G_n that does not run on the series engine."""
+
+    coefficients: Callable[[Kernel, int], Sequence[Exact]]
+    note: str
+    formulas: Callable[[Kernel], Sequence[tuple[Math, str]]] = lambda kernel: ()
+
+
+LOGS = Route(logs.loop_coefficients, "From the double series in a and L = log(q²/μ²).", logs.formulas)
+
+
+def series(
+    kernel: Kernel,
+    n: int,
+    form: str | None,
+    mod: int | None,
+    options: Options,
+    k: Number | None = None,
+    routes: Mapping[str, Route] | None = None,
+) -> Coefficients:
+    """G_1 … G_n by one form. `routes` names further forms, from the layers above this one."""
     n = whole(n, "the number of loops")
     form = gamma.default_form(kernel) if form is None else form
-    if form not in gamma.FORMS:
-        raise unknown_word("form", form, gamma.FORMS)
-    g = gamma.solve_form(kernel, form) if options.afresh else gamma.normalised(kernel, form)
+    routes = {"logs": LOGS, **(routes or {})}
+    if form not in (known := [*gamma.FORMS, "parametric", *routes]):
+        raise unknown_word("form", form, known)
+    if k is not None and form != "parametric":
+        raise InputError("k= chooses among the parametric solutions, so it needs form=parametric")
+    formulas: Sequence[tuple[Math, str]]
+    if form in routes:
+        if options.checkpoint is not None or options.executor is not None:
+            raise InputError(f"form={form} runs in one piece, so it takes neither checkpoint= nor executor=")
+        jobs.run([], 1, options, mod)  # a wrong modulus is refused before the work, not after it
+        g = Series([0, *routes[form].coefficients(kernel, n)], precision=n + 1)
+        formulas, notes = routes[form].formulas(kernel), [routes[form].note]
+    elif form == "parametric":
+        chosen = parametric.Parametrisation.of(kernel, k)
+        g = parametric.loop_series(chosen, n, options.afresh)
+        formulas, notes = chosen.formulas(), [f"From the A_n of the verb asymptotic, with k = {chosen.k}."]
+    else:
+        g = gamma.solve_form(kernel, form) if options.afresh else gamma.normalised(kernel, form)
+        formulas, notes = gamma.FORMS[form].formulas(kernel), []
     job = jobs.run([g], n + 1, options, mod)
     return Coefficients(
         job.terms(g, 1),
         title=f"{kernel.name}: the anomalous dimension to {n:,} loop{'s' * (n > 1)}{job.modulo}",
         slope=kernel.slope,
         source=g,
-        formulas=gamma.FORMS[form].formulas(kernel),
-        notes=job.notes,
+        formulas=formulas,
+        notes=[*notes, *job.notes],
         modulus=job.modulus,
     )

@@ -30,6 +30,7 @@ class Form:
 FORMS = {
     "conv": Form("(39)", lambda gamma, a, _: equations.conv(gamma, a), YUKAWA),
     "chain": Form("(53)", lambda gamma, a, _: equations.operator_chain(gamma, a), SCALAR),
+    "ode": Form("(52)", lambda gamma, a, _: equations.third_order(gamma, a), SCALAR),
     "operator": Form("(60)", equations.operator_form),
 }
 

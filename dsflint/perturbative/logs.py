@@ -1,0 +1,101 @@
+"""The self-energy as a double series in a and L = log(q²/μ²): the method of section 2.2.
+
+Its coefficients are polynomials in L, not numbers, so it is the one series that the engine does not solve.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+
+from dsflint import equations
+from dsflint.calculus import typeset_identity
+from dsflint.errors import InputError
+from dsflint.exact import Exact, simplest, whole
+from dsflint.kernel import Kernel
+from dsflint.progress import progress
+from dsflint.results.logs import Logs
+from dsflint.series.online import multiply
+from dsflint.typeset import Math
+
+MOST_SECONDS = 3600
+
+
+def bits_an_order(kernel: Kernel, n: int) -> float:
+    """Roughly how many bits each order adds to a coefficient, near order n."""
+    p = kernel.polynomial
+    return 2 * math.log2(n + 1) + 2 * (
+        p.numer().height_bits() + p.denom().bit_length() + fmpq(kernel.s).height_bits()
+    )
+
+
+def refuse_if_slow(what: str, log_seconds: float, advice: str) -> None:
+    """`log_seconds` is the natural logarithm of an estimate, which may be too large for a float."""
+    if log_seconds > math.log(MOST_SECONDS):
+        digits = (log_seconds - math.log(3600)) / math.log(10)
+        hours = f"{10**digits:,.1f}" if digits < 4 else f"10^{digits:.0f}"
+        raise InputError(f"{what} would take about {hours} hours; {advice}")
+
+
+def invert(operator: Sequence[Exact | int], f: fmpq_poly) -> fmpq_poly:
+    """The polynomial y with Σ operator[j] Dʲ y = f. If operator[0] is 0, the one with y(0) = 0.
+
+    >>> invert([0, 2, 1], fmpq_poly([0, 4]))  # D(D+2) y = 4L
+    x^2 + (-1)*x
+    """
+    if operator[0] == 0:
+        return invert(operator[1:], f).integral()
+    # D is a shift on the derivatives at 0, so these follow one another from the top down.
+    factorials = [fmpz.fac_ui(k) for k in range(len(f))]
+    found: list[fmpq] = []
+    for k in reversed(range(len(f))):
+        known = sum(c * y for c, y in zip(operator[1:], reversed(found), strict=False))
+        found.append((f[k] * factorials[k] - known) / operator[0])
+    return fmpq_poly([y / factorial for y, factorial in zip(reversed(found), factorials, strict=True)])
+
+
+def _dot(weights: Sequence[Exact], fs: Sequence[fmpq_poly], gs: Sequence[fmpq_poly]) -> fmpq_poly:
+    """Σ weight·f·g over one denominator, as a gcd for each term would cost more than its product."""
+    scales = [fmpq(w) / (f.denom() * g.denom()) for w, f, g in zip(weights, fs, gs, strict=True)]
+    common = functools.reduce(fmpz.lcm, (scale.q for scale in scales))
+    total = fmpz_poly()
+    for scale, f, g in zip(scales, fs, gs, strict=True):
+        total += multiply(f.numer(), g.numer(), len(f) + len(g)) * (scale.p * (common // scale.q))
+    return fmpq_poly(total, common)
+
+
+def self_energy(kernel: Kernel, n: int) -> list[fmpq_poly]:
+    """The orders a⁰ … aⁿ of Σ, from (20) in the form P(D) Σ = a (1 − Σ)^(1+s).
+
+    >>> from dsflint.kernel import SCALAR
+    >>> self_energy(SCALAR, 2)
+    [0, 1/6*x, 1/72*x^2 + (-11/216)*x]
+    """
+    cost = math.log(8e-11 * bits_an_order(kernel, n)) + 4.2 * math.log(n)
+    refuse_if_slow("the double series to this order", cost, "the G_n alone come from the verb series")
+    sigma, power = [fmpq_poly()], [fmpq_poly([1])]
+    with progress("double series") as report:
+        for m in range(1, n + 1):
+            sigma.append(invert(kernel.coefficients, power[-1]))
+            if m < n:  # order m of h = (1 − Σ)^(1+s), from (1 − Σ) dh/da = −(1+s) h dΣ/da
+                weights = [1 - (2 + kernel.s) * fmpq(j, m) for j in range(1, m + 1)]
+                power.append(_dot(weights, sigma[1:], power[::-1]))
+            report((m / n) ** 4.2)
+    return sigma
+
+
+def loop_coefficients(kernel: Kernel, n: int) -> list[Exact]:
+    """G_1 … G_n, as G_n = p (−p²)^(n−1) C(n,1) with p = P′(0)."""
+    p = kernel.slope
+    return [simplest(p * (-(p**2)) ** m * order[1]) for m, order in enumerate(self_energy(kernel, n)[1:])]
+
+
+def formulas(kernel: Kernel) -> list[tuple[Math, str]]:
+    return [(typeset_identity(equations.momentum, "Σ", "a", None, kernel)[0], "(20)")]
+
+
+def logs(kernel: Kernel, n: int) -> Logs:
+    n = whole(n, "the number of loops")
+    orders = [[simplest(order[k]) for k in range(m + 1)] for m, order in enumerate(self_energy(kernel, n))]
+    return Logs(orders[1:], f"{kernel.name}: the self-energy to {n:,} loop{'s' * (n > 1)}", formulas(kernel))

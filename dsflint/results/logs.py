@@ -1,0 +1,72 @@
+"""The self-energy as a double series."""
+
+import operator
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import SupportsIndex, overload
+
+from flint import fmpz
+
+from dsflint import typeset
+from dsflint.errors import InputError, PrecisionError
+from dsflint.exact import Exact
+from dsflint.results.base import Result
+from dsflint.results.page import HEAD_ROWS, TAIL_ROWS, Cell, Page, Table
+from dsflint.series import Series
+from dsflint.typeset import Math
+
+_ANSATZ = Math(
+    "Σ = sum of C(n,k) a^n L^k,  L = log(q^2/μ^2)",
+    r"\Sigma = \sum_{n>0} a^n \sum_{k=1}^n C(n,k)\,L^k,\quad L = \log(q^2/\mu^2)",
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Logs(Result):
+    """`r[n, k]` is C(n,k), the coefficient of aⁿLᵏ in Σ, and `r[n]` is order aⁿ, a polynomial in L."""
+
+    #: Row n − 1 holds C(n,0) … C(n,n).
+    _orders: Sequence[Sequence[Exact]]
+    title: str
+    formulas: Sequence[tuple[Math, str]] = ()
+
+    @overload
+    def __getitem__(self, index: tuple[SupportsIndex, SupportsIndex]) -> Exact: ...
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Series: ...
+    def __getitem__(self, index: SupportsIndex | tuple[SupportsIndex, SupportsIndex]) -> Exact | Series:
+        try:
+            n, k = map(operator.index, index) if isinstance(index, tuple) else (operator.index(index), None)
+        except (TypeError, ValueError):
+            raise InputError(f"write r[n, k] for C(n,k), or r[n] for order n, not r[{index!r}]") from None
+        assert n is not None
+        if not 1 <= n <= len(self):
+            raise PrecisionError(f"n = {n} is outside this table, which has n = 1 to {len(self)}")
+        if k is None:
+            return Series(self._orders[n - 1], var="L")
+        return self._orders[n - 1][k] if 0 <= k <= n else fmpz(0)
+
+    def __len__(self) -> int:
+        return len(self._orders)
+
+    def __iter__(self) -> Iterator[Series]:
+        return (self[n + 1] for n in range(len(self)))
+
+    def _page(self) -> Page:
+        def row(i: int) -> list[Cell]:
+            return [i + 1, typeset.polynomial(enumerate(self._orders[i]), "L", sys.maxsize)]
+
+        table = Table([Math("n", "n"), "the coefficient of a^n"], len(self), row, HEAD_ROWS + TAIL_ROWS)
+        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, access="r[n, k] is C(n,k)")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a row n, k, C(n,k) for each coefficient, to a .json, .csv, .tex or .txt file."""
+        from dsflint.results import export
+
+        rows: list[list[Cell]] = [
+            [n, k, self[n, k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
+        ]
+        table = Table.of([Math(name, name) for name in ("n", "k", "C(n,k)")], rows)
+        export.save(replace(self._page(), table=table), path)
