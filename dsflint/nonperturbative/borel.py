@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from flint import fmpq, fmpq_poly
 
 from dsflint.kernel import Kernel
-from dsflint.nonperturbative.reals import Ball, log2
+from dsflint.nonperturbative.reals import Ball, log2, zeros
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Root:
 def roots(kernel: Kernel) -> list[Root]:
     """The roots of P(D)/D at the working precision, the smallest first."""
     _, factors = kernel.polynomial.right_shift(1).factor()
-    found = [Root(z, times, factor) for factor, times in factors for z, _ in factor.complex_roots()]
+    found = [Root(z, times, factor) for factor, times in factors for z, _ in zeros(factor)]
     return sorted(found, key=lambda root: (log2(abs(root.value)), abs(root.value).mid()))
 
 

@@ -62,13 +62,13 @@ def propagator_chart(kernel: Kernel, a: Real) -> Chart:
     with working(BITS + value.guard(kernel, a) + int(abs(log2(a.rough())))):
         x = a.ball()
         if landau is None:
-            end = arb(0) if kernel.s else abs(kernel.slope / x)
-            start = (kernel.slope / x) * (4 / kernel.s if kernel.s else -kernel.slope / abs(kernel.slope))
+            scale = arb(kernel.slope) / x  # the L over which G changes by a good part of itself
+            start, end = (4 * scale / kernel.s, arb(0)) if kernel.s else (-scale, scale)
         else:
             start, end = -4 * landau.mid(), landau.mid()
         # The points crowd toward the pole, where the curves are steep.
         lengths = [end + (start - end) * (arb(k) / POINTS) ** 2 for k in range(POINTS, 0, -1)]
-        solution = solutions.solve(kernel, solutions.weakest_on_the_way(kernel, x, start))
+        solution = solutions.solve(kernel, solutions.couplings_on_the_way(kernel, x, start)[0])
         logs = [solution.log_g(x, length) for length in lengths]
         sigma = [_float(-log_g.expm1()) for log_g in logs]
         running = [_float(x * (kernel.s * log_g).exp()) for log_g in logs]

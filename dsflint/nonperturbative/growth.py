@@ -22,7 +22,7 @@ from dsflint.errors import InputError
 from dsflint.exact import simplest
 from dsflint.kernel import Kernel
 from dsflint.nonperturbative import borel
-from dsflint.nonperturbative.reals import Ball, arb, bits_for, log2, short, to_mpf, working
+from dsflint.nonperturbative.reals import Ball, arb, bits_for, log2, short, to_mpf, working, zeros
 from dsflint.perturbative.gamma import normalised
 from dsflint.progress import progress
 from dsflint.results.numerical import Growth
@@ -210,7 +210,7 @@ def _algebraic(root: borel.Root, polynomials: Sequence[fmpq_poly]) -> list[Any]:
     import sympy
 
     with working(200):
-        reals = [z.real for z, _ in root.factor.complex_roots() if z.imag.is_zero()]
+        reals = [z.real for z, _ in zeros(root.factor) if z.imag.is_zero()]
     minimal = sympy.Poly([int(c) for c in reversed(root.factor.numer().coeffs())], sympy.Symbol("D"))
     rho = sympy.rootof(minimal, sum(x < root.value.real for x in reals))
     powers = [sympy.expand(rho**k) for k in range(root.factor.degree())]

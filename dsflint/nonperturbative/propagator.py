@@ -23,7 +23,7 @@ from dsflint.nonperturbative.reals import (
     to_mpf,
     working,
 )
-from dsflint.nonperturbative.trajectory import TurningPoint
+from dsflint.nonperturbative.trajectory import BeyondThePole, TurningPoint
 from dsflint.progress import progress
 from dsflint.results.numerical import Propagator
 from dsflint.results.report import Claim
@@ -67,7 +67,9 @@ def pole(kernel: Kernel, a: Real, digits: int) -> Ball | None:
 def _guard(kernel: Kernel, a: Real, log_q2: Real) -> int:
     """About the bits lost in Σ ≈ aL/p when that is small, and by (37) in the far infrared."""
     size, length = log2(a.rough()), log2(log_q2.rough())
-    return value.guard(kernel, a) + int(max(0, 3 - size - length) + (kernel == YUKAWA) * 2 * max(0, length))
+    return value.guard(kernel, a) + int(
+        max(0, 3 - min(size, size / 2) - length) + (kernel == YUKAWA) * 2 * max(0, length)
+    )
 
 
 def _beyond(log_q2: Ball, landau: Ball) -> bool:
@@ -75,10 +77,10 @@ def _beyond(log_q2: Ball, landau: Ball) -> bool:
 
 
 def _refusal(a: Real, log_q2: Real, landau: Ball) -> InputError:
-    momentum = f" (q2 = {short(landau.exp(), 10)})" if abs(landau) < 1e4 else ""
-    return InputError(
-        f"{log_q2.text} is beyond the Landau pole, which for {a.text} lies at L = {short(landau, 15)}{momentum}"
-    )
+    with working(64):
+        momentum = f" (q2 = {short(landau.exp(), 10)})" if 1e-4 < abs(landau) < 1e4 else ""
+    where = f"which for {a.text} lies at L = {short(landau, 15)}{momentum}"
+    return InputError(f"{log_q2.text} is at or beyond the Landau pole, {where}")
 
 
 def propagator(kernel: Kernel, a: Real, log_q2: Real, digits: int) -> Propagator:
@@ -95,14 +97,17 @@ def propagator(kernel: Kernel, a: Real, log_q2: Real, digits: int) -> Propagator
 
             def compute() -> list[Ball]:
                 x, length = a.ball(), log_q2.ball()
-                weakest = solutions.weakest_on_the_way(kernel, x, length)
-                log_g = solutions.solve(kernel, weakest, None, runs.next()).log_g(x, length)
+                weakest, strongest = solutions.couplings_on_the_way(kernel, x, length)
+                log_g = solutions.solve(kernel, weakest, strongest, runs.next()).log_g(x, length)
                 return [-log_g.expm1(), x * (kernel.s * log_g).exp()]
 
             try:
                 sigma, running = refine(compute, digits, method.proved, _guard(kernel, a, log_q2))
-            except InputError:
-                if landau is not None and landau.overlaps(log_q2.rough()):
+            except InputError as error:
+                # So near the pole, its first digits could not tell which side this is.
+                if landau is not None and (
+                    isinstance(error, BeyondThePole) or landau.overlaps(log_q2.rough())
+                ):
                     raise _refusal(a, log_q2, landau) from None
                 raise
     return Propagator(

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import flint
 import mpmath
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from dsflint import cache, syntax
 from dsflint.errors import InputError
@@ -26,6 +26,8 @@ arb_poly: Any = flint.arb_poly
 MOST_DIGITS = 5000
 #: A coupling lies within 10^±MOST_DECADES.
 MOST_DECADES = 100
+#: What `refine` adds to the precision, run by run.
+EXTRA_BITS: Sequence[int] = (16, 48, 112, 240, 500, 1000, 2000, 4000, 8000, 16000)
 _FUNCTIONS = ("sqrt", "exp", "log")
 _LOCK = threading.RLock()
 
@@ -175,14 +177,14 @@ def refine(compute: Callable[[], Sequence[Ball]], digits: int, proved: bool, gua
     """
     goal = bits_for(digits)
     earlier = None
-    for extra in (16, 48, 112, 240, 500, 1000, 2000, 4000, 8000, 16000):
+    for extra in EXTRA_BITS:
         with working(goal + guard + extra):
             found = list(compute())
             if not proved:
                 found, earlier = _compared(found, earlier, goal + guard + extra), found
         if all(x.is_finite() and x.rel_accuracy_bits() >= goal for x in found):
             return found
-        if extra > max(1000, goal * proved):
+        if extra >= (max(2000, goal) if proved else 1000):
             break
     raise InputError(f"the result does not settle to {digits} digits: it is too near a zero or a singularity")
 
@@ -222,6 +224,12 @@ def root(f: Callable[[Ball], tuple[Ball, Ball]], low: Ball, high: Ball, x: Ball)
         if f(left)[0] <= 0 <= f(right)[0]:
             return left.union(right)
     return arb.nan()
+
+
+def zeros(f: fmpq_poly) -> list[tuple[Ball, int]]:
+    """The roots of f with their multiplicities. A real root has an imaginary part of exactly 0."""
+    found: Any = f.complex_roots()
+    return list(found)
 
 
 @cache.remembered

@@ -6,11 +6,12 @@ After the constant term, the sum is c_0 + ∫ dt exp(−t/a) B(t), with B = Σ c
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import flint
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError, PrecisionError, unknown_word
 from dsflint.exact import Exact, whole
@@ -28,6 +29,7 @@ from dsflint.nonperturbative.reals import (
     to_fmpq,
     to_mpf,
     working,
+    zeros,
 )
 from dsflint.perturbative.gamma import normalised, to_gamma
 from dsflint.progress import progress
@@ -56,7 +58,7 @@ class Approximant:
     def poles(self) -> list[Ball]:
         """The poles in the plane of t. Those outside the disc of w are on another sheet."""
         with working(64):
-            found = [z for z, _ in self.bottom.complex_roots()]
+            found = [z for z, _ in zeros(self.bottom)]
             return (
                 found if self.cut is None else [4 * self.cut * w / (1 - w) ** 2 for w in found if abs(w) < 1]
             )
@@ -95,7 +97,7 @@ class Borel:
 
     def __init__(self, terms: Sequence[Exact], nearest: Ball | None = None) -> None:
         self.terms, self.nearest = terms, nearest
-        self.transform = [fmpq(c) / fmpz.fac_ui(n) for n, c in enumerate(terms[1:])]
+        self.transform = [fmpq(c) / math.factorial(n) for n, c in enumerate(terms[1:])]
         self._found: dict[tuple[str, int], Approximant] = {}
 
     @cached_property
@@ -142,8 +144,8 @@ class Borel:
         """The sum up to its least term, with half of that term, and an estimate of the error."""
         terms = [c * a**k for k, c in enumerate(self.terms[: n + 1])]
         orders = [k for k in range(1, n + 1) if self.terms[k]]
-        if not orders:
-            return terms[0], arb(0)
+        if not orders or 2 * orders[-1] < n:  # a polynomial, for all that can be seen
+            return sum(terms), arb(0)
         # One term may be small by accident, so each is judged with the next.
         pairs = zip(orders, [*orders[1:], orders[-1]], strict=True)
         sizes = {k: abs(terms[k]).max(abs(terms[j])) for k, j in pairs}
@@ -163,14 +165,14 @@ class Borel:
         if method == "truncation":
             return self.truncated(n, a)
         found = self.sum(method, n, a, digits)
-        others = (self.sum(method, k, a, digits) for k in {n - 1, n - 2, 3 * n // 4})
-        moved = max((abs(found.real - x.real) for x in others), key=log2)
+        others = {(method, k) for k in (n - 1, n - 2, 3 * n // 4)}
+        if n < 10:  # the first conformal approximants may agree with each other and all be wrong
+            others |= {("pade", n), ("pade", n - 1)}
+        moved = max((abs(found.real - self.sum(*other, a, digits).real) for other in others), key=log2)
         return found.real, 2 * moved + abs(found.imag) + found.real.rad()
 
 
 def _nearest_fraction(x: Ball) -> tuple[int, int]:
-    from fractions import Fraction
-
     exact = to_fmpq(x, 60)
     return Fraction(int(exact.p), int(exact.q)).limit_denominator(10_000).as_integer_ratio()
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.kernel import YUKAWA, Kernel
 from dsflint.nonperturbative import borel
-from dsflint.nonperturbative.reals import Ball, arb, arb_poly, root, short
+from dsflint.nonperturbative.reals import Ball, arb, arb_poly, root, short, zeros
 from dsflint.nonperturbative.trajectory import Trajectory
 from dsflint.typeset import Math
 
@@ -63,12 +63,13 @@ class Yukawa:
     def pole(self, a: Ball) -> Ball:
         """(38) as p → −∞: exp(−2L) = erfc(p₀)/2."""
         p0 = self.parameter(a)
-        return -((p0.erfc() / 2).log() if p0 > 0 else (-(-p0).erfc() / 2).log1p()) / 2
+        return -(_log_erfc(p0)[0] - arb.const_log2() if p0 > 0 else (-(-p0).erfc() / 2).log1p()) / 2
 
 
 def _log_erfc(p: Ball) -> tuple[Ball, Ball]:
     """log erfc(p) and its derivative."""
-    erfc = p.erfc()
+    # FLINT's own bound over a ball is useless at large p, and erfc is monotonic.
+    erfc = p.erfc() if p.is_exact() else p.lower().erfc().union(p.upper().erfc())
     return erfc.log(), -2 * (-p * p).exp() / (arb.const_sqrt_pi() * erfc)
 
 
@@ -112,10 +113,10 @@ def branch(kernel: Kernel, level: Ball) -> Ball | None:
     up = 1 if level > 0 else -1
     side = up if kernel.slope > 0 else -up
     # f(x) = ±P(±x) rises from 0 for x > 0.
-    exact = up * kernel.polynomial(type(kernel.polynomial)([0, side]))
+    exact = up * kernel.polynomial(fmpq_poly([0, side]))
     f, level = arb_poly(exact), up * level
     slope = f.derivative()
-    turns = [z.real for z, times in exact.derivative().complex_roots() if z.imag.is_zero() and times % 2]
+    turns = [z.real for z, times in zeros(exact.derivative()) if z.imag.is_zero() and times % 2]
     turn = min((x for x in turns if x > 0), key=lambda x: x.mid(), default=None)
     if turn is not None and f(turn) < level:
         return None
@@ -160,9 +161,10 @@ def solve(
     return method(kernel).closed_form or Trajectory(kernel, weakest, strongest, report)
 
 
-def weakest_on_the_way(kernel: Kernel, a: Ball, log_q2: Ball) -> Ball:
-    """The lesser of a and the one-loop running coupling at L."""
-    return a / (1 + (a * log_q2 * kernel.s / kernel.slope).mid().max(0))
+def couplings_on_the_way(kernel: Kernel, a: Ball, log_q2: Ball) -> tuple[Ball, Ball | None]:
+    """About the weakest and the strongest coupling from 0 to L, by the one-loop running."""
+    change = (a * log_q2 * kernel.s / kernel.slope).mid()
+    return a / (1 + change.max(0)), 4 * a if change > -0.5 else None
 
 
 _ERFC = Math(

@@ -26,11 +26,15 @@ from dsflint.nonperturbative.weak import WeakCoupling
 #: The most that log G may change in a step, which keeps it away from G = 0.
 LONGEST = 0.4
 #: The most work accepted, in steps × terms × bits. This much takes about half an hour.
-MOST_WORK = 1e12
+MOST_WORK = 3e10
 
 
 class TurningPoint(InputError):
     """γ vanishes, so the running coupling goes no higher."""
+
+
+class BeyondThePole(InputError):
+    """The running coupling became infinite on the way."""
 
 
 @dataclass(frozen=True)
@@ -88,8 +92,10 @@ class Trajectory:
     def _spared(self, log_a: float) -> float:
         """The bits by which an error made at a = 2^log_a will have shrunk by the time it matters."""
         here, there = (2 ** min(500, self.unit - x) for x in (log_a, self.log_weakest))
-        # Only nine tenths are counted on, since powers of a stand beside the exponential.
-        return self.damping * (0.9 * max(0, here - there) if self.damping > 0 else here) / math.log(2)
+        if self.damping <= 0:
+            return self.damping * here / math.log(2)
+        # Not all of it is counted on, since powers of a stand beside the exponential.
+        return min(self.bits / 2, 0.9 * self.damping * max(0, here - there) / math.log(2))
 
     def _start(self, strongest: Ball | None) -> tuple[WeakCoupling, Ball]:
         """The series, and the greatest coupling at which it is good enough."""
@@ -173,9 +179,15 @@ class Trajectory:
         _, y, bits = self._last
         return arb_poly([arb((c, -bits)) for c in y]), length
 
-    def _locate(self, a: Ball) -> tuple[Ball, Ball]:
-        """The distance at which the running coupling is a, beyond the start, and γ there."""
-        a = a.mid()
+    def _locate(self, a: Ball) -> tuple[fmpq, Ball, Ball]:
+        """The distance at which the running coupling is a, as an exact part and the rest; and γ there.
+
+        The parts stay apart because the steps near the pole are far smaller than their sum.
+        """
+        a, start = a.mid(), self.knots[0].a
+        if a <= start:
+            rest = self.sign * (self.series.position(a) - self.series.position(start))
+            return fmpq(), rest.mid(), self.series.gamma(a)
         if a >= self.knots[-1].a:
             self._afford(log2(a))
         while a >= self.knots[-1].a:
@@ -187,46 +199,45 @@ class Trajectory:
         up = 1 if self.kernel.s > 0 else -1
         guess = (level - 1) / (y(arb(1)) - 1)
         t = root(lambda t: (up * (y(t) - level), up * slope(t)), arb(-0.01), arb(1.01), guess).mid()
-        return self.knots[i].distance + t * length, self.sign * slope(t) / (level * length)
-
-    def _distance(self, a: Ball) -> Ball:
-        start = self.knots[0].a
-        if a.mid() > start:
-            return self._locate(a)[0]
-        return self.sign * (self.series.position(a) - self.series.position(start))
+        return self.knots[i].distance, (t * length).mid(), self.sign * slope(t) / (level * length)
 
     def gamma(self, a: Ball) -> Ball:
-        return self._locate(a)[1] if a.mid() > self.knots[0].a else self.series.gamma(a)
+        return self._locate(a)[2] if a.mid() > self.knots[0].a else self.series.gamma(a)
 
     def log_g(self, a: Ball, log_q2: Ball) -> Ball:
-        """log G at L, if G = 1 and the coupling is a at L = 0. Not finite at the pole or beyond."""
-        distance, s = (self._distance(a) + self.sign * log_q2).mid(), self.kernel.s
-        if distance <= 0:
-            start = self.knots[0].a
-            there = self.series.coupling(self.series.position(start) + self.sign * distance, start)
+        """log G at L, if G = 1 and the coupling is a at L = 0."""
+        (exact, rest, _), s, start = self._locate(a), self.kernel.s, self.knots[0].a
+        goal = (rest + self.sign * log_q2).mid()
+
+        def short_of(knot: Knot) -> Ball:
+            return (goal + (exact - knot.distance)).mid()
+
+        if (before := short_of(self.knots[0])) <= 0:
+            there = self.series.coupling(self.series.position(start) + self.sign * before, start)
             return (there / a).log() / s
-        while self.knots[-1].distance <= distance:
-            if self._remaining() < -self.bits:
-                return arb.nan()
+        while (gap := short_of(self.knots[-1])) >= 0:
+            if self._remaining() < min(log2(goal) - 40, max(log2(gap), log2(goal) - self.bits)):
+                raise BeyondThePole("this momentum is at or beyond the Landau pole")
             self._afford(log2(self.knots[-1].a) + 1)
             self._advance()
-            self.report(float(self.knots[-1].distance / distance))
-        i = bisect.bisect_right(self.knots, distance, key=lambda knot: arb(knot.distance)) - 1
+            self.report(float(1 - gap / goal))
+        i = bisect.bisect_right(self.knots, 0, key=lambda knot: -short_of(knot)) - 1
         y, length = self._step(i)
-        return (self.knots[i].a / a).log() / s + y((distance - self.knots[i].distance) / length).log()
+        return (self.knots[i].a / a).log() / s + y(short_of(self.knots[i]) / length).log()
 
-    def _remaining(self, since: Ball = 0) -> float:
-        """About log₂ of the distance left to the pole, as a part of the distance covered."""
-        last = self.knots[-1]
-        covered = log2(arb(last.distance) - since) if last.distance else -math.inf
-        return -log2(last.u[1] * min(1, abs(self.kernel.s))) - covered + 6
+    def _remaining(self) -> float:
+        """Near the pole, log₂ of a generous estimate of the distance to it from the last knot."""
+        return 6 - log2(self.knots[-1].u[1] * min(1, abs(float(self.kernel.s))))
 
     def pole(self, a: Ball) -> Ball:
         """The L at which the running coupling is infinite. Nothing else may be asked after this."""
-        here = self._distance(a)
-        self._afford(max(log2(a), self.unit) + 2 * self.bits)
-        # The steps shrink geometrically, and each needs as many fewer bits as it is shorter.
-        while (left := self._remaining(here)) > -self.bits:
-            self._advance(spared=int(-min(0, left)))
-            self.report(-min(0, left) / self.bits)
-        return self.sign * (self.knots[-1].distance - here)
+        exact, rest, _ = self._locate(a)
+        self._afford(max(log2(a), self.unit) + self.bits * abs(float(self.kernel.s)))
+        while True:
+            covered = self.knots[-1].distance - exact - rest
+            # The steps shrink geometrically, and each needs as many fewer bits as it is shorter.
+            settled = max(0.0, log2(covered) - self._remaining())
+            if settled > self.bits:
+                return self.sign * covered
+            self._advance(spared=int(settled))
+            self.report(settled / self.bits)

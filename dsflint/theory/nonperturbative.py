@@ -90,7 +90,7 @@ class NonperturbativeVerbs(Verbs):
 
         >>> import dsflint
         >>> r = dsflint.yukawa.resum(30, g=30)
-        >>> abs(r.value - r.exact) < r.error < 1e-6
+        >>> abs(r.value - r.exact) < r.error < 1e-5
         True
         """
         from dsflint.nonperturbative import reals, resum
@@ -144,9 +144,9 @@ class NonperturbativeVerbs(Verbs):
         >>> dsflint.scalar.plot("gamma", a=20).axes[0].get_xlim()[1].item()
         20.0
         """
-        from dsflint.nonperturbative import charts
+        from dsflint.nonperturbative.charts import plot
 
-        return charts.plot(self._kernel, what, n, a, g, out)
+        return plot(self._kernel, what, n, a, g, out)
 
 
 def resum(

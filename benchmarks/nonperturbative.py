@@ -1,0 +1,58 @@
+"""γ(a) and the Stokes constant to many digits: against mpmath.odefun, and against the series itself."""
+
+import mpmath
+from harness import compare, heading, seconds
+
+import dsflint
+from dsflint.kernel import SCALAR
+from dsflint.nonperturbative import reals
+from dsflint.nonperturbative.trajectory import Trajectory
+
+
+def by_odefun(a: int, digits: int):
+    """A job that integrates G·P(D)G = −a from dsflint's own start, to the point where dsflint stops.
+
+    mpmath is given the start and the length of the path for nothing, and makes one run, with no
+    estimate of its error.
+    """
+    with reals.working(reals.bits_for(digits) + 16):
+        path = Trajectory(SCALAR, reals.arb(a), reals.arb(a))
+        start = path.knots[0]
+        length = sum(path._locate(reals.arb(a))[:2])
+        coupling, end, *initial = map(reals.to_mpf, (start.a, length, *start.u))
+
+    def job():
+        with mpmath.workdps(digits):
+
+            def slope(_, y):
+                return [*y[1:], -coupling / y[0] - 6 * y[1] - 11 * y[2] - 6 * y[3]]
+
+            y = mpmath.odefun(slope, 0, initial)(end)
+            return y[1] / y[0]
+
+    return job
+
+
+def main() -> None:
+    scalar = dsflint.scalar
+    heading("Beyond perturbation theory")
+    job, found = by_odefun(10, 50), []
+    theirs = seconds(lambda: found.append(job()), repeats=1)
+    assert abs(found[0] - scalar.value(a=10, digits=50).value) < 1e-47
+    ours = seconds(lambda: scalar.value(a=10, digits=50))
+    compare("scalar γ(10), 50 digits", ours, "mpmath.odefun, same start", theirs, faster=20)
+
+    series = seconds(lambda: scalar.series(10_000), repeats=2)
+    for name, work in [
+        ("scalar γ(10), 1,000 digits", lambda: scalar.value(a=10, digits=1000)),
+        ("scalar Stokes constant, 1,000 digits", lambda: scalar.growth(digits=1000)),
+    ]:
+        compare(name, seconds(work, repeats=1), "scalar series, 10,000 loops", series, within=10)
+
+    scalar.plot("gamma")  # imports matplotlib
+    points = seconds(lambda: [scalar.value(a=f"{12 * k}/200", digits=15) for k in range(1, 201)], repeats=1)
+    compare("plot gamma, 200 points", seconds(lambda: scalar.plot("gamma")), "200 calls of value", points)
+
+
+if __name__ == "__main__":
+    main()
