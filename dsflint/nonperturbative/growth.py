@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from operator import mul
 from typing import Any
 
+import flint
 from flint import fmpq, fmpq_poly
 
 from dsflint import typeset
@@ -54,12 +55,13 @@ class Field:
 
 
 def expansion(
-    kernel: Kernel, field: Field, count: int, report: Callable[[float], None] = lambda fraction: None
+    kernel: Kernel, field: Field, count: int, before: Callable[[int], None] = lambda k: None
 ) -> tuple[Any, Any, list[Any]]:
     """The base, the power and c_0 … c_(count−1).
 
     Write Dʲφ as the prefactor of φ times a series φ_j. Then φ_(j+1) = H·χ_j, where H = Σ G_(n+1) xⁿ
     and χ_j = ρφ_j + ps·x (ν + x d/dx) φ_j. As P(ρ) = 0, order k + 1 of the equation fixes f_k.
+    `before(k)` is called before the work on c_k.
     """
     rho, reduce, p, s = field.rho, field.reduce, fmpq(kernel.slope), fmpq(kernel.s)
     coefficients = kernel.coefficients
@@ -78,7 +80,12 @@ def expansion(
     def update(j: int, k: int) -> None:
         chi[j][k] = reduce(rho * phi[j][k] + (nu + p * s * (k - 1)) * phi[j][k - 1])
 
+    base, power = reduce(p * s * over_rho), reduce((p - nu) / (p * s))
+    # G·δγ = Dφ − φ (1 + s x d/dx) γ, and G is a multiple of x^(1/s).
+    weights = [reduce(p * (1 + s * n) * g) for n, g in enumerate(series, start=1)]
+    corrections, scale = [reduce(1)], over_rho
     for k in range(1, count):
+        before(k)
         # First with f_k = f_(k+1) = 0, and then corrected for the f_k that balances order k + 1.
         phi[0].append(zero)
         for j in range(degree):
@@ -94,15 +101,10 @@ def expansion(
             phi[j][k + 1] = reduce(phi[j][k + 1] + slopes[j] * carried)
         for j in range(degree):
             update(j, k)
-        report((k / count) ** 2)
-    # G·δγ = Dφ − φ (1 + s x d/dx) γ, and G is a multiple of x^(1/s).
-    weights = [reduce(p * (1 + s * n) * g) for n, g in enumerate(series, start=1)]
-    corrections, scale = [], over_rho
-    for k in range(count):
         change = phi[1][k] - sum(map(mul, weights, reversed(phi[0][:k])))
-        corrections.append(reduce(reduce(change) * scale))
         scale = reduce(scale * rho / (p * s))
-    return reduce(p * s * over_rho), reduce((p - nu) / (p * s)), corrections
+        corrections.append(reduce(reduce(change) * scale))
+    return base, power, corrections
 
 
 def leading_root(kernel: Kernel) -> tuple[borel.Root, float]:
@@ -135,12 +137,26 @@ def form(base: Ball, power: Ball, corrections: Sequence[Ball], n: int) -> Ball:
     return base**n * (n + power).gamma() * (total + arb(0, abs(term).upper()))
 
 
-def _corrections_needed(n: int, gap: float, bits: int) -> int:
-    """Term k is about 1/(C(n, k)·dᵏ), where 1 + d = 2^gap. Stop at `bits`, or at the least term."""
-    size, k = 0.0, 1
-    while size < bits and (gain := math.log2((n - k) / k * (2**gap - 1))) > 0:
-        size, k = size + gain, k + 1
-    return k + 2
+def _falls(n: int, gap: float, bits: int) -> list[float]:
+    """The bits by which each correction that is needed is below the leading term.
+
+    Term k is about 1/(C(n, k)·dᵏ), where 1 + d = 2^gap. The list stops at `bits`, or at the least term.
+    """
+    falls = [0.0]
+    while falls[-1] < bits and (gain := math.log2((n / len(falls) - 1) * (2**gap - 1))) > 0:
+        falls.append(falls[-1] + gain)
+    return falls + 2 * falls[-1:]
+
+
+def _rounded_expansion(kernel: Kernel, falls: list[float], bits: int) -> tuple[Any, Any, list[Any]]:
+    """`expansion` in floating point, where a later term is smaller and so needs fewer bits."""
+    with working(bits), progress("the corrections") as report:
+
+        def before(k: int) -> None:
+            flint.ctx.prec = max(100, bits - int(falls[k]))
+            report((k / len(falls)) ** 2)
+
+        return expansion(kernel, Field.of_balls(leading_root(kernel)[0]), len(falls), before)
 
 
 def constant(kernel: Kernel, digits: int) -> Ball:
@@ -161,9 +177,9 @@ def constant(kernel: Kernel, digits: int) -> Ball:
             )
         orders = n, n - 1 - n // 30
         g = normalised(kernel)[: n + 1]
-        count = _corrections_needed(orders[1], gap, (goal + 40) * (2 + attempt) // 2)
-        with working(goal + (100 << 2 * attempt)), progress("the corrections") as report:
-            parts = expansion(kernel, Field.of_balls(leading_root(kernel)[0]), count, report)
+        bits = goal + (100 << 2 * attempt)
+        parts = _rounded_expansion(kernel, _falls(orders[1], gap, (goal + 40) * (2 + attempt) // 2), bits)
+        with working(bits):
             best, other = (g[order] / form(*parts, order) for order in orders)
             found = best + arb(0, abs(best.mid() - other.mid()).upper())
         if found.is_finite() and found.rel_accuracy_bits() >= goal:
@@ -181,7 +197,8 @@ def growth(kernel: Kernel, count: int, digits: int) -> Growth:
     with working(200):
         root = leading_root(kernel)[0]
     with progress("the exact corrections") as report:
-        base, power, corrections = expansion(kernel, Field.exact(root.factor), count + 1, report)
+        field = Field.exact(root.factor)
+        base, power, corrections = expansion(kernel, field, count + 1, lambda k: report((k / count) ** 3))
     numbers, notes = [base, power, *corrections], []
     cells: list[Cell]
     if root.factor.degree() == 1:

@@ -140,7 +140,10 @@ class Trajectory:
         return taylor.expand(self.kernel, h, a, head, bits, int(1.6 * bits / BITS_PER_TERM) + 2 * n), bits
 
     def _bits_at(self, knot: Knot) -> int:
-        return max(40, self.bits - math.floor(self._spared(log2(knot.a))))
+        """The bits needed in the step from a knot, for errors made at either end of it."""
+        start = log2(knot.a)
+        end = start + 1.3 * abs(float(self.kernel.s)) * knot.stride / math.log(2)
+        return max(40, self.bits - math.floor(min(self._spared(start), self._spared(end))))
 
     def _advance(self, spared: int = 0) -> None:
         knot, s = self.knots[-1], self.kernel.s
