@@ -31,6 +31,11 @@ def erfc_series(gamma: S, a: S, series: Map) -> Sides:
 # Section 2.1. Here x = q², and Σ is taken at x.
 
 
+def yukawa_loop(mean: S, q2: S, l2: S) -> S:
+    """The mean over angles of q·l/(q+l)² in (9), by (10), from the mean of 1/(q+l)²."""
+    return (1 - (q2 + l2) * mean) / 2
+
+
 def average_4(mean: S, q2: S, l2: S, least: S) -> Sides:
     """(11), for the mean of 1/(q+l)² over angles in four dimensions; `least` is min(q², l²)."""
     return q2 * l2 * mean, least
@@ -86,9 +91,19 @@ def yukawa_second_order(g: S, z: S) -> Sides:
     return 2 * g * d(d(g, z), z), -1
 
 
+def yukawa_first_integral(g: S, z: S, constant: S, log: Map) -> Sides:
+    """(30). With p = G′ and the constant fixed at z = 1, it is (31)."""
+    return d(g, z) ** 2, -log(g) + constant
+
+
 def yukawa_alpha(alpha: S, p: S) -> Sides:
     """(33)."""
     return alpha, 1 / p + d(alpha, p) / (2 * p)
+
+
+def yukawa_closed_form(p: S, root_pi: S, exp: Map, erfc: Map) -> S:
+    """α(p) of (36)."""
+    return root_pi * exp(p**2) * erfc(p)
 
 
 def conv(gamma: S, a: S) -> Sides:

@@ -20,8 +20,9 @@ from dsflint.typeset import Math
 
 #: Identities in both a and L cost n² times as much as the others, so they stop at this order.
 MOST_DOUBLE = 100
+MOST_ORDERS = 2000
 #: FLINT cannot be interrupted, and takes about a second over a product of so many bits.
-MOST_BITS = 2**27
+MOST_BITS = 150_000_000
 
 _RECURSION = Math(
     "G_{n+1} = δ_{n,0} + n Σ_k G_k G_{n+1-k}", r"G_{n+1} = \delta_{n,0} + n\sum_{k=1}^n G_k G_{n+1-k}"
@@ -46,7 +47,8 @@ def check(kernel: Kernel, n: int, given: object = None) -> Report:
     >>> [claim.label for claim in check(YUKAWA, 10) if claim.ok]
     ['(3)', '(5)', '(14)', '(20)', '(33)', '(39)', '(60)']
     """
-    n = whole(n, "the order", most=math.isqrt(int(MOST_BITS / logs.bits_an_order(kernel, 2000))) // 10 * 10)
+    most = math.isqrt(int(MOST_BITS / logs.bits_an_order(kernel, MOST_ORDERS)))
+    n = whole(n, "the order", most=min(most, MOST_ORDERS))
     bench = Bench(kernel, n, given_terms(kernel, n, given))
     roots = parametric.choices(kernel)
     claims: list[Claim] = []

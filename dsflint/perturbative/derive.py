@@ -13,7 +13,7 @@ from sympy import Derivative, Integral
 from sympy.core.function import AppliedUndef
 
 from dsflint import equations
-from dsflint.calculus import typeset_identity
+from dsflint.calculus import integral, typeset_identity
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError
 from dsflint.exact import Exact
@@ -24,7 +24,7 @@ from dsflint.results.report import Claim, Report
 from dsflint.typeset import Math
 
 #: The expressions have a term for each partition of the degree.
-MOST_DEGREE = 8
+MOST_DEGREE = 12
 
 a, x, y, z, mu2, c, r = sympy.symbols("a x y z μ2 c r", positive=True)
 L, _K = sympy.Symbol("L", real=True), sympy.Symbol("k", positive=True)
@@ -45,7 +45,7 @@ def derive(kernel: Kernel) -> Report:
     with progress("deriving") as report:
         for claim in steps(kernel):
             claims.append(claim)
-            report(len(claims) / 13)
+            report(len(claims) / 12)
     notes = [
         "A factor is the ratio of the two equations, each written as left - right.",
         "g is 1 - Σ, and c is the constant in G = c z g, as in (28) and (40).",
@@ -55,6 +55,7 @@ def derive(kernel: Kernel) -> Report:
 
 def _yukawa(kernel: Kernel) -> Iterator[Claim]:
     yield _average("(11)", equations.average_4, 4)
+    yield _radial()
     yield from _to_differential(
         kernel, ("(12)", "(14)"), equations.yukawa_subtracted, equations.yukawa_integral
     )
@@ -62,7 +63,13 @@ def _yukawa(kernel: Kernel) -> Iterator[Claim]:
     start = _momentum(kernel, 1 - g / (z * sympy.sqrt(2 / a)), lambda f: 2 * z * f.diff(z))
     shown = _shown(equations.yukawa_second_order, "G", "z")
     yield _multiple("(20) → (29)", shown, equations.yukawa_second_order(g, z), start)
+    first = _residual(equations.yukawa_first_integral(g, z, c, sympy.log)).diff(z) * g / g.diff(z), 0
+    shown = _shown(lambda g, z, c: equations.yukawa_first_integral(g, z, c, type(g).log), "G", "z", "c")
+    yield _multiple("(29) ⇔ (30)", shown, equations.yukawa_second_order(g, z), first, "G/G' d/dz, then ")
     yield from _to_parametric(kernel)
+    closed = equations.yukawa_closed_form(x, sympy.sqrt(sympy.pi), sympy.exp, sympy.erfc)
+    shown = Math("α = √π exp(p^2) erfc(p)", r"\alpha = \sqrt\pi\,\exp(p^2)\,\mathrm{erfc}(p)")
+    yield _zero("(36) → (33)", shown, _residual(equations.yukawa_alpha(closed, x)))
     gamma = sympy.Function("γ")(a)
     alpha, p = sympy.sqrt(a / 2), (gamma + 2) / sympy.sqrt(2 * a)  # (35)
     conv, shown = equations.conv(gamma, a), _shown(equations.conv, "γ", "a")
@@ -123,13 +130,35 @@ def _average(label: str, identity: _Identity, dimension: int) -> Claim:
     return _zero(label, where, *(_residual(identity(mean, *ql, small)) for ql in [(x, small), (small, x)]))
 
 
+def _radial() -> Claim:
+    """(9) with (10) and (11) is (12) up to its subtraction, so the two have the same derivative."""
+    sigma, unknown = sympy.Function("Σ")(x), sympy.Symbol("mean")
+
+    def weight(least: Any) -> Any:  # d⁴l = π² y dy, with y = l²
+        (mean,) = sympy.solve(_residual(equations.average_4(unknown, x, y, least)), unknown)
+        return equations.yukawa_loop(mean, x, y) / x
+
+    # The part with y > x runs from x up to a cutoff c.
+    below, above = (
+        integral(lambda *_, n=n: weight(n), 1 / (1 - sigma), x, start) for n, start in [(y, 0), (x, c)]
+    )
+    difference = a * (below - above) - equations.yukawa_subtracted(sigma, a, x, mu2)[1]
+    shown = Math(
+        "Σ = a/2 ∫_μ²^x dy/(y - y Σ) + F(μ²) - F(x)",
+        r"\Sigma = \frac{a}{2}\int_{\mu^2}^x \frac{dy}{y - y\Sigma} + F(\mu^2) - F(x)",
+    )
+    return _zero("(9) → (12)", shown, difference.diff(x))
+
+
 def _to_differential(
-    kernel: Kernel, labels: tuple[str, str], subtracted: _Identity, integral: _Identity
+    kernel: Kernel, labels: tuple[str, str], subtracted: _Identity, differentiated: _Identity
 ) -> Iterator[Claim]:
     sigma = sympy.Function("Σ")(x)
-    middle = integral(sigma, a, x)
+    middle = differentiated(sigma, a, x)
     start = _residual(subtracted(sigma, a, x, mu2)).diff(x)
-    yield _multiple(" → ".join(labels), _shown(integral, "Σ", "a", "x"), middle, (start, 0), "d/dx, then ")
+    yield _multiple(
+        " → ".join(labels), _shown(differentiated, "Σ", "a", "x"), middle, (start, 0), "d/dx, then "
+    )
     times = len(kernel.coefficients) - 2
     end = _momentum(kernel, sigma, lambda f: x * f.diff(x))
     how = "d/dx, then " if times == 1 else f"(d/dx)^{times}, then "
@@ -140,30 +169,28 @@ def _to_differential(
 
 def _to_parametric(kernel: Kernel) -> Iterator[Claim]:
     """From the definitions (32) and (42), the equation for α is an identity and that for β is (20)."""
-    exact, g = _exact(kernel), sympy.Function("g", positive=True)(L)
+    exact, g, p = _exact(kernel), sympy.Function("g", positive=True)(L), sympy.Function("p")(L)
     for k in parametric.choices(kernel):
         chosen, root = parametric.Parametrisation(kernel, k), _rational(k)
         variable = sympy.exp(root * L)
         big_g = c * variable * g
-        p = sympy.expand(big_g.diff(L) / variable.diff(L))
+        # p stays a bare function until the end, so that dp/dL cancels by itself.
         alpha, beta = variable / big_g, -big_g * p.diff(L) / variable.diff(L)
-        first = [_residual(equations.alpha_equation(alpha, beta, p))]
+        slope = sympy.expand(big_g.diff(L) / variable.diff(L))
+        in_g = {p.diff(L, j): slope.diff(L, j) for j in range(len(kernel.coefficients))}
+        first = [_residual(equations.alpha_equation(alpha, beta, p)).xreplace(in_g)]
         if kernel == YUKAWA:  # (33) is (44) with β = 1/2
             f, half = sympy.Function("α")(x), sympy.Rational(1, 2)
-            first.append(
-                _residual(equations.yukawa_alpha(f, x)) - _residual(equations.alpha_equation(f, half, x))
-            )
-            last, coupling = (beta, half), 2 / c**2
+            first.append(equations.yukawa_alpha(f, x)[1] - equations.alpha_equation(f, half, x)[1])
+            last, coupling = beta - half, 2 / c**2
         else:
-            last, coupling = (
-                chosen.identities(alpha, beta, p, root, exact)[1],
-                root * exact.slope * c**exact.s,
-            )
+            last = _residual(chosen.identities(alpha, beta, p, root, exact)[1])
+            coupling = root * exact.slope * c**exact.s
         shown, label = chosen.formulas()[-2]
         label = f"(20) → {label}" + (f" k={k}" if label == "(50)" else "")
         start = equations.momentum(1 - g, coupling, lambda f: f.diff(L), exact)
         identity = _zero(label, shown, *first)
-        yield _multiple(label, shown, last, start) if identity.ok else identity
+        yield _multiple(label, shown, (last.expand().xreplace(in_g), 0), start) if identity.ok else identity
 
 
 def _excess() -> Any:

@@ -119,7 +119,7 @@ def _first_terms(bench: Bench, side: S) -> Math:
     text, latex = [], []
     for m in range(min(SHOWN, bench.n) + 1):
         order = bench.order(side, m)
-        if order != 0:
+        if order:
             c, monomial = (
                 typeset.polynomial(enumerate(order.coeffs()), "L"),
                 typeset.polynomial([(m, 1)], "a"),

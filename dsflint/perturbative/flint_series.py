@@ -34,7 +34,7 @@ def precision(n: int) -> Iterator[None]:
             flint.ctx.cap = before
 
 
-def compose(f: fmpq_series, g: fmpq_series) -> fmpq_series:
+def compose(f: S, g: S) -> S:
     """f(g), for g(0) = 0. A long one is cut into products (Brent and Kung), so that Ctrl-C works."""
     n = min(f.prec, g.prec)
     bits = sum(fmpq_poly(h.coeffs()).numer().height_bits() + h.denom().bit_length() for h in (f, g))
@@ -136,10 +136,10 @@ class DoubleSeries:
         return self * -1
 
     def __sub__(self, other: S) -> "DoubleSeries":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: S) -> "DoubleSeries":
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, number: Exact | int) -> "DoubleSeries":
         return self * (1 / fmpq(number))

@@ -89,10 +89,10 @@ class Graded:
         return self + -self.grading.lift(other)
 
     def __rsub__(self, other: S) -> "Graded":
-        return -self + other
+        return -self + self.grading.lift(other)
 
     def __truediv__(self, other: S) -> "Graded":
         return self * self.grading.lift(other if as_rational(other) is None else fmpq(other)) ** -1
 
     def __rtruediv__(self, other: S) -> "Graded":
-        return self**-1 * other
+        return self**-1 * self.grading.lift(other)

@@ -47,7 +47,7 @@ def invert(operator: Sequence[Exact | int], f: fmpq_poly) -> fmpq_poly:
     if operator[0] == 0:
         return invert(operator[1:], f).integral()
     # D is a shift on the derivatives at 0, so these follow one another from the top down.
-    factorials = [fmpz.fac_ui(k) for k in range(len(f))]
+    factorials = [fmpz(1).rising(k) for k in range(len(f))]
     found: list[fmpq] = []
     for k in reversed(range(len(f))):
         known = sum(c * y for c, y in zip(operator[1:], reversed(found), strict=False))

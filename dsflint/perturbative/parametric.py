@@ -61,7 +61,7 @@ class Parametrisation:
         """The numbers of the equations for α, for β and for γ."""
         if self.kernel == YUKAWA:
             return ["(33)", "", "(5)"]
-        return ["(44)", "(45)", "(48)"] if (self.kernel, self.k) == (SCALAR, 1) else ["(49)", "(50)", "(51)"]
+        return ["(44)", "(45)", "(48)"] if self.kernel == SCALAR and self.k == 1 else ["(49)", "(50)", "(51)"]
 
     def identities(self, alpha: S, beta: S, p: S, k: S = None, kernel: Kernel | None = None) -> list[Sides]:
         """The equation for α, and that for β unless β is constant. sympy brings its own k and kernel."""

@@ -1,5 +1,6 @@
 """What `check` and `duality` share: the series under test, and the verdict on two sides of an identity."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,15 +51,15 @@ class Bench:
         """FLINT drops an order at each derivative, though a d/da loses none, so we pad with zeros."""
         return self.n + len(self.kernel.coefficients) + 4
 
-    def series(self, terms: list[Exact] | list[int]) -> fmpq_series:
-        return fmpq_series(terms[: self.n + 1], prec=self.cap)
+    def series(self, terms: Sequence[Exact | int]) -> S:
+        return fmpq_series(list(terms[: self.n + 1]), prec=self.cap)
 
     @cached_property
-    def x(self) -> fmpq_series:
+    def x(self) -> S:
         return self.series([0, 1])
 
     @cached_property
-    def a(self) -> fmpq_series:
+    def a(self) -> S:
         return -(self.kernel.slope**2) * self.x
 
     @cached_property
@@ -67,14 +68,14 @@ class Bench:
         return DoubleSeries([fmpq_poly([self.a[m]]) for m in range(self.n + 1)])
 
     @cached_property
-    def gamma(self) -> fmpq_series:
+    def gamma(self) -> S:
         return self.kernel.slope * self.series(self.terms)
 
     def from_gamma(self) -> DoubleSeries:
         """1 − Σ, from γ alone: its k-th derivative at L = 0 is (γ (1 + s a d/da))^k 1, as in (60)."""
         u, columns = self.series([1]), []
         for k in range(self.n + 1):
-            columns.append(u / fmpz.fac_ui(k))
+            columns.append(u / fmpz(1).rising(k))
             u = self.series((self.gamma * (u + self.kernel.s * self.a * d(u, self.a))).coeffs())
         return DoubleSeries([fmpq_poly([c[m] for c in columns[: m + 1]]) for m in range(self.n + 1)])
 

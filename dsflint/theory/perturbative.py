@@ -191,7 +191,7 @@ class PerturbativeVerbs(Verbs):
 
         >>> import dsflint
         >>> [claim.label for claim in dsflint.yukawa.derive()][:3]
-        ['(11)', '(12) → (14)', '(14) → (20)']
+        ['(11)', '(9) → (12)', '(12) → (14)']
         """
         from dsflint.perturbative import derive
 
