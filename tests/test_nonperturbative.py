@@ -295,7 +295,7 @@ def test_results_ignore_global_precision_and_survive_pickling_and_saving(tmp_pat
         r = scalar.value(a=3, digits=40)
         assert repr(r) == repr(expected)
     assert pickle.loads(pickle.dumps(r)).value == expected.value
-    for result in (r, yukawa.propagator(g=30, L=-1), yukawa.growth(), yukawa.resum(8, a=1)):
+    for result in (r, yukawa.propagator(g=30, L=-1), yukawa.growth(digits=100), yukawa.resum(8, a=1)):
         assert max(map(len, repr(result).splitlines())) <= 80
         assert "<table" in result._repr_html_()
         result.save(tmp_path / "r.csv")

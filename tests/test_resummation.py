@@ -33,6 +33,11 @@ def test_the_estimate_is_not_idle():
         assert estimate.error < min(1e-2, 1e5 * estimate.true_error)
 
 
+def test_a_hopeless_sum_is_flagged():
+    assert "No digit is known from truncation:" in repr(scalar.resum(12, a=10))
+    assert "No digit" not in repr(scalar.resum(12, a="0.1"))
+
+
 def test_a_spurious_pole_on_the_path():
     r = scalar.resum(30, a=10, method="conformal")
     assert "principal value" in repr(r)

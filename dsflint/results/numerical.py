@@ -1,14 +1,16 @@
 """Results that are real numbers. Each is an mpmath.mpf, right to the digits asked whatever mp.dps is."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import mpmath
 
+from dsflint.exact import Exact
 from dsflint.results.base import Result
 from dsflint.results.page import Cell, Page, Table
-from dsflint.typeset import Math
+from dsflint.typeset import Math, number
 
 Mpf: TypeAlias = Any
 
@@ -27,8 +29,8 @@ def decimal(x: Mpf, digits: int) -> str:
 
 def size(x: Mpf) -> str:
     """An error, to two digits."""
-    if not x or mpmath.isinf(x):
-        return "unknown" if x else "0"
+    if not x:
+        return "0"
     return str(mpmath.nstr(x, 2, strip_zeros=False, min_fixed=0, max_fixed=0))
 
 
@@ -126,7 +128,7 @@ class Resummation(Result):
 
     def _digits(self, estimate: Estimate) -> int:
         """As far as the second digit of the error."""
-        if not estimate.error or not estimate.value or mpmath.isinf(estimate.error):
+        if not estimate.error or not estimate.value:
             return 3 if estimate.error else self.digits
         good = (mpmath.mag(estimate.value) - mpmath.mag(estimate.error)) * 0.30103
         return max(3, min(self.digits, int(good) + 3))
@@ -142,7 +144,10 @@ class Resummation(Result):
             rows.append(["exact", decimal(self.exact, shown), "", ""])
         table = Table.of(["method", "sum", "estimated error", *["true error"] * known], rows)
         best = [f"r.value is from method={self.method}, whose estimated error is least."]
-        return Page(self.title, (), table, [*best * (len(self.estimates) > 1), *self.notes])
+        lost = [name for name, e in self.estimates.items() if e.error and e.error >= abs(e.value)]
+        warning = [f"No digit is known from {', '.join(lost)}: the error may be far above its estimate."]
+        notes = [*best * (len(self.estimates) > 1), *warning * bool(lost), *self.notes]
+        return Page(self.title, (), table, notes)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -176,7 +181,9 @@ class Growth(Result):
         ]
 
         def row(i: int) -> tuple[Cell, Cell]:
-            return head[i] if i < 3 else (Math(f"c_{i - 3}", f"c_{{{i - 3}}}"), self.cells[i - 1])
+            name, cell = head[i] if i < 3 else (Math(f"c_{i - 3}", f"c_{{{i - 3}}}"), self.cells[i - 1])
+            # A column of exact numbers would not be wrapped, and the constant may be long.
+            return name, number(cell, sys.maxsize) if isinstance(cell, Exact) else cell
 
         table = Table(["quantity", "value"], len(self.cells) + 1, row)
         accuracy = (
