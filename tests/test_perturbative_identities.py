@@ -2,12 +2,13 @@
 
 import flint
 import pytest
+import sympy
 from flint import fmpq, fmpq_poly, fmpq_series
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from IPython.core.error import UsageError
 
-from dsflint import InputError, Series, Theory, a, equations, scalar, yukawa
+from dsflint import InputError, Series, Theory, a, equations, load, scalar, yukawa
 from dsflint.calculus import d
 from dsflint.perturbative import check, derive, flint_series, logs, parametric
 
@@ -56,6 +57,14 @@ def test_the_magic_takes_an_expression(ipython):
     )
     assert "at a^17" in repr(ipython.user_ns["c"])
     assert ipython.run_line_magic("ds", "scalar check 30 gamma=r").ok
+
+
+def test_gamma_as_a_list_an_expression_or_a_saved_table(tmp_path):
+    x = sympy.Symbol("a")
+    yukawa.series(2).save(tmp_path / "g.json")
+    for h in [0, fmpq(-1, 2), fmpq(1, 8)], -x / 2 + x**2 / 8, load(tmp_path / "g.json"):
+        assert yukawa.check(2, gamma=h).ok
+        assert not scalar.check(2, gamma=h).ok
 
 
 def test_series_that_are_not_the_solution():

@@ -21,7 +21,7 @@ from dsflint.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.perturbative import logs, parametric
 from dsflint.progress import progress
 from dsflint.results.report import Claim, Report
-from dsflint.typeset import Math
+from dsflint.typeset import Math, latex_text
 
 #: The expressions have a term for each partition of the degree.
 MOST_DEGREE = 12
@@ -301,5 +301,8 @@ def _multiple(label: str, statement: Math, end: Sides, start: Sides, how: str = 
         return _failed(label, statement)
     shown = _math(factor)
     return Claim(
-        label, statement, True, (Math(f"{how}factor {shown.text}", rf"\text{{{how}factor }} {shown.latex}"),)
+        label,
+        statement,
+        True,
+        (Math(f"{how}factor {shown.text}", rf"\text{{{latex_text(how)}factor }} {shown.latex}"),),
     )

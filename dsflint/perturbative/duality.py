@@ -34,7 +34,7 @@ def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callabl
     True
     """
     n = whole(n, "the order")
-    cost = math.log(3e-9 * logs.bits_an_order(kernel, n)) + 4.2 * math.log(n)
+    cost = math.log(8e-10 * logs.bits_an_order(kernel, n)) + 4.2 * math.log(n)
     logs.refuse_if_slow("the duality to this order", cost, "ask for fewer orders")
     bench = Bench(kernel, n, given_terms(kernel, n, given))
     last = [make() for make in more]  # first, so that a mistake in their options is found at once
@@ -44,7 +44,7 @@ def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callabl
     with progress("duality") as report, precision(bench.cap):
 
         def at(f: fmpq_series, inner: DoubleSeries) -> DoubleSeries:
-            def one(sample: fmpq_series) -> fmpq_series:
+            def one(sample: fmpq_series) -> S:
                 nonlocal done
                 report((done := done + 1) / (2 * n + 3))
                 return compose(f, sample)
@@ -103,7 +103,7 @@ def _identities(bench: Bench, sigma: DoubleSeries, at: _Compose) -> Iterator[tup
     yield "(59), (60)", shown, (g, bench.from_gamma())
 
 
-def _dual_logarithm(bench: Bench, g: DoubleSeries, at: _Compose) -> DoubleSeries:
+def _dual_logarithm(bench: Bench, g: DoubleSeries, at: _Compose) -> S:
     """a·λ of (62), at the running coupling a·g^s of (61). The factor a puts order m of γ at order m."""
     s, x, ratio = bench.kernel.s, bench.x, bench.a / bench.gamma
     if s == 0:
@@ -111,8 +111,7 @@ def _dual_logarithm(bench: Bench, g: DoubleSeries, at: _Compose) -> DoubleSeries
     # a/γ = r₀ + r₁x + …, so the integrand has a double pole, a simple one, and a regular part.
     regular = bench.series(ratio.coeffs()[2:]).integral()
     poles = (1 - g**-s) * (ratio[0] / s) + g.log() * (ratio[1] * x)
-    total: DoubleSeries = poles + (at(regular, g**s * x) - regular) * (x / s)
-    return total
+    return poles + (at(regular, g**s * x) - regular) * (x / s)
 
 
 def _first_terms(bench: Bench, side: S) -> Math:

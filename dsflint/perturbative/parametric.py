@@ -132,7 +132,7 @@ def loop_series(chosen: Parametrisation, n: int, afresh: bool = False) -> Series
     and u is a power of x/a, with no composition.
     """
     kernel, k = chosen.kernel, fmpq(chosen.k)
-    cost = math.log(4e-9 * logs.bits_an_order(kernel, n)) + 2.7 * math.log(n)
+    cost = math.log(3e-10 * logs.bits_an_order(kernel, n)) + 3 * math.log(n)
     logs.refuse_if_slow("form=parametric to this order", cost, "the default form is far faster")
     big_a, _ = (solve if afresh else remembered)(chosen)
     x = (a * (1 + chosen.scale * big_a) ** -kernel.s).reversion()

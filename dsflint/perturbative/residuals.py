@@ -15,7 +15,6 @@ from dsflint.kernel import Kernel
 from dsflint.perturbative import gamma
 from dsflint.perturbative.flint_series import DoubleSeries
 from dsflint.perturbative.graded import Grading
-from dsflint.results.coefficients import Coefficients
 from dsflint.results.report import Claim
 from dsflint.series import Series
 from dsflint.typeset import Math
@@ -27,7 +26,7 @@ def given_terms(kernel: Kernel, n: int, given: object) -> list[Exact]:
         return gamma.normalised(kernel)[: n + 1]
     if isinstance(given, str):
         raise InputError(f"gamma must be a series in a, such as r.gamma + dsflint.a**17, not {given!r}")
-    h = given.gamma if isinstance(given, Coefficients) else Series(given)
+    h = Series(getattr(given, "gamma", given))  # a table of G_n stands for its γ
     try:
         early, terms = h[min(0, h._node.low) : 1], h[: n + 1]
     except PrecisionError:
