@@ -8,6 +8,11 @@ from dsflint import scalar, yukawa
 from dsflint.theory.published import paper
 
 
+def beside(job: str, ours: float, part: str, theirs: float) -> None:
+    """A row with no target, for a job that contains its peer."""
+    print(f"| {job} | {ours:.3g} s | {part} | {theirs:.3g} s | {ours / theirs:.1f}× the time | |", flush=True)
+
+
 def main() -> None:
     scalar.series(2000)  # compile the fast evaluator, if it is installed, before anything is timed
 
@@ -22,8 +27,8 @@ def main() -> None:
     ode = seconds(partial(scalar.series, 500, form="ode"))
     compare("scalar 500 form=chain", seconds(partial(scalar.series, 500, form="chain")), "form=ode", ode)
     for k in (1, 2, 3):
-        ours = seconds(partial(scalar.series, 500, form="parametric", k=k))
-        compare(f"scalar 500 form=parametric k={k}", ours, "form=ode", ode)
+        theirs = seconds(partial(scalar.series, 500, form="parametric", k=k))
+        compare("scalar 500 form=ode", ode, f"form=parametric k={k}", theirs)
 
     heading("A_n and B_n")
     series = seconds(partial(scalar.series, 2000))
@@ -34,11 +39,11 @@ def main() -> None:
         "yukawa asymptotic 2000", seconds(partial(yukawa.asymptotic, 2000)), "scalar 2000", series, within=5
     )
 
-    heading("Identities")
+    heading("Identities, beside the series that they start from")
     for verb, n in ("duality", 30), ("duality", 100), ("check", 100):
         ours = seconds(partial(getattr(scalar, verb), n))
-        compare(f"scalar {verb} {n}", ours, f"scalar logs {n}", seconds(partial(scalar.logs, n)))
-    compare("paper", seconds(paper), "scalar 500", seconds(partial(scalar.series, 500)))
+        beside(f"scalar {verb} {n}", ours, f"scalar logs {n}", seconds(partial(scalar.logs, n)))
+    beside("paper", seconds(paper), "scalar 500", seconds(partial(scalar.series, 500)))
 
 
 if __name__ == "__main__":
