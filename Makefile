@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench test-sage test-browser test-install
 
 run: .venv/has-run
 	$(BIN)/ipython --ext dsflint -i -c "%ds scalar 500"
@@ -15,6 +15,26 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict dsflint magics
 	$(BIN)/lint-imports
+
+# Needs PARI/GP's gp on the PATH (Debian's pari-gp).
+bench: .venv/has-test .venv-sage/has-sage
+	cd benchmarks && ../$(BIN)/python all.py
+
+test-sage: .venv-sage/has-sage
+	.venv-sage/bin/python -m pytest --noconftest tests/environments/check_sage.py
+
+test-browser: .venv/has-test
+	$(BIN)/python -m pip install --quiet jupyterlab playwright
+	$(BIN)/python -m pytest tests/environments/check_browser.py
+
+test-install: .venv/has-test
+	$(BIN)/python -m pytest tests/environments/check_install.py
+
+.venv-sage/has-sage: pyproject.toml
+	$(PYTHON) -m venv .venv-sage
+	.venv-sage/bin/python -m pip install --quiet --editable . pytest \
+		passagemath-repl passagemath-combinat passagemath-modules passagemath-flint
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -14,6 +14,8 @@ from dsflint.series import Series, a
 from dsflint.solver import solve
 from dsflint.theory import Theory, scalar, yukawa
 from dsflint.theory.hopf import trees
+from dsflint.theory.nonperturbative import resum
+from dsflint.theory.published import paper
 
 __all__ = [
     "InputError",
@@ -24,6 +26,8 @@ __all__ = [
     "a",
     "clear_cache",
     "load",
+    "paper",
+    "resum",
     "scalar",
     "solve",
     "trees",

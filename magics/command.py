@@ -128,11 +128,14 @@ def _value(text: str, parameter: inspect.Parameter, namespace: Namespace) -> Any
     if (number := read_number(text)) is not None:
         # A number that is not whole is passed as it was typed, so that an error can quote it.
         return int(number.p) if number.q == 1 else text
-    if namespace is None or text == "pi":
+    if namespace is None:
         return text
     if text in namespace:
         return namespace[text]
-    names = set(re.findall(r"(?<![\w.])[^\W\d]\w*", text)) - {"pi"}
+    # In a coupling such as x*pi, a variable's value is written in, and pi stays exact.
+    if str in allowed and re.search(r"\bpi\b", text) and not re.search(r"\.pi\b", text):
+        return re.sub(r"\b(?!pi\b)[^\W\d]\w*\b(?!\()", lambda m: f"({namespace.get(m[0], m[0])})", text)
+    names = set(re.findall(r"(?<![\w.])[^\W\d]\w*", text))
     if verbs.choices(parameter) or (str in allowed and not names & namespace.keys()):
         return text
     try:

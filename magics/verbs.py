@@ -19,7 +19,7 @@ METHODS: dict[str, Callable[..., Any]] = {
 }
 #: Verbs that need no theory.
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    name: getattr(dsflint, name) for name in ("paper", "trees", "solve", "load") if name in dsflint.__all__
+    name: getattr(dsflint, name) for name in ("paper", "trees", "solve", "load")
 }
 VERBS = FUNCTIONS | METHODS
 

@@ -36,6 +36,21 @@ def test_several_series_of_long_fractions_survive(tmp_path, ending):
     assert all(back[name][:18] == r[name][:18] for name in r)
 
 
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_the_tables_of_other_verbs_survive(tmp_path, ending):
+    def again(r):
+        r.save(tmp_path / f"r{ending}")
+        return load(tmp_path / f"r{ending}")
+
+    for n in 1, 9:
+        r = scalar.asymptotic(n)
+        assert (list(again(r).A), list(again(r)["B_n"])) == (list(r.A), list(r.B))
+    assert again(scalar.logs(4))[3, 2] == fmpq(-11, 648)
+    assert again(scalar.rainbow(4))[3] == 206
+    if ending != ".txt":
+        assert again(scalar.trees(4))["[[][[]]]"] == 7190
+
+
 def test_json_loses_nothing(tmp_path):
     r = scalar.series(250)
     r.save(tmp_path / "one.json")
@@ -107,6 +122,7 @@ def test_a_bad_name_is_refused(tmp_path, name, message):
         ("Coefficients, to 3 loops;;\n;;\nn;G;\n1;1;\n2;-22/2;\n3;376.0;\n;;\n", 1),
         ('"n","G"\n"1","1"\n"2","-11"\n"3","376"\n', 1),
         ("n\tG n\n1\t1\n2\t-11\n3\t376\n", 1),
+        ("G,n\n1,1\n-11,2\n376,3\n", 1),
         ("My series\n1\n-11\n376\n", 0),
     ],
 )
@@ -125,6 +141,10 @@ def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
         ("n;G\n1;1\n2;2,24E+16\n", "line 3: .* may be rounded"),
         ("1\n1.234\n", "line 2: .* may be rounded"),
         ("1O\n11\n", "line 1"),
+        ("NaN\n11\n", "line 1"),
+        ("1\n#DIV/0!\n376\n", "line 2"),
+        ("n,G\nabout 1,1\n2,11\n", "line 2"),
+        ("n,G\n1,\n2,\n", "none of coefficients"),
         ("1 1\n2\n3 376\n", "line 2"),
         ("n,G\n1,1\n2,\n3,376\n", "line 3: a number is missing"),
         ("{1, 2,\n x}", "line 2"),

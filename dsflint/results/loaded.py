@@ -28,7 +28,7 @@ class Loaded(Result):
     """A table from a file: `columns` names its columns and `rows` holds its cells.
 
     Where the first column counts orders, `r[n]` is the coefficient of order n, `Series(r)` is the
-    series, and `r["B_n"]` (or `r.B`) is one column of several. Otherwise `r[key]` is the last cell
+    series, and `r["B_n"]` (or `r.B`) is one column of several. Otherwise `r[key]` is the last number
     of the row that starts with `key`, which may be a tuple.
     """
 
@@ -65,7 +65,7 @@ class Loaded(Result):
         start = list(key) if isinstance(key, tuple) else [key]
         for row in self.rows:
             if list(row[: len(start)]) == start:
-                return row[-1]
+                return next((cell for cell in reversed(row) if not isinstance(cell, str)), row[-1])
         raise InputError(f"no row starts with {key!r}")
 
     def __getattr__(self, name: str) -> Column:
@@ -146,7 +146,7 @@ def _from_json(text: str) -> tuple[Grid, Page]:
         raise InputError('it is JSON, but has no "format": "dsflint"')
     if data.get("version") != JSON_VERSION:
         raise InputError(
-            f"it is format version {data.get('version')}, and this dsflint reads up to {JSON_VERSION}"
+            f"it is format version {data.get('version')!r}, and this dsflint reads up to {JSON_VERSION}"
         )
 
     def value(cell: Any) -> Value:

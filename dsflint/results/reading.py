@@ -21,6 +21,10 @@ _MARKS = [
 ]
 _NUMBER = re.compile(r"([-+]?)\s*([0-9]+)(?:\.0{0,2}|\s*/\s*([0-9]*[1-9][0-9]*))?")
 _NUMERIC_START = re.compile(r"(\w+\s*=\s*[\[{])?[\[{(\s]*[-+]?\s*\.?[0-9]")
+#: What a spreadsheet or a program writes in the place of a number.
+_FAILURE = r"#(?:N/A|[A-Z/0]+[!?])|(?i:[-+]?inf(?:inity)?|nan|n/a|null|none)$"
+_COMMENT = re.compile(rf'^\s*"?(?!{_FAILURE})(#|//|%\s|```|sep=.$).*|\s#.*')
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LIST = re.compile(r"\s*(?:[\w\[\]%]+\s*:?=\s*)?([\[{(].*[\]})])\s*[;:,.]?\s*", re.DOTALL)
 
 
@@ -89,11 +93,12 @@ def _value(text: str) -> Value:
 
 def from_text(text: str) -> Grid:
     """A b-file, a delimited table, or a list."""
-    named = re.search(r"^# columns: (.*)", text, re.MULTILINE)
+    text = re.sub("(?m)^# columns: ", "", text)  # the heading of our own b-files
+    text = text.translate(_FULL_WIDTH)
     text = re.sub(r"\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
     lines: list[tuple[int, str]] = []
     for i, raw in enumerate(text.split("\n"), start=1):
-        line = re.sub(r'^\s*"?(#|//|%\s|sep=.$).*|\s#.*', "", raw).strip(" \xa0")
+        line = _COMMENT.sub("", raw).strip(" \xa0")
         if lines and lines[-1][1].endswith("\\"):  # how Mathematica breaks a long number
             lines[-1] = (lines[-1][0], lines[-1][1][:-1] + line.strip())
         elif line.strip('\t,;|" '):
@@ -104,8 +109,7 @@ def from_text(text: str) -> Grid:
             return _bracketed(body[1], [i for i, _ in lines[skipped:]][-body[1].count("\n") - 1 :])
         if _is_data(_fields(lines[skipped][1], _delimiter(lines[skipped][1]))):
             break
-    grid = _delimited(lines)
-    return Grid(named[1].split(), grid.rows) if named and len(named[1].split()) == len(grid.rows[0]) else grid
+    return _delimited(lines)
 
 
 def _bracketed(body: str, numbers: list[int]) -> Grid:
@@ -151,7 +155,7 @@ def _is_data(cells: list[str]) -> bool:
     """Whether a line is meant as numbers, even if it is mistyped, rather than as a title or heading."""
     filled = [cell.replace("−", "-") for cell in cells if cell]
     return (
-        bool(filled and _NUMERIC_START.match(filled[0]))
+        bool(filled and (_NUMERIC_START.match(filled[0]) or re.match(_FAILURE, filled[0])))
         or sum(number(c) is not None for c in filled[-2:]) == 2
     )
 
@@ -164,13 +168,15 @@ def _delimited(lines: list[tuple[int, str]]) -> Grid:
         delimiter = lines[-2][1][-1]
     rows = [(i, _fields(line, delimiter)) for i, line in lines]
     heading = rows[0][1]
-    if delimiter == "," and len(rows) > 1 and _is_own_table(heading, [cells for _, cells in rows[1:]]):
+    if len(rows) > 1 and _is_own_table(heading, [cells for _, cells in rows[1:]]):
         return Grid(heading, [list(map(_value, cells)) for _, cells in rows[1:]])
     titles = list(itertools.takewhile(lambda row: not _is_data(row[1]), rows))
     rows = rows[len(titles) :]
     if not rows:
         raise _LineError(lines[0][0], "no numbers were found from here on")
     heading = titles[-1][1] if titles else []
+    if len(heading) == len(rows[0][1]) > 1 and number(heading[-1]) is not None:  # a damaged first row
+        _exact(heading[0], titles[-1][0])
     wrapped = len(rows) > 1 and all(not cells[-1] for _, cells in rows[:-1]) and rows[-1][1][-1]
     if wrapped:  # one list over several lines, each ending in its comma
         return Grid([], [[_exact(c, i)] for i, cells in rows for c in (cells if cells[-1] else cells[:-1])])
@@ -180,7 +186,15 @@ def _delimited(lines: list[tuple[int, str]]) -> Grid:
     rows = [(i, cells[used[0] : used[-1] + 1]) for i, cells in rows]
     i, first = rows[0]
     heading = heading if len(heading) == len(first) and all(heading) else []
-    if len(rows) == 1 and not (heading and delimiter != " ") and (delimiter != " " or len(first) != 2):
+    if heading == ["n"]:
+        raise _LineError(i, "there is a column of orders, but none of coefficients")
+    if heading[-1:] == ["n"]:
+        heading, rows = ["n", *heading[:-1]], [(i, [cells[-1], *cells[:-1]]) for i, cells in rows]
+    if (
+        len(rows) == 1
+        and not (heading[:1] == ["n"] or (heading and delimiter != " "))
+        and (delimiter != " " or len(first) != 2)
+    ):
         return Grid([], [[_exact(cell, i)] for cell in first])
     return _indexed(heading, rows)
 
@@ -189,9 +203,9 @@ def _is_own_table(heading: list[str], rows: list[list[str]]) -> bool:
     """A table of ours that is not one row for each order: a report, trees, or the C(n,k)."""
     if len(heading) < 2 or _is_data(heading) or any(len(cells) != len(heading) for cells in rows):
         return False
-    return heading[:2] == ["n", "k"] or (
-        heading[-1] != "" and all(number(cells[0]) is None for cells in rows[:3])
-    )
+    if heading[0] == "n":
+        return heading[1] == "k"
+    return heading[-1] != "" and all(number(cells[0]) is None for cells in rows)
 
 
 def _indexed(heading: list[str], rows: list[tuple[int, list[str]]]) -> Grid:
@@ -200,7 +214,7 @@ def _indexed(heading: list[str], rows: list[tuple[int, list[str]]]) -> Grid:
     width = len(rows[0][1])
     for i, cells in rows:
         if len(cells) != width:
-            raise _LineError(i, f"it has {len(cells)} fields, and line {rows[0][0]} has {width}")
+            raise _LineError(i, f"expected {width} fields, as on line {rows[0][0]}, and found {len(cells)}")
         row = [_exact(cell, i) for cell in cells]
         if width > 1 and (not isinstance(row[0], fmpz) or (table and row[0] - 1 != table[-1][0])):
             after = f" after {table[-1][0]}" if table else ""

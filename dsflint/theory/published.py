@@ -3,9 +3,13 @@
 The printed values below are only ever compared with. Nothing computes from them.
 """
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq
 
 from dsflint.progress import progress
 from dsflint.results.report import Claim, Report
@@ -50,6 +54,59 @@ def _values_of_k() -> list[int]:
     return derive.values_of_k()
 
 
+_GAMMA_AT_30 = (
+    "-1.8520278058795936576120591680015771764936420535922291037938512550071"
+    "476394977783846264445624911569322962723432940741627702"
+)
+
+
+def _gamma(g: str, digits: int) -> str:
+    from dsflint.results.numerical import decimal
+
+    return decimal(yukawa.value(g=g, digits=digits).value, digits)
+
+
+def _critical_coupling() -> str:
+    """Where γ = −2, by bisection: the paper's closed form for it is not used."""
+    low, high = 1.0, 100.0
+    while high - low > 0.001:
+        middle = (low + high) / 2
+        low, high = (middle, high) if yukawa.value(g=middle, digits=10).value > -2 else (low, middle)
+    return f"{low:.1f}"
+
+
+def _subtractions() -> str:
+    from dsflint.hopf.brackets import subtractions
+
+    return f"{int(subtractions(30)):.1e}"
+
+
+def _weights(k: int, *monomials: str) -> list[object]:
+    """The coefficients in X_k of B₊ of some monomials, with "112" for X₁X₁X₂, then any remainder."""
+    from dsflint.hopf import X, b_plus
+
+    rest, weights = X(k), []
+    for monomial in monomials:
+        term = b_plus(math.prod(X(int(i)) for i in monomial))
+        weights.append(_ratio(rest, term))
+        rest -= weights[-1] * term
+    return weights if rest == 0 else [*weights, "and more"]
+
+
+def _befooted() -> object:
+    from dsflint.hopf import X, befoot
+
+    result = befoot(X(2), X(6))
+    factor = _ratio(result, X(4))
+    return factor if result == factor * X(4) else "no multiple"
+
+
+def _ratio(x: Any, y: Any) -> Any:
+    """The coefficient in x of y's first tree, over that in y."""
+    tree, weight = next(iter(y.items()))
+    return fmpq(x[tree], weight)
+
+
 ENTRIES = [
     Entry("(7)", "Yukawa G_30", "10272611586206353744425870217572111879288", lambda: yukawa.series(30)[30]),
     Entry(
@@ -58,6 +115,9 @@ ENTRIES = [
         "19876558632009586773182109989526780486481329823560105761256963720",
         lambda: scalar.series(30)[30],
     ),
+    Entry("sec. 1", "g_crit", "31.5", _critical_coupling),
+    Entry("sec. 1", "γ at g_crit", "-2.00000000", lambda: _gamma("2*(2*pi)^(3/2)", 9)),
+    Entry("sec. 2", "subtractions", "4.6e+20", _subtractions),
     Entry("(24)", "Yukawa rainbow", "1, 1, 2, 5", lambda: yukawa.rainbow(4)[1:]),
     Entry("(25)", "scalar rainbow", "1, 11, 206", lambda: scalar.rainbow(3)[1:]),
     Entry("(26)", "Yukawa chain", "1, 1, 2, 6", lambda: yukawa.chain(4)[1:]),
@@ -70,10 +130,24 @@ ENTRIES = [
         "19876558632009586773182109989526780486481329823560105761256963720",
         lambda: scalar.series(30, form="logs")[30],
     ),
+    Entry("sec. 2.2", "376 by trees", "206, 170", lambda: [share for _, share in scalar.trees(3).items()]),
+    Entry("sec. 2.2", "4-node trees", "4", lambda: len(scalar.trees(4))),
+    Entry("sec. 2.3", "γ at g = 30", _GAMMA_AT_30, lambda: _gamma("30", 122)),
     Entry("(34)", "(2n-1)!!", "1, 3, 15, 105", lambda: yukawa.asymptotic(4).A[1:]),
     Entry("(46)", "A_1, A_2", "1, 23", lambda: scalar.asymptotic(2).A[1:]),
     Entry("(47)", "B_1, B_2", "5, 172", lambda: scalar.asymptotic(2).B[1:]),
     Entry("(51)", "the valid k", "1, 2, 3", _values_of_k),
+    Entry("sec. 3.2", "weights in X_1", "1", lambda: _weights(1, "")),
+    Entry("sec. 3.2", "weights in X_2", "1", lambda: _weights(2, "1")),
+    Entry("sec. 3.2", "weights in X_3", "1, 1", lambda: _weights(3, "2", "11")),
+    Entry("sec. 3.2", "weights in X_4", "1, 2, 1", lambda: _weights(4, "3", "12", "111")),
+    Entry(
+        "sec. 3.2",
+        "weights in X_6",
+        "1, 2, 2, 3, 3, 4, 1",
+        lambda: _weights(6, "5", "14", "23", "113", "122", "1112", "11111"),
+    ),
+    Entry("sec. 3.2", "F_X2(X_6)/X_4", "7", _befooted),
     Entry("Table 1", "scalar G_500", _TABLE_1, lambda: scalar.series(500)[500]),
     Entry("Table 1", "its digits", "1675", lambda: len(str(scalar.series(500)[500]))),
 ]

@@ -109,8 +109,8 @@ def run(
         for tier, share in zip(served(group), results, strict=True):
             shares[tier][group.start] = share
 
-    def start(what: Tier | range, *call: Any) -> None:
-        running[executor.submit(_task, *call, signal)] = what
+    def start(what: Tier | range, function: Callable[..., Any], *arguments: Any) -> None:
+        running[executor.submit(_task, function, *arguments, signal)] = what
 
     with _executor(options, signal, running) as (executor, window):
         while tiers:

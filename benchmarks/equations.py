@@ -1,0 +1,29 @@
+"""The user's own equations, beside our scalar series and Sage's lazy series."""
+
+import peers
+from harness import compare, heading, seconds
+
+import dsflint
+
+CELL = """
+T2 = g*(2*a*g' - g)
+T3 = g*(2*a*T2' - T2)
+T4 = g*(2*a*T3' - T3)
+6*g = -a + 11*T2 - 6*T3 + T4
+"""
+
+
+def main() -> None:
+    dsflint.scalar.series(300, evaluator="fast")
+    heading("Your own equations")
+    cell = seconds(lambda: repr(dsflint.solve(CELL, 2000)), repeats=7)
+    scalar = seconds(lambda: repr(dsflint.scalar.series(2000)), repeats=7)
+    compare("the scalar equation as a cell, 2,000", cell, "`%ds scalar 2000`", scalar, within=2)
+    for name, text in peers.TEXT.items():
+        for n, target in (200, 1), (2000, 10):
+            time = seconds(lambda text=text, n=n: dsflint.solve(text, n)["g"][: n + 1], repeats=5)
+            compare(f"`{text}`, {n:,}", time, "Sage", peers.sage(name, n), faster=target)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""PARI/GP and Sage, each run in a process of its own and timed from inside. Their answers must equal ours."""
+
+import functools
+import os
+import subprocess
+from pathlib import Path
+
+import dsflint
+
+HERE = Path(__file__).parent
+SAGE_PYTHON = os.environ.get("SAGE_PYTHON", str(HERE.parent.parent / ".venv-sage/bin/python"))
+CHECK = 10**9 + 7
+TEXT = {"quotient": "g = a/(1-g)", "exp": "g = a*exp(g)"}
+
+
+def _best(command: list[str], script: str, expected: int) -> float:
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 5:
+        done = subprocess.run(command, input=script, capture_output=True, text=True, check=True)
+        seconds, answer = done.stdout.split()
+        assert int(answer) == expected % CHECK, f"{command[0]} disagrees with dsflint"
+        times.append(float(seconds))
+    return min(times)
+
+
+@functools.cache
+def pari(n: int) -> float:
+    script = f't = getwalltime(); g = scalar({n}); printf("%.3f %d", (getwalltime() - t)/1e3, g % {CHECK})'
+    return _best(
+        ["gp", "-q", "-f", "-s", "2G", str(HERE / "scalar.gp")], script, int(dsflint.scalar.series(n)[n])
+    )
+
+
+@functools.cache
+def sage(equation: str, n: int) -> float:
+    ours = dsflint.scalar.series(n)[n] if equation == "scalar" else dsflint.solve(TEXT[equation], n)["g"][n]
+    return _best([SAGE_PYTHON, str(HERE / "lazy_series.py"), equation, str(n)], "", int(ours.numerator))

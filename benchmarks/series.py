@@ -1,0 +1,63 @@
+"""The main job, beside PARI/GP and Sage. With --long, also PARI/GP at 4,000 loops (ten minutes)."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+
+import peers
+from harness import compare, heading, seconds
+
+import dsflint
+
+FIRST_CALL = """
+import time
+from IPython.core.interactiveshell import InteractiveShell
+shell = InteractiveShell.instance()
+start = time.perf_counter()
+shell.run_cell("%load_ext dsflint")
+shell.run_cell("%ds {line}").raise_error()
+print(time.perf_counter() - start)
+"""
+
+
+def in_new_process(line: str, **environment: str) -> float:
+    """From before `%load_ext` to the end of the display."""
+    command = [sys.executable, "-c", FIRST_CALL.format(line=line)]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
+    return float(done.stdout.split()[-1])
+
+
+def ours(n: int, evaluator: str = "fast", workers: int | None = None) -> float:
+    return seconds(lambda: dsflint.scalar.series(n, evaluator=evaluator, workers=workers), repeats=5)
+
+
+def main() -> None:
+    dsflint.scalar.series(300, evaluator="fast")
+    heading("The scalar series")
+    first = min(in_new_process("scalar 500") for _ in range(5))
+    compare("`%load_ext` and `%ds scalar 500`", first, "PARI/GP, 500", peers.pari(500), within=2)
+    compare("1,000 loops, FLINT", ours(1000, "flint"), "Sage, 1,000", peers.sage("scalar", 1000))
+    compare("2,000 loops, FLINT", ours(2000, "flint"), "PARI/GP, 2,000", peers.pari(2000), faster=10)
+    times = {n: ours(n) for n in (2000, 4000, 8000, 16000)}
+    compare("2,000 loops, fast", times[2000], "PARI/GP, 2,000", peers.pari(2000), faster=100)
+    if "--long" in sys.argv:
+        compare("4,000 loops, fast", times[4000], "PARI/GP, 4,000", peers.pari(4000), faster=1000)
+    both = ours(10000)
+    compare("10,000 loops, fast", both, "PARI/GP, 1,500", peers.pari(1500), within=1)
+    for half, whole in itertools.pairwise(times):
+        compare(f"{whole:,} loops, fast", times[whole], f"{half:,} loops", times[half], within=6)
+    compare(
+        "10,000 loops, two threads", ours(10000, workers=2), "one thread", ours(10000, workers=1), faster=1.7
+    )
+    modular = seconds(lambda: dsflint.scalar.series(100_000, mod=10**9 + 7))
+    compare("100,000 loops modulo 10⁹+7", modular, "5,000 exact", ours(5000), within=1)
+    with tempfile.TemporaryDirectory() as empty:
+        compiling = in_new_process("scalar 100 evaluator=fast", NUMBA_CACHE_DIR=empty)
+    loading = min(in_new_process("scalar 100 evaluator=fast") for _ in range(3))
+    print(f"\nThe kernel compiles once, in {compiling:.2g} s. A new process loads it in {loading:.2g} s.")
+
+
+if __name__ == "__main__":
+    main()
