@@ -42,6 +42,7 @@ from dsflint.series.fast.vector import (
     lane_sum,
     load,
     modulus,
+    pointer,
     product,
     reduce,
     rint,
@@ -201,11 +202,13 @@ def _add_block(program: Program, work: Pointer, notes: Table, r: int, level: int
     middle = n % 2 == 0 and n // 2 < radix
     x, y = _spectrum(program, f, level, n // 2), _spectrum(program, g, level, n // 2)
     copies = splat(2.0 if f == g else 1.0)
+    pairs = pointer(notes)
     for t in range(0, 2 * size, 2):
         one, two, at = empty(), empty(), advance(work, t)
-        for k in range(0, count, 2):
-            one = accumulate(one, load(at, notes[k]), load(at, notes[k + 1]))
-            two = accumulate(two, load(at, notes[k] + 1), load(at, notes[k + 1] + 1))
+        for k in range(count // 2):
+            left, right = advance(at, pairs[2 * k]), advance(at, pairs[2 * k + 1])
+            one = accumulate(one, load(left, 0), load(right, 0))
+            two = accumulate(two, load(left, 1), load(right, 1))
         u, v = reduce(settle(one, m), m) * copies, reduce(settle(two, m), m) * copies
         if middle:
             u, v = u + times(load(at, x), load(at, y), m), v + times(load(at, x + 1), load(at, y + 1), m)

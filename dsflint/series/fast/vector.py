@@ -86,8 +86,8 @@ def _address(builder, pointer, slot):
 
 @intrinsic
 def pointer(_, array):
-    """The start of a contiguous array of doubles."""
-    return _pointer(array), lambda c, b, sig, args: c.make_array(sig.args[0])(c, b, args[0]).data
+    """The start of a contiguous array. Indexing it skips the test for a negative index."""
+    return types.CPointer(array.dtype)(array), lambda c, b, _, args: c.make_array(array)(c, b, args[0]).data
 
 
 @intrinsic
