@@ -28,9 +28,7 @@ def measure(evaluator: str, n: int) -> list[float]:
 
 
 def main() -> None:
-    print(
-        "\n## Scaling\n\n| evaluator | loops | time | peak memory | size of the result |\n|---|---|---|---|---|"
-    )
+    print("\n## Scaling\n\n| evaluator | loops | time | peak memory | result |\n|---|---|---|---|---|")
     curves: dict[str, dict[int, float]] = {
         "PARI/GP, the paper's recursion": {n: peers.pari(n) for n in (500, 1000, 2000)},
         "Sage, lazy series": {n: peers.sage("scalar", n) for n in (500, 1000)},

@@ -3,11 +3,11 @@
 import contextlib
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from dsflint.errors import InputError
+from dsflint.errors import InputError, unknown_word
 
 
 @contextlib.contextmanager
@@ -28,3 +28,17 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def check_target(path: object, endings: Collection[str]) -> Path:
+    """Refuse, before any work is done, a name that cannot be written."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file's name must be text, not {path!r}")
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in endings:
+        raise unknown_word("file ending", target.suffix or target.name, endings)
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {target}: there is no folder {target.parent}")
+    if target.is_dir():
+        raise InputError(f"cannot write {target}: it is a folder")
+    return target

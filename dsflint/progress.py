@@ -1,5 +1,6 @@
-"""A progress bar that appears only once a job has taken about a second, and goes when it ends."""
+"""Slow jobs: a bar that appears after about a second and goes at the end, or a refusal at the start."""
 
+import math
 import sys
 import threading
 import time
@@ -7,7 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from dsflint.errors import InputError
+
 DELAY = 1.0  # seconds
+MOST_SECONDS = 3600
 _thread = threading.local()
 
 
@@ -24,6 +28,14 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     finally:
         _thread.busy = False
         bar.close()
+
+
+def refuse_if_slow(what: str, log_seconds: float, advice: str = "") -> None:
+    """`log_seconds` is the natural logarithm of an estimate, which may be too large for a float."""
+    if log_seconds > math.log(MOST_SECONDS):
+        digits = (log_seconds - math.log(3600)) / math.log(10)
+        hours = f"{10**digits:,.1f}" if digits < 4 else f"10^{digits:.0f}"
+        raise InputError(f"{what} would take about {hours} hours" + (advice and f"; {advice}"))
 
 
 class _Bar:

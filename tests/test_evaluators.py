@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import dsflint
 from dsflint import InputError, Series, a, scalar, yukawa
-from dsflint.series import Options, choice, compute_all, confirm, graph, online, tape
+from dsflint.series import Options, choice, compute_all, confirm, graph, jobs, online, tape
 
 BOUNDARIES = [
     1,
@@ -218,6 +218,26 @@ def test_large_results_are_confirmed(evaluator):
     assert "Confirmed modulo" in repr(dsflint.solve("g = a/(1 - g/3)", 300, evaluator=evaluator))
     assert "Confirmed modulo" in repr(dsflint.solve("g = a*exp(g)", 210, evaluator=evaluator))
     assert "Confirmed" not in repr(scalar.series(30, evaluator=evaluator))
+
+
+def test_every_request_is_confirmed_to_its_last_term():
+    dsflint.clear_cache()
+    scalar.series(10).gamma[260]
+    for r in (
+        scalar.series(250),
+        scalar.series(270),
+        scalar.series(200, form="parametric"),
+        scalar.rainbow(200),
+    ):
+        assert repr(r).count("Confirmed modulo") == 1
+    assert "Confirmed" not in repr(scalar.series(30)) + repr(dsflint.solve("g = a + g(a^2)", 250))
+
+
+def test_confirmation_catches_another_method():
+    r = scalar.series(200)
+    assert jobs.confirm_against(list(r), r.source)
+    with pytest.raises(ArithmeticError, match="disagree"):
+        jobs.confirm_against([*r[1:200], r[200] + 1], r.source)
 
 
 def test_confirmation_catches_a_wrong_product(monkeypatch):

@@ -105,7 +105,7 @@ class Regularised:
     def _check_time(self, n: int, products: int) -> None:
         per_order = equation.bits(self.kernel.coefficients) + 2 * n.bit_length()
         size = self.length * ((self.length + n) * per_order + n * equation.bits([self.kernel.s]))
-        advice = "; the differential equation needs no ε and goes much further"
+        advice = "the differential equation needs no ε and goes much further"
         equation.check_time(f"BPHZ at {n:,} loops, with {self.length:,} terms in ε,", products, size, advice)
 
 

@@ -13,10 +13,9 @@ from dsflint.exact import Exact, Number, rational, simplest
 from dsflint.hopf import brackets
 from dsflint.hopf.brackets import Trees, children
 from dsflint.hopf.elements import Element, element
-from dsflint.progress import progress
+from dsflint.progress import progress, refuse_if_slow
 
 MOST_BYTES = 2 * 10**9
-MOST_SECONDS = 1800
 
 
 def X(k: int, s: Number = -2) -> Element:
@@ -55,9 +54,7 @@ def check_memory(n: int, bits_a_tree: int) -> None:
 
 def check_time(job: str, products: int, bits_each: int, advice: str = "") -> None:
     """Refuse so many products of polynomials. The rate is a desktop processor's, to a small factor."""
-    if (seconds := products * 1e-9 * bits_each**1.1) > MOST_SECONDS:
-        hours = f"{seconds / 3600:,.1f}" if seconds < 1e9 else f"{seconds / 3600:.0e}"
-        raise InputError(f"{job} would take about {hours} hours{advice}")
+    refuse_if_slow(job, math.log(1e-9) + math.log(1 + products) + 1.1 * math.log(1 + bits_each), advice)
 
 
 @cache.remembered

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from flint import fmpq_poly, fmpz
 
-from dsflint import typeset
+from dsflint import sage, typeset
 from dsflint.errors import InputError
 from dsflint.exact import Exact, simplest, whole
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
@@ -43,7 +43,7 @@ class Weights(Result):
 
     @cached_property
     def total(self) -> Exact:
-        return simplest(sum(self._values.values(), fmpz()))
+        return sage.at_home(simplest(sum(self._values.values(), fmpz())))
 
     def weight(self, tree: Tree | str) -> Exact:
         """The coefficient of a tree in X."""
@@ -60,7 +60,7 @@ class Weights(Result):
             raise InputError(
                 f"{name}, with {_count(len(name) // 2, 'node')}, is not here: this table has {held}"
             )
-        return self._values[name]
+        return sage.at_home(self._values[name])
 
     def __contains__(self, tree: Tree | str) -> bool:
         return Tree(tree)._trees[0] in self._values

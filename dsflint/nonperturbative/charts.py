@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.exact import whole
+from dsflint.files import check_target
 from dsflint.kernel import Kernel
 from dsflint.nonperturbative import borel, growth, propagator, resum, solutions, value
 from dsflint.nonperturbative.reals import Ball, Real, arb, log2, read_coupling, short, working
 from dsflint.nonperturbative.weak import gamma_terms
 from dsflint.perturbative.gamma import normalised
 from dsflint.progress import progress
-from dsflint.results.charts import Chart, Curve, Panel, check_target
+from dsflint.results.charts import ENDINGS, Chart, Curve, Panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -182,7 +183,7 @@ def chart(kernel: Kernel, what: str, n: object, a: object, g: object) -> Chart:
 
 
 def plot(kernel: Kernel, what: str, n: object, a: object, g: object, out: object) -> "Figure":
-    target = None if out is None else check_target(out)
+    target = None if out is None else check_target(out, ENDINGS)
     import_extra("matplotlib", "plot")
     from dsflint.results import figure
 

@@ -28,6 +28,7 @@ from dsflint.perturbative.gamma import normalised
 from dsflint.progress import progress
 from dsflint.results.numerical import Growth
 from dsflint.results.page import Cell
+from dsflint.sage import at_home
 
 MOST_DIGITS = 3000
 MOST_CORRECTIONS = 1000
@@ -209,6 +210,7 @@ def growth(kernel: Kernel, count: int, digits: int) -> Growth:
         minimal = typeset.polynomial(reversed(list(enumerate(root.factor.coeffs()))), "D")
         notes.append(f"ρ ≈ {short(root.value.real, 15)} is a root of {minimal.text}.")
         numbers = _algebraic(root, numbers)
+    numbers = list(map(at_home, numbers))
     return Growth(
         title=f"{kernel.name}: the growth of G_n",
         base=numbers[0],

@@ -3,6 +3,7 @@
 import itertools
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -27,7 +28,8 @@ def rainbow(kernel: Kernel, n: int) -> Coefficients:
     left, right = equations.rainbow(p * g, -(p**2) * a, kernel)
     g.define_implicitly(left - right)
     formula = typeset_identity(equations.rainbow, "γ", "a", kernel)[0]
-    return _beside("rainbow", kernel, _terms(g, n), full, (formula, "(23)"), g)
+    job = jobs.run([g], len(full) + 1, Options.of())
+    return replace(_beside("rainbow", kernel, job.terms(g, 1), full, (formula, "(23)"), g), notes=job.notes)
 
 
 def chain(kernel: Kernel, n: int) -> Coefficients:

@@ -17,7 +17,7 @@ from dsflint.kernel import Kernel
 from dsflint.perturbative import logs
 from dsflint.perturbative.flint_series import DoubleSeries, compose, precision
 from dsflint.perturbative.residuals import Bench, given_terms
-from dsflint.progress import progress
+from dsflint.progress import progress, refuse_if_slow
 from dsflint.results.report import Claim, Report
 from dsflint.typeset import Math
 
@@ -35,7 +35,7 @@ def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callabl
     """
     n = whole(n, "the order")
     cost = math.log(8e-10 * logs.bits_an_order(kernel, n)) + 4.2 * math.log(n)
-    logs.refuse_if_slow("the duality to this order", cost, "ask for fewer orders")
+    refuse_if_slow("the duality to this order", cost, "ask for fewer orders")
     bench = Bench(kernel, n, given_terms(kernel, n, given))
     last = [make() for make in more]  # first, so that a mistake in their options is found at once
     scale = -(kernel.slope**2)

@@ -56,8 +56,11 @@ def series(
         g = gamma.solve_form(kernel, form) if options.afresh else gamma.normalised(kernel, form)
         formulas, notes = gamma.FORMS[form].formulas(kernel), []
     job = jobs.run([g], n + 1, options, mod)
+    values = job.terms(g, 1)
+    if form not in gamma.FORMS and mod is None:
+        notes += jobs.confirm_against(values, gamma.normalised(kernel))
     return Coefficients(
-        job.terms(g, 1),
+        values,
         title=f"{kernel.name}: the anomalous dimension to {n:,} loop{'s' * (n > 1)}{job.modulo}",
         slope=kernel.slope,
         source=g,

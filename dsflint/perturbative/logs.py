@@ -11,15 +11,12 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from dsflint import equations
 from dsflint.calculus import typeset_identity
-from dsflint.errors import InputError
 from dsflint.exact import Exact, simplest, whole
 from dsflint.kernel import Kernel
-from dsflint.progress import progress
+from dsflint.progress import progress, refuse_if_slow
 from dsflint.results.logs import Logs
 from dsflint.series.online import multiply
 from dsflint.typeset import Math
-
-MOST_SECONDS = 3600
 
 
 def bits_an_order(kernel: Kernel, n: int) -> float:
@@ -28,14 +25,6 @@ def bits_an_order(kernel: Kernel, n: int) -> float:
     return 2 * math.log2(n + 1) + 2 * (
         p.numer().height_bits() + p.denom().bit_length() + fmpq(kernel.s).height_bits()
     )
-
-
-def refuse_if_slow(what: str, log_seconds: float, advice: str) -> None:
-    """`log_seconds` is the natural logarithm of an estimate, which may be too large for a float."""
-    if log_seconds > math.log(MOST_SECONDS):
-        digits = (log_seconds - math.log(3600)) / math.log(10)
-        hours = f"{10**digits:,.1f}" if digits < 4 else f"10^{digits:.0f}"
-        raise InputError(f"{what} would take about {hours} hours; {advice}")
 
 
 def invert(operator: Sequence[Exact | int], f: fmpq_poly) -> fmpq_poly:

@@ -17,6 +17,7 @@ from dsflint.exact import Exact, Number, abridge, rational, simplest, whole
 from dsflint.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.perturbative import logs
 from dsflint.perturbative.graded import Grading
+from dsflint.progress import refuse_if_slow
 from dsflint.results.asymptotic import Asymptotic
 from dsflint.results.coefficients import Column
 from dsflint.series import Options, Series, a, jobs
@@ -133,7 +134,7 @@ def loop_series(chosen: Parametrisation, n: int, afresh: bool = False) -> Series
     """
     kernel, k = chosen.kernel, fmpq(chosen.k)
     cost = math.log(3e-10 * logs.bits_an_order(kernel, n)) + 3 * math.log(n)
-    logs.refuse_if_slow("form=parametric to this order", cost, "the default form is far faster")
+    refuse_if_slow("form=parametric to this order", cost, "the default form is far faster")
     big_a, _ = (solve if afresh else remembered)(chosen)
     x = (a * (1 + chosen.scale * big_a) ** -kernel.s).reversion()
     u = (x / a) ** (1 / fmpq(kernel.s))

@@ -1,12 +1,8 @@
 """What a plot shows, apart from how it is drawn."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
-
-from dsflint.errors import InputError, unknown_word
 
 ENDINGS = (".png", ".pdf", ".svg", ".eps")
 
@@ -42,15 +38,3 @@ class Chart:
     #: A vertical line, with its label.
     mark: tuple[float, str] | None = None
     whole_x: bool = False
-
-
-def check_target(path: object) -> Path:
-    """Refuse, before any work is done, a name that a figure cannot be written to."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"a file's name must be text, not {path!r}")
-    target = Path(path).expanduser()
-    if target.suffix.lower() not in ENDINGS:
-        raise unknown_word("file ending for a plot", target.suffix or target.name, ENDINGS)
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {target}: there is no folder {target.parent}")
-    return target

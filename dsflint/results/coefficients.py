@@ -7,7 +7,7 @@ from typing import SupportsIndex, overload
 
 from flint import fmpq
 
-from dsflint import typeset
+from dsflint import sage, typeset
 from dsflint.errors import InputError, PrecisionError
 from dsflint.exact import Exact
 from dsflint.results.base import Result
@@ -34,16 +34,16 @@ class Column:
             return [self[k] for k in range(*ends, n.step or 1)]
         if not self.first <= (n := operator.index(n)) < stop:
             raise PrecisionError(f"n = {n} is outside this table, which has n = {self.first} to {stop - 1}")
-        return self.values[n - self.first]
+        return sage.at_home(self.values[n - self.first])
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __iter__(self) -> Iterator[Exact]:
-        return iter(self.values)
+        return map(sage.at_home, self.values)
 
     def __reversed__(self) -> Iterator[Exact]:
-        return reversed(self.values)
+        return map(sage.at_home, reversed(self.values))
 
     def __repr__(self) -> str:
         shown = [typeset.number(c, 30).text for c in self.values[:6]] + ["…"] * (len(self) > 6)

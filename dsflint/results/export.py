@@ -10,7 +10,7 @@ from pathlib import Path
 from flint import fmpq, fmpz
 
 from dsflint import files
-from dsflint.errors import InputError, unknown_word
+from dsflint.errors import InputError
 from dsflint.results.page import Cell, Page, Table
 from dsflint.results.render import plain
 from dsflint.typeset import Math, latex_text, to_ascii
@@ -20,17 +20,7 @@ _NUMBERS = (int, fmpz, fmpq)
 
 
 def check_target(path: str | os.PathLike[str]) -> Path:
-    """Refuse, before any work is done, a name that cannot be written."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"a file's name must be text, not {path!r}")
-    target = Path(path).expanduser()
-    if target.suffix.lower() not in _WRITERS:
-        raise unknown_word("file ending", target.suffix or target.name, _WRITERS)
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {target}: there is no folder {target.parent}")
-    if target.is_dir():
-        raise InputError(f"cannot write {target}: it is a folder")
-    return target
+    return files.check_target(path, _WRITERS)
 
 
 def save(page: Page, path: str | os.PathLike[str]) -> None:

@@ -9,7 +9,7 @@ from typing import SupportsIndex, overload
 
 from flint import fmpz
 
-from dsflint import typeset
+from dsflint import sage, typeset
 from dsflint.errors import InputError, PrecisionError
 from dsflint.exact import Exact
 from dsflint.results.base import Result
@@ -46,7 +46,7 @@ class Logs(Result):
             raise PrecisionError(f"n = {n} is outside this table, which has n = 1 to {len(self)}")
         if k is None:
             return Series(self._orders[n - 1], var="L")
-        return self._orders[n - 1][k] if 0 <= k <= n else fmpz(0)
+        return sage.at_home(self._orders[n - 1][k] if 0 <= k <= n else fmpz(0))
 
     def __len__(self) -> int:
         return len(self._orders)

@@ -1,14 +1,14 @@
 """Check computed terms against their equations, modulo a prime that played no part in them."""
 
 import functools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpz, nmod_poly
 
 from dsflint.errors import InputError
 from dsflint.exact import Exact
 from dsflint.series import modular, tape
-from dsflint.series.graph import Node
+from dsflint.series.graph import Known, Scaled, operands, postorder
 from dsflint.series.options import Options
 from dsflint.series.stepwise import Need, Report
 
@@ -16,9 +16,11 @@ from dsflint.series.stepwise import Need, Report
 SPARE_PRIMES = (2**47 - 115, 2**46 - 21)
 
 
-def confirm(nodes: Collection[Node], outputs: Need, options: Options, report: Report) -> None:
-    """Mark the `outputs` of a cycle of `nodes` as confirmed, or drop them and raise."""
-    if not all(map(tape.fits, nodes)):
+def confirm(outputs: Need, options: Options, report: Report) -> None:
+    """Mark `outputs` as confirmed, or drop them and raise. Those that no tape can express are left alone."""
+    reached = postorder(outputs, lambda x: operands(x) if tape.fits(x) else [])
+    nodes = list(filter(tape.fits, reached))
+    if not all(tape.fits(x) or isinstance(x, Known | Scaled) for x in reached):
         return
     exact, order = tape.flatten(nodes, outputs)
     rows = {

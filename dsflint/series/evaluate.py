@@ -39,12 +39,20 @@ def compute(goals: Need, options: Options | None = None) -> None:
                 wanted[source] = max(n, wanted.get(source, n))
         need = demands(wanted)
         special = options is not None and (options.checkpoint is not None or options.evaluator == "fast")
-        if special or missing(need):
+        if special or missing(need) or (options and unconfirmed(wanted, 1)):
             with progress("solving") as report:
                 if special or any(need[x] - x.low > LARGE for x in missing(need)):
                     _Run(wanted, options or Options.of(), report).finish()
                 else:
                     on_flint(wanted, report)
+                # A verb's result is confirmed to its last term. Reading a series on and on is not held up.
+                if unconfirmed(wanted, 1 if options else LARGE):
+                    confirm(wanted, options or Options.of(), report)
+
+
+def unconfirmed(goals: Need, count: int) -> bool:
+    """Whether a large goal has so many terms that have not been confirmed."""
+    return any(n >= LARGE + x.low and n - (x.confirmed or (0, x.low))[1] >= count for x, n in goals.items())
 
 
 class _Run:
@@ -61,10 +69,6 @@ class _Run:
 
     def finish(self) -> None:
         need = demands(self.goals)
-        # Terms that an interrupt left unconfirmed, or that a checkpoint supplies, are confirmed too.
-        new = {
-            x for x, n in need.items() if n - max(x.low, (x.confirmed or (0, 0))[1]) >= LARGE and n > x.known
-        }
         if any(n - x.low > LARGE for x, n in need.items()):
             on_flint({x: min(n, x.low + memory.PILOT) for x, n in need.items() if not isinstance(x, Known)})
             self._check_memory(need)
@@ -79,8 +83,6 @@ class _Run:
             wanted = {x: outputs[x] for x in missing(outputs)}
             if wanted and not self._on_fast(nodes, wanted):
                 on_flint(wanted, self.report)
-            if len(nodes) > 1 and new & outputs.keys():
-                confirm(nodes, outputs, self.options, self.shown)
         if self.checkpoint:
             self.checkpoint.save(now=True)
 

@@ -1,5 +1,6 @@
 """One request of a verb: some series to some order, exactly or modulo a prime."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,8 @@ from dsflint.errors import InputError
 from dsflint.exact import Exact, abridge, whole
 from dsflint.progress import progress
 from dsflint.series import evaluate, implicit, modular, tape
-from dsflint.series.graph import Node, Recurrence, Scaled, demands, postorder
+from dsflint.series.confirm import SPARE_PRIMES
+from dsflint.series.graph import Known, Node, Recurrence, Scaled, operands, postorder
 from dsflint.series.options import Options
 from dsflint.series.series import Series, compute_all
 
@@ -42,13 +44,29 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
     if mod is not None:
         return _modulo([h._node for h in series], stop, options, mod)
     compute_all(series, stop, options)
-    with evaluate.LOCK:
-        need = demands({h._node.source(): stop for h in series}, afresh=True)
-        primes = {x.confirmed[0] for x, n in need.items() if x.confirmed and x.confirmed[1] >= n}
-    notes = [f"Confirmed modulo {p}, a prime not used to compute it." for p in sorted(primes)]
-    if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in need):
+    sources = [x for h in series if not isinstance(x := h._node.source(), Known)]
+    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed[1] >= stop > evaluate.LARGE]
+    notes = [confirmation(marks[0][0])] if marks and len(marks) == len(sources) else []
+    if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
         notes.append("Computed on FLINT: the fast evaluator takes only equations that reduce to integers.")
     return Job(stop, notes)
+
+
+def confirmation(p: int) -> str:
+    return f"Confirmed modulo {p}, a prime not used to compute it."
+
+
+def confirm_against(terms: Sequence[Exact], series: Series) -> list[str]:
+    """Compare orders 1, 2, … from another method with a series solved modulo a spare prime. Returns notes."""
+    if len(terms) < evaluate.LARGE:
+        return []
+    for p in SPARE_PRIMES:
+        with contextlib.suppress(InputError):  # p divides a denominator
+            expected = run([series], len(terms) + 1, Options.of(), p).terms(series, 1)
+            if [modular.residue(c, p) for c in terms] != expected:
+                raise ArithmeticError(f"two methods disagree modulo {p}")
+            return [confirmation(p)]
+    return []
 
 
 def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job:

@@ -48,7 +48,7 @@ def require(needed: float, limit: int | None) -> None:
     if needed > room:
         have = f"{_amount(room)} is {'available' if limit is None else 'allowed'}"
         raise InputError(
-            f"this needs about {_amount(needed)} of memory, and {have}; memory=GB or DSFLINT_MEMORY overrides that"
+            f"this needs about {_amount(needed)} of memory, and {have}; memory=GB overrides that"
         )
 
 

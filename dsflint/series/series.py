@@ -1,15 +1,16 @@
 """`Series`, the formal power series that a user holds."""
 
 import operator
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, SupportsIndex, overload
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
-from dsflint import typeset
-from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint import sage, typeset
+from dsflint.errors import InputError, PrecisionError
 from dsflint.exact import Exact, Number, as_rational, rational, whole
-from dsflint.series import algebra, convert, functions, implicit
+from dsflint.series import algebra, convert, display, functions, implicit
 from dsflint.series.evaluate import LOCK, compute
 from dsflint.series.graph import (
     Known,
@@ -137,7 +138,7 @@ class Series:
                 raise PrecisionError(
                     f"order {orders[-1]} is not known: the series ends in O({known})"
                 ) from None
-        return [self._node.read(n) for n in orders]
+        return [sage.at_home(self._node.read(n)) for n in orders]
 
     def __iter__(self) -> Iterator[Exact]:
         return iter(self[: self._end("it cannot be listed")])
@@ -325,6 +326,8 @@ class Series:
         return self.to_sympy()
 
     def _sage_(self, n: int | None = None) -> Any:
+        if sage.in_operator(sys._getframe(1)):
+            raise AttributeError("_sage_")
         return convert.to_sage(self._known(n), self._variable or "a")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -341,29 +344,7 @@ class Series:
     # Display
 
     def _math(self, orders: int = SHOWN) -> typeset.Math:
-        node, name = self._node, self._variable or "a"
-        waiting = [u.name for u in unsolved(node) if u.equation is None]
-        if waiting:
-            text = f"<a series that waits for the definition of {', '.join(waiting)}>"
-            return typeset.Math(text, rf"\text{{{typeset.latex_text(text)}}}")
-        terms: list[tuple[int, Exact]] = []
-        n = node.low
-        try:
-            while len(terms) < orders and n < node.low + 4 * orders:
-                terms += [(n, c)] if (c := self[n]) else []
-                n += 1
-        except (PrecisionError, SolveError):
-            pass
-        shown = typeset.polynomial(terms, name, width=30)
-        if algebra.is_polynomial(node) and n >= self._end():
-            return shown
-        precision = self.precision
-        more = algebra.is_polynomial(node) or (precision is not None and precision > n)
-        parts = [shown] * bool(terms) + [typeset.Math("...", r"\cdots")] * more
-        if not algebra.is_polynomial(node):
-            order = typeset.polynomial([(n if precision is None else precision, 1)], name)
-            parts.append(typeset.Math(f"O({order.text})", f"O({order.latex})"))
-        return typeset.Math(" + ".join(p.text for p in parts), " + ".join(p.latex for p in parts))
+        return display.first_terms(self._node, self._variable or "a", orders, lambda: self.precision)
 
     def __repr__(self) -> str:
         return typeset.printable(self._math().text)

@@ -14,6 +14,7 @@ from dsflint.exact import abridge
 from dsflint.series import algebra, implicit
 from dsflint.series.graph import Known, Recurrence
 from dsflint.series.series import Series
+from dsflint.series.transcript import to_latex
 from dsflint.syntax import TextError, Tree
 
 #: The most that the exponents around any one term may multiply to.
@@ -246,44 +247,11 @@ class System:
 
     def formulas(self) -> list[typeset.Math]:
         """Each line as it was typed, and in LaTeX as it was understood."""
-        return [typeset.Math(line.text.strip(), self._latex(line.tree)) for line in self.lines]
 
-    def _latex(self, tree: Tree, bracket: tuple[str, ...] = ()) -> str:
-        tree = tree if _condition(tree) else self._resolved(tree)
-        args, loose = tree.args, ("+", "neg")
-        if tree.kind in bracket:
-            return rf"\left({self._latex(tree)}\right)"
-        match tree.kind:
-            case "number":
-                return typeset.number(tree.value or 0).latex
-            case "name":
-                return typeset.symbol(tree.name).latex
-            case "=":
-                return " = ".join(map(self._latex, args))
-            case "+":
-                return " + ".join(self._latex(arg, ("+",)) for arg in args).replace("+ -", "- ")
-            case "neg":
-                return "-" + self._latex(args[0], loose)
-            case "*":
-                above = [arg for arg in args if arg.kind != "inv"]
-                below = [arg.args[0] for arg in args if arg.kind == "inv"]
-                top, bottom = (self._latex_product(part, bool(below)) for part in (above, below))
-                return rf"\frac{{{top}}}{{{bottom}}}" if below else top
-            case "^":
-                return f"{{{self._latex(args[0], (*loose, '*', '^', 'd'))}}}^{{{self._latex(args[1])}}}"
-            case "d":
-                return self._latex(args[0], (*loose, "*", "^", "number")) + "'"
-            case "beside":
-                return rf"{self._latex(args[0])}\!\left({self._latex(args[1])}\right)"
-        name = r"\theta" if tree.name in ("θ", "theta") else rf"\operatorname{{{tree.name}}}"
-        return rf"{name}\left({', '.join(map(self._latex, args))}\right)"
+        def resolve(tree: Tree) -> Tree:
+            return tree if _condition(tree) else self._resolved(tree)
 
-    def _latex_product(self, factors: list[Tree], in_fraction: bool) -> str:
-        text = self._latex(factors[0], () if in_fraction and len(factors) == 1 else ("+",)) if factors else ""
-        for factor in factors[1:]:
-            shown = self._latex(factor, ("+", "neg"))
-            text += (r" \cdot " if re.match(r"\{*(\d|\\frac)", shown) else r"\,") + shown
-        return text
+        return [typeset.Math(line.text.strip(), to_latex(line.tree, resolve)) for line in self.lines]
 
 
 def _lines(text: str) -> Iterator[Line]:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 LINES = """
+from sage.all__sagemath_modules import *
 %load_ext dsflint
 import dsflint
 n, third = 30, 1/3
@@ -26,6 +27,10 @@ assert v.value == dsflint.yukawa.value(a=1/3, digits=30).value != dsflint.yukawa
 c = %ds scalar check 20 gamma=r.gamma + dsflint.a^17
 assert not c.ok and dsflint.scalar.asymptotic(5, k=2).A[2] == 34 and dsflint.scalar.logs(3)[1, 1] != 0
 assert dsflint.solve("g = a + g^2", 10)["g"][5] == 14 and dsflint.scalar.trees(3).total == 376
+c = dsflint.Series.unknown("c", initial=[1]); c.define(1 + 2 * a * c^2 / 2)
+assert c[30] == binomial(60, 30) / 31 and ZZ(r[3]).factor() == factor(376) and 376 == r[3] and 2 * r[3] == 752
+assert QQ(r.gamma[2]) == r.gamma[2] == 11/216 and dsflint.scalar.growth().power == 23/12
+assert loads(dumps(r))[3] == 376 and 1 == a.exp() * (-a).exp()
 assert dsflint.paper().ok
 %ds scalar 5
 print("all", "done")

@@ -110,7 +110,7 @@ def run(
             shares[tier][group.start] = share
 
     def start(what: Tier | range, function: Callable[..., Any], *arguments: Any) -> None:
-        running[executor.submit(_task, function, *arguments, signal)] = what
+        running[executor.submit(_task, function, [*arguments, signal])] = what
 
     with _executor(options, signal, running) as (executor, window):
         while tiers:
@@ -157,7 +157,7 @@ def _deliver(tier: Tier, digits: Any, deliver: Callable[[int, int, list[fmpz]], 
         )
 
 
-def _task(function: Callable[..., _T], *arguments: Any) -> _T:
+def _task(function: Callable[..., _T], arguments: Sequence[Any]) -> _T:
     """Call a task. Arrays that came over a network may be read-only, a type we do not compile for."""
 
     def writable(x: Any) -> Any:
