@@ -41,11 +41,13 @@ def solve(
     try:
         system = System(equations, var)
         series = system.solve()
-        formulas = system.formulas()
+        formulas, notes = system.formulas(), system.notes()
     except RecursionError:
         raise InputError("the equations are nested too deeply to solve") from None
     job = jobs.run(list(series.values()), n + 1, options, mod)
     if mod is not None:
         series = {name: Series(job.terms(h, 0), n + 1, system.variable) for name, h in series.items()}
     title = f"{', '.join(series)} through order {system.variable}^{n}{job.modulo}"
-    return Solution(series, system.main(), system.variable, range(n + 1), title, formulas, job.notes)
+    return Solution(
+        series, system.main(), system.variable, range(n + 1), title, formulas, [*notes, *job.notes]
+    )

@@ -275,6 +275,7 @@ def test_own_equations_modulo_a_prime(text):
     ("text", "p", "message"),
     [
         ("g = a + g^2", 15, "prime"),
+        ("a*g' = 2g + a^3", 101, "many solutions"),
         ("g = a + g^2", 1, "at least 2"),
         ("g = a + g^2/3", 3, "divides by"),
         ("g = a*exp(g)", 7, "divides by"),

@@ -29,7 +29,7 @@ def test_coefficients_survive(tmp_path, ending, n):
 
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_several_series_of_long_fractions_survive(tmp_path, ending):
-    r = solve("g = a/(1 - 10^9000*g/7); T2 = -g^2", 17)
+    r = solve("g = a/(1 - 10^9000*g/7); T2 = -g^2; n = g/3", 17)
     r.save(tmp_path / f"g{ending}")
     back = load(tmp_path / f"g{ending}")
     assert len(str(r["g"][17])) > 140_000
@@ -123,6 +123,7 @@ def test_a_bad_name_is_refused(tmp_path, name, message):
         ('"n","G"\n"1","1"\n"2","-11"\n"3","376"\n', 1),
         ("n\tG n\n1\t1\n2\t-11\n3\t376\n", 1),
         ("G,n\n1,1\n-11,2\n376,3\n", 1),
+        ("+ 1\n- 11\n376", 0),
         ("My series\n1\n-11\n376\n", 0),
     ],
 )
@@ -141,6 +142,9 @@ def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
         ("n;G\n1;1\n2;2,24E+16\n", "line 3: .* may be rounded"),
         ("1\n1.234\n", "line 2: .* may be rounded"),
         ("1O\n11\n", "line 1"),
+        ("1, 11, 376, 20,241", "line 1: '20,241'"),
+        ("1\n########\n2", "line 2"),
+        ('1\n""\n2', "line 2"),
         ("NaN\n11\n", "line 1"),
         ("1\n#DIV/0!\n376\n", "line 2"),
         ("n,G\nabout 1,1\n2,11\n", "line 2"),

@@ -57,6 +57,11 @@ def test_the_memory_estimate_is_near_the_truth(expected):
     assert 0.8 < memory.size(g._node, 3000) / sum(c.bit_length() / 8 for c in expected) < 1.3
 
 
+def test_small_terms_are_not_taken_to_grow():
+    h = 1 / (1 - dsflint.a) ** 2
+    assert h[memory.PILOT] == memory.PILOT + 1 and 15 < memory.bits(h._node, 2**20) < 25
+
+
 def test_the_memory_limit_and_its_override(monkeypatch):
     dsflint.clear_cache()
     monkeypatch.setattr(memory, "available", lambda: 10**5)

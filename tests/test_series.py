@@ -199,7 +199,11 @@ def test_sage_style_numbers():
         (lambda: a.sqrt(), "starts at order 1"),
         (lambda: (1 + a).exp(), "constant term 0"),
         (lambda: (2 + a).log(), "constant term 1"),
-        (lambda: (1 / a).integral(), "negative powers"),
+        (lambda: (1 / a).integral(), "logarithm"),
+        (lambda: Series([1 / 3]), "not exact"),
+        (lambda: Series([0, 1], var="x") + Series([0, 1], var="y"), "in x and the other in y"),
+        (lambda: (1 / (1 - a))[10**400], "memory"),
+        (lambda: (1 + a)[: 10**12], "memory"),
         (lambda: a.exp()(1 + a), "constant term 0"),
         (lambda: (a**2).reversion(), "term of order 1"),
         (lambda: (1 + a) ** 10**12, "limit"),
@@ -233,11 +237,22 @@ def test_precision_is_that_of_pari():
     assert list(g) == g[:] == [0, 3, 1, 0] and g.truncate(9).precision == 4
 
 
+def test_precision_after_leading_terms_cancel():
+    f = Series([1, 1, 2, 3], precision=4)
+    assert repr((f - 1 - a) ** 3) == "8*a^6 + 36*a^7 + O(a^8)"
+    assert (((f - 1).exp() - 1) ** 2).precision == 5 and (1 + a).truncate(10**12).precision == 10**12
+
+
+def test_poles_and_shifted_polynomials():
+    assert (a**-2 + a).integral() == a**2 / 2 - 1 / a
+    assert Series([1] * 12)(1 + a) * a == (1 + a) ** 12 - 1
+
+
 def test_equality_compares_what_both_know():
     assert Series([1, 1], precision=2) == a.exp()
     assert Series([1, 1, 1], precision=3) != a.exp()
     assert a.exp() * (-a).exp() == 1
-    assert a.exp() + a**100 != a.exp()
+    assert a.exp() + a**100 != a.exp() and 1 / (1 - a**30) != 1
 
 
 def test_display():

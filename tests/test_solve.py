@@ -4,11 +4,11 @@ import math
 import pickle
 
 import pytest
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mat, fmpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsflint import InputError, SolveError, Theory, scalar, solve, yukawa
+from dsflint import InputError, Series, SolveError, Theory, scalar, solve, yukawa
 
 CHAIN = """
 T2 = g*(2*a*g' - g)
@@ -85,7 +85,7 @@ def test_fractions_are_rescaled_to_the_papers_integers():
 def test_equations_with_known_solutions(text, term):
     r = solve(text, 40, var="x")
     if term is None:
-        y, z, x = r["y"].truncate(41), r["z"].truncate(41), solve("x = a")["x"]
+        y, z, x = r["y"].truncate(41), r["z"].truncate(41), Series([0, 1])
         assert y + z == 2 * x + y * z + x * z and y - z == y**2 - x * z and y[1] == 1
     else:
         assert r["y"][:41] == [term(n) for n in range(41)]
@@ -95,6 +95,8 @@ def test_equations_with_known_solutions(text, term):
     ("text", "message"),
     [
         ("g = g", "order 1 of g"),
+        ("a^2/g = 1 + a", "stalls at order 1 of g.*denominator"),
+        ("g = a*g/(exp(g) - 1)", "order 1 of g"),
         ("g = 1 + a*g", "no solution for g: at order 0"),
         ("g'' = -g", "many solutions.*order 1 of g"),
         ("a*g' = 5*g + a^5", "no solution.*order 5 in g"),
@@ -120,6 +122,9 @@ def test_a_stall_names_the_unknown_and_the_order(text, message):
         ("# nothing", "no equation"),
         ("g = a + sin(g)", "unknown function 'sin'"),
         ("g = a + g(g)", "ambiguous"),
+        ("g = a + g(a*g)", "ambiguous"),
+        ("g = a + g^2(a)", "ambiguous"),
+        ("g = a e^g", "write exp"),
         ("g = a/2g", "denominator"),
         ("g = a/a(1+g)", "denominator"),
         ("g = a + diff(g, x)", "var="),
@@ -138,6 +143,45 @@ def test_a_stall_names_the_unknown_and_the_order(text, message):
 def test_mistakes(text, message):
     with pytest.raises(InputError, match=message):
         solve(text, 5)
+
+
+def test_compositions_as_the_oeis_writes_them():
+    assert solve("A(x) = 1 + x*A(x*A(x)); A(0) = 1", 6, var="x")["A"][:7] == [1, 1, 1, 2, 5, 16, 59]
+    assert solve("g(a) = a + g(g(a)^2)", 5)["g"][:6] == [0, 1, 1, 2, 6, 20]
+    assert solve("g = a + g^2; h = g'(a^2) - 1", 4)["h"][:5] == [0, 0, 2, 0, 6]
+    assert solve("y' = 1 + a*y'(a^2)", 4)["y"][:5] == [0, 1, fmpq(1, 2), 0, fmpq(1, 4)]
+    assert "is a product here" in repr(solve("g = a + g(a + g)")) and "product" not in repr(
+        solve("g = a + a g(1 + g)")
+    )
+
+
+entries = st.lists(st.integers(-3, 3), min_size=9, max_size=9)
+
+
+@settings(max_examples=150)
+@given(st.integers(2, 3), entries, entries)
+def test_a_linear_system_is_solved_exactly_when_its_determinant_allows(size, slopes, constants):
+    names, places = "uvw"[:size], range(size * size)
+    text = "\n".join(
+        " + ".join(
+            f"({slopes[i * size + j]}) a {u}' + ({constants[i * size + j]}) {u}" for j, u in enumerate(names)
+        )
+        + f" = {i + 1} a/(1 - a)"
+        for i in range(size)
+    )
+    matrices = [fmpq_mat(size, size, [slopes[k] * n + constants[k] for k in places]) for n in range(1, 9)]
+    if not all(matrix.det() for matrix in matrices):
+        with pytest.raises(SolveError):
+            solve(text, 8)
+        return
+    r = solve(text, 8)
+    for n, matrix in enumerate(matrices, start=1):
+        assert [r[u][n] for u in names] == matrix.solve(fmpq_mat(size, 1, list(range(1, size + 1)))).entries()
+
+
+def test_a_root_is_rescaled_too():
+    r = solve("g = sqrt(1 - 4a) - 1", 250, evaluator="fast")
+    assert r["g"][250] == -2 * math.comb(498, 249) // 250 and "FLINT" not in repr(r)
 
 
 def test_the_caret_is_under_the_column():

@@ -99,6 +99,12 @@ def from_text(text: str) -> Grid:
     lines: list[tuple[int, str]] = []
     for i, raw in enumerate(text.split("\n"), start=1):
         line = _COMMENT.sub("", raw).strip(" \xa0")
+        if raw == '""' or (lines and re.fullmatch("#{4,}", raw) and number(lines[-1][1]) is not None):
+            raise _LineError(
+                i, f"{raw[:8]} stands where a number should, as a spreadsheet's empty or full cell"
+            )
+        if (grouped := re.search(r"(?<=, )[-−]?\d{1,3}(,\d{3})+\b", line)) and '"' not in line:
+            _exact(grouped[0], i)
         if lines and lines[-1][1].endswith("\\"):  # how Mathematica breaks a long number
             lines[-1] = (lines[-1][0], lines[-1][1][:-1] + line.strip())
         elif line.strip('\t,;|" '):
@@ -139,7 +145,10 @@ def _delimiter(line: str) -> str:
 
 def _fields(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', re.sub(r"\s*/\s*", "/", line))]
+        return [
+            cell.strip('"')
+            for cell in re.findall(r'"[^"]*"|\S+', re.sub(r"\s*(/)\s*|(?<!\S)([-+−])\s+", r"\1\2", line))
+        ]
     # The csv module has a process-wide limit on the length of a field, so long digits go round it.
     long = iter(re.findall("[0-9]{1000,}", line))
     try:
@@ -188,11 +197,11 @@ def _delimited(lines: list[tuple[int, str]]) -> Grid:
     heading = heading if len(heading) == len(first) and all(heading) else []
     if heading == ["n"]:
         raise _LineError(i, "there is a column of orders, but none of coefficients")
-    if heading[-1:] == ["n"]:
+    if heading[-1:] == ["n"] and heading[0] != "order":
         heading, rows = ["n", *heading[:-1]], [(i, [cells[-1], *cells[:-1]]) for i, cells in rows]
     if (
         len(rows) == 1
-        and not (heading[:1] == ["n"] or (heading and delimiter != " "))
+        and not (heading[:1] in (["n"], ["order"]) or (heading and delimiter != " "))
         and (delimiter != " " or len(first) != 2)
     ):
         return Grid([], [[_exact(cell, i)] for cell in first])

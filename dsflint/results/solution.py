@@ -48,7 +48,11 @@ class Solution(Result, Mapping[str, Series]):
         def row(i: int) -> list[int | Exact]:
             return [self._orders[i], *(self[name][self._orders[i]] for name in names)]
 
-        return Table([Math("n", "n"), *map(typeset.symbol, names)], len(self._orders), row)
+        return Table(
+            [typeset.symbol("order" if "n" in self._series else "n"), *map(typeset.symbol, names)],
+            len(self._orders),
+            row,
+        )
 
     def _page(self) -> Page:
         shown = list(self._formulas)

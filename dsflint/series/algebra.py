@@ -110,6 +110,14 @@ def tail(x: Node, start: int) -> Node:
     return x if start <= x.low else Recurrence("a tail", start, rule=x)
 
 
+def without_constants_below(x: Node, start: int) -> Node:
+    """x from order `start` on. Dropping the idle terms of its polynomial part helps `rescale`."""
+    polynomials = [y for y, _ in parts(x) if isinstance(y, Known) and y.precision is None and y.low < start]
+    return (
+        subtract(x, add(*(Known(y.given[: start - y.low], y.low) for y in polynomials))) if polynomials else x
+    )
+
+
 def product(f: Node, g: Node) -> Node:
     for x, y in (f, g), (g, f):
         if isinstance(x, Known) and x.precision is None:

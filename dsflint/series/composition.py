@@ -9,7 +9,7 @@ from operator import mul
 from flint import fmpq, fmpq_poly
 
 from dsflint.exact import Exact, simplest
-from dsflint.series.graph import ZERO, Node
+from dsflint.series.graph import ZERO, Known, Node
 from dsflint.series.online import multiply
 
 
@@ -89,6 +89,8 @@ class OnlineComposition(Node):
     def __init__(self, f: Node, g: Node, strict: bool = False) -> None:
         super().__init__(f.low * g.low + strict)
         self.f, self.g, self.strict = f, g, strict
+        #: Then this only moves f's terms apart.
+        self._monomial = isinstance(g, Known) and g.precision is None and len(g.given) == 1 and not strict
         #: Row k − 2 holds the terms of g^k.
         self._rows: list[list[Exact]] = []
 
@@ -97,11 +99,13 @@ class OnlineComposition(Node):
         return [(f, (g.low - 1) * f.low + self.strict), (g, (f.low - 1) * g.low)]
 
     def copies(self, length: int) -> float:
-        return length // 3
+        return 1 if self._monomial else length // 3
 
     def compute(self, n: int) -> Exact:
         f, g = self.f, self.g
         total: Exact = ZERO
+        if self._monomial:
+            return total if n % g.low else f[n // g.low] * g.terms[0] ** (n // g.low)
         previous = g.terms
         for k in range(1, (n - self.strict) // g.low + 1):
             if k > 1:

@@ -34,6 +34,8 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
         if precision is None:
             raise InputError("an iterator may have no end; give precision=, or a list")
         data = [c for _, c in zip(range(precision), data, strict=False)]
+    if inexact := [c for c in data if isinstance(c, float) and not c.is_integer()]:
+        raise InputError(f"{inexact[0]} is not exact; write it as a Fraction")
     return Known([rational(c, "a coefficient") for c in data]), None
 
 

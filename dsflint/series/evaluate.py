@@ -38,7 +38,11 @@ def compute(goals: Need, options: Options | None = None) -> None:
             else:
                 wanted[source] = max(n, wanted.get(source, n))
         need = demands(wanted)
-        special = options is not None and (options.checkpoint is not None or options.evaluator == "fast")
+        special = (
+            bool(wanted)
+            and options is not None
+            and (options.checkpoint is not None or options.evaluator == "fast")
+        )
         if special or missing(need) or (options and unconfirmed(wanted, 1)):
             with progress("solving") as report:
                 if special or any(need[x] - x.low > LARGE for x in missing(need)):
@@ -69,7 +73,9 @@ class _Run:
 
     def finish(self) -> None:
         need = demands(self.goals)
-        if any(n - x.low > LARGE for x, n in need.items()):
+        if (longest := max(n - x.low for x, n in need.items())) > LARGE:
+            if longest > memory.MOST_TERMS:
+                memory.require_terms(longest)
             on_flint({x: min(n, x.low + memory.PILOT) for x, n in need.items() if not isinstance(x, Known)})
             self._check_memory(need)
         if self.options.checkpoint is not None:

@@ -1,10 +1,11 @@
 """Quotients, roots, exp, log and the rest. Each is the solution of a small equation of its own."""
 
+import functools
 from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpz
 
-from dsflint.errors import InputError, PrecisionError
+from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.exact import Exact, abridge, simplest
 from dsflint.series import algebra, implicit
 from dsflint.series.algebra import constant, product, subtract, theta
@@ -31,25 +32,25 @@ def valuation(x: Node) -> int:
     raise InputError(f"the series is zero below order {x.low + SEARCH}, where the search for a term ends")
 
 
-def _start(x: Node, role: str) -> int:
-    """x's valuation, or the first order that waits on an unknown, which is taken to be it."""
+def _start(x: Node, role: str) -> tuple[int, Undetermined | None]:
+    """x's valuation; or as a guess at it, the first order that waits on an unknown, and what it waits on."""
     n = x.low
     try:
         while n < x.low + SEARCH and coefficient(x, n) == 0:
             n += 1
-    except Undetermined:
-        return n
+    except Undetermined as waiting:
+        return n, Undetermined(waiting.unknown, waiting.order)
     except PrecisionError:
         pass
     try:
-        return valuation(x)
+        return valuation(x), None
     except InputError as error:
         raise type(error)(f"cannot {role}: {error}") from None
 
 
 def _leading(x: Node, order: int, role: str) -> Exact:
     if (c := coefficient(x, order)) == 0:
-        raise InputError(f"cannot {role}: it is not known where the series starts; give more initial values")
+        raise InputError(f"cannot {role}: the series does not start at order {order}")
     return c
 
 
@@ -62,12 +63,16 @@ def _require(x: Node, value: int, role: str) -> None:
 
 
 def _helper(
-    name: str, low: int, prepare: Callable[[], Sequence[Exact]], zero: Callable[[Node], Node]
+    name: str,
+    low: int,
+    prepare: Callable[[], Sequence[Exact]],
+    zero: Callable[[Node], Node],
+    guess: Undetermined | None = None,
 ) -> Node:
     """The series y with zero(y) = 0 that starts at order `low` with the terms `prepare()`."""
     with LOCK:
         y = Recurrence(name, low)
-        y.prepare, y.equation = prepare, zero(y)
+        y.prepare, y.equation, y.guess = prepare, zero(y), guess
         if unsolved(y) == [y]:
             implicit.settle(y)
             return y
@@ -84,13 +89,15 @@ def quotient(f: Node, g: Node) -> Node:
         raise InputError("division by zero")
     if isinstance(g, Known) and g.precision is None and len(g.given) == 1:
         return algebra.scale(f, 1 / fmpq(g.given[0]), -g.low)
-    v = _start(g, "divide")
+    v, guess = _start(g, "divide")
 
     def prepare() -> list[Exact]:
         _leading(g, v, "divide")
         return []
 
-    return _helper("a quotient", f.low - v, prepare, lambda q: subtract(product(q, algebra.tail(g, v)), f))
+    return _helper(
+        "a quotient", f.low - v, prepare, lambda q: subtract(product(q, algebra.tail(g, v)), f), guess
+    )
 
 
 def power(x: Node, exponent: fmpq) -> Node:
@@ -110,7 +117,9 @@ def power(x: Node, exponent: fmpq) -> Node:
 
 def _root(x: Node, k: int) -> Node:
     role = f"take the power 1/{k}"
-    v = _start(x, role)
+    v, guess = _start(x, role)
+    if v % k and guess:
+        raise SolveError(guess.stall())
     if v % k:
         raise InputError(f"cannot {role} of a series that starts at order {v}")
 
@@ -123,7 +132,7 @@ def _root(x: Node, k: int) -> Node:
 
     if isinstance(x, Known) and x.precision is None and len(x.given) == 1:
         return constant(prepare()[0], v // k)
-    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x))
+    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x), guess)
 
 
 def exp(x: Node) -> Node:
@@ -143,12 +152,14 @@ def log(x: Node) -> Node:
 
 
 def integral(x: Node) -> Node:
-    def prepare() -> list[Exact]:
-        _no_poles(x, "the integrand")
-        return []
-
-    low = max(0, x.low) + 1
-    return _helper("an integral", low, prepare, lambda y: subtract(theta(y), algebra.scale(x, 1, 1)))
+    poles = {n: coefficient(x, n) for n in range(x.low, 0)}
+    if poles.pop(-1, 0):
+        raise InputError("the integral of a term of order -1 is a logarithm, not a series")
+    regular = algebra.tail(x, 0)
+    y = _helper(
+        "an integral", regular.low + 1, list, lambda y: subtract(theta(y), algebra.scale(regular, 1, 1))
+    )
+    return algebra.add(y, *(constant(fmpq(c) / (n + 1), n + 1) for n, c in poles.items()))
 
 
 def _no_poles(x: Node, role: str) -> Node:
@@ -166,18 +177,26 @@ def laplace(x: Node) -> Node:
 
 
 def compose(f: Node, g: Node) -> Node:
-    if isinstance(f, Known) and f.precision is None and len(f.given) <= algebra.FEW_TERMS:
-        terms = enumerate(f.given, start=f.low)
-        return algebra.add(*(algebra.scale(power(g, fmpq(n)), c) for n, c in terms))
+    if isinstance(f, Known) and f.precision is None:
+        shifted = isinstance(g, Known) and g.low <= 0 and len(f.given) <= algebra.MOST_DEGREE
+        if shifted or len(f.given) <= algebra.FEW_TERMS:  # by Horner's rule, for any g
+            total = functools.reduce(
+                lambda x, c: algebra.add(product(x, g), constant(c)), f.given[::-1], constant(0)
+            )
+            return product(total, power(g, fmpq(f.low)))
     if isinstance(g, Known) and g.precision is None and len(g.given) == 1 and g.low == 1:
         return f if g.given[0] == 1 else Scaled(f, fmpq(1), fmpq(g.given[0]))
     _require(g, 0, "the inner series of a composition")
-    inner = algebra.tail(g, 1)
-    poles = [algebra.scale(power(inner, fmpq(n)), c) for n in range(f.low, 1) if (c := coefficient(f, n))]
     if algebra.is_zero(g):
         return constant(coefficient(_no_poles(f, "a series taken at 0"), 0))
+    inner, outer = algebra.tail(g, 1), algebra.tail(f, 1)
+    poles = [algebra.scale(power(inner, fmpq(n)), c) for n in range(f.low, 0) if (c := coefficient(f, n))]
+    try:
+        first = constant(coefficient(f, 0))
+    except Undetermined:
+        first = subtract(algebra.tail(f, 0), outer)
     kind = OnlineComposition if unsolved(f, g) else Composition
-    return algebra.add(*poles, kind(algebra.tail(f, 1), inner))
+    return algebra.add(*poles, first, kind(outer, inner))
 
 
 def reversion(f: Node) -> Node:

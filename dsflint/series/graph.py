@@ -18,8 +18,14 @@ class Undetermined(SolveError):
     """A coefficient is needed that no equation has fixed yet."""
 
     def __init__(self, unknown: "Recurrence", order: int) -> None:
-        super().__init__(f"the coefficient of order {order} of {unknown.name} is not determined")
+        super().__init__(f"the coefficient of order {order} of {unknown.name} is needed first; give it")
         self.unknown, self.order = unknown, order
+
+    def stall(self) -> str:
+        return (
+            f"solving stalls at order {self.order} of {self.unknown.name}, on which the start of a "
+            "denominator or a root depends; give all values up to the first that is not 0"
+        )
 
 
 class Node:
@@ -177,6 +183,8 @@ class Recurrence(Node):
         self.equation: Node | None = None
         #: Set on the helpers behind quotients, roots and so on: checks the operand, returns the head.
         self.prepare: Callable[[], Sequence[Exact]] | None = None
+        #: Set on a helper whose `low` rests on the guess that this coefficient does not cancel.
+        self.guess: Undetermined | None = None
 
     def edges(self) -> list[tuple[Node, int]]:
         return [] if self.rule is None else [(self.rule, 0)]

@@ -10,12 +10,13 @@ where ℓ is a rational function and `rest` reads u with a longer delay. `_Split
 time, each seeing the rules made so far, which is Gaussian elimination on the graph.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from dsflint.errors import SolveError
+from dsflint.errors import InputError, SolveError
 from dsflint.exact import abridge
 from dsflint.series import algebra, rescale
 from dsflint.series.algebra import ONE
@@ -45,6 +46,10 @@ class _Split:
     top: fmpq_poly
     bottom: fmpq_poly
     rest: Node
+
+    def lowest_terms(self) -> tuple[fmpq_poly, fmpq_poly]:
+        common = self.top.gcd(self.bottom)
+        return self.top / common, self.bottom / common
 
 
 class _Splitter:
@@ -135,27 +140,67 @@ class _Splitter:
         return SolveError(f"order {u.start} of {u.name} is needed for itself, through {what}")
 
 
-def _eliminate(equation: Node, candidates: Sequence[Recurrence]) -> tuple[Recurrence, int]:
+def _soonest(equation: Node, candidates: Sequence[Recurrence]) -> list[tuple[_Splitter, int]]:
+    """The candidates whose first free coefficient `equation` reads at its lowest order, with their delays."""
+    splitters = [_Splitter(equation, u) for u in candidates]
+    readers = [(s, d) for s in splitters if (d := s.delay(equation)) is not None]
+    order = min((s.unknown.start + d for s, d in readers), default=0)
+    return [(s, d) for s, d in readers if s.unknown.start + d == order]
+
+
+def _eliminate(
+    equation: Node, candidates: Sequence[Recurrence], others: Sequence[Node] = ()
+) -> tuple[Recurrence, int]:
     """Give one of the candidates a rule, by which `equation` vanishes from the returned order on."""
-    first = candidates[0]
+    u = candidates[0]
     for _ in range(MOST_CANCELLATIONS):
-        splitters = [_Splitter(equation, u) for u in candidates]
-        readers = [(s, d) for s in splitters if (d := s.delay(equation)) is not None]
+        readers = _soonest(equation, candidates)
         if not readers:
             break
-        # The unknown that is read soonest is the one that this equation determines.
-        splitter, delay = min(readers, key=lambda pair: pair[0].unknown.start + pair[1])
-        first, part = splitter.unknown, splitter.split(equation, delay)
+        splitter, delay = readers[0]
+        u, part = splitter.unknown, splitter.split(equation, delay)
         if not part.top:
             equation = part.rest
             continue
-        common = part.top.gcd(part.bottom)
-        top, bottom = part.top / common, part.bottom / common
+        top, bottom = part.lowest_terms()
+        if zeros := resonances(top, u.start):
+            better = _mixed(equation, delay, u, len(zeros), candidates, others)
+            if better is not None:
+                equation = better
+                continue
         weight = -bottom(fmpq_poly([-delay, 1])) / top.leading_coefficient()
-        first.divisor = top / top.leading_coefficient() if top.degree() > 0 else None
-        first.rule = algebra.combine([(part.rest, -delay, weight)])
-        return first, first.start + delay
-    raise Undetermined(first, first.start)
+        u.divisor = top / top.leading_coefficient() if top.degree() > 0 else None
+        u.rule = algebra.without_constants_below(algebra.combine([(part.rest, -delay, weight)]), u.start)
+        return u, u.start + delay
+    raise Undetermined(u, u.start)
+
+
+def resonances(divisor: fmpq_poly, start: int) -> list[int]:
+    """The orders from `start` on at which a divisor vanishes."""
+    return sorted(int(root.p) for root, _ in divisor.roots() if root.q == 1 and root >= start)
+
+
+def _mixed(
+    equation: Node,
+    delay: int,
+    u: Recurrence,
+    zeros: int,
+    candidates: Sequence[Recurrence],
+    others: Sequence[Node],
+) -> Node | None:
+    """`equation` plus a multiple of another, such that u's factor vanishes at fewer orders.
+
+    One entry of a system's matrix may vanish where its determinant does not. This is pivoting.
+    """
+    for other in others:
+        for lag in (d for s, d in _soonest(other, candidates) if s.unknown is u):
+            for c in fmpq(1, 1009), fmpq(1, 1013):
+                mixture = algebra.add(equation, algebra.scale(other, c, delay - lag))
+                with contextlib.suppress(Undetermined):
+                    top, _ = _Splitter(mixture, u).split(mixture, delay).lowest_terms()
+                    if top and len(resonances(top, u.start)) < zeros:
+                        return mixture
+    return None
 
 
 def _check_start(equation: Node, owner: Recurrence, stop: int) -> None:
@@ -187,13 +232,16 @@ def settle(*roots: Node) -> None:
         before = {x: len(x.terms) for x in postorder(unknowns, operands)}
         try:
             _solve(unknowns)
-        except BaseException:
+        except BaseException as error:
             for x in {*before, *postorder(unknowns, operands)}:
                 if x in before or not isinstance(x, Known | Recurrence):
                     x.forget(before.get(x, 0))
             for u in unknowns:
                 u.rule = u.divisor = None
                 u.start = u.known
+            guess = next((u.guess for u in unknowns if u.guess), None)
+            if guess and isinstance(error, InputError):
+                raise SolveError(f"{guess.stall()}. Taking it not to vanish, {error}") from None
             raise
         rescale.make_integral(unknowns)
 
@@ -211,19 +259,22 @@ def _solve(unknowns: Sequence[Recurrence]) -> None:
                 else:
                     free = [u for u in unknowns if u.rule is None and u.prepare is None]
                     free.sort(key=lambda u: u is not owner)
-                    checks.append((owner.equation, *_eliminate(owner.equation, free)))
+                    others = [u.equation for u in waiting if u.equation and u is not owner and not u.prepare]
+                    checks.append((owner.equation, *_eliminate(owner.equation, free, others)))
             except Undetermined as stall:
                 stalls.append(stall)
             else:
                 waiting.remove(owner)
                 break
         else:
-            raise _explain(waiting, stalls)
+            raise _explain(unknowns, waiting, stalls)
     for check in checks:
         _check_start(*check)
 
 
-def _explain(waiting: Sequence[Recurrence], stalls: Sequence[Undetermined]) -> SolveError:
+def _explain(
+    unknowns: Sequence[Recurrence], waiting: Sequence[Recurrence], stalls: Sequence[Undetermined]
+) -> SolveError:
     for owner in waiting:
         if owner.prepare is None and owner.equation is not None:
             try:
@@ -231,6 +282,8 @@ def _explain(waiting: Sequence[Recurrence], stalls: Sequence[Undetermined]) -> S
             except Undetermined:
                 continue
     stall = min(stalls, key=lambda stall: stall.unknown.prepare is not None)
+    if stall.unknown.prepare is not None:  # speak of the user's own unknown, not of our helper
+        stall = next((Undetermined(u, u.start) for u in unknowns if u.prepare is None), stall)
     return SolveError(
         f"solving stalls at order {stall.order} of {stall.unknown.name}: "
         "the equations do not determine that coefficient, or are not linear in it; give its value"

@@ -9,9 +9,9 @@ from flint import fmpz
 from dsflint.errors import InputError
 from dsflint.exact import Exact, abridge, whole
 from dsflint.progress import progress
-from dsflint.series import evaluate, implicit, modular, tape
+from dsflint.series import evaluate, implicit, memory, modular, tape
 from dsflint.series.confirm import SPARE_PRIMES
-from dsflint.series.graph import Known, Node, Recurrence, Scaled, operands, postorder
+from dsflint.series.graph import Known, Node, Recurrence, Scaled, demands, operands, postorder
 from dsflint.series.options import Options
 from dsflint.series.series import Series, compute_all
 
@@ -48,7 +48,9 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
     marks = [x.confirmed for x in sources if x.confirmed and x.confirmed[1] >= stop > evaluate.LARGE]
     notes = [confirmation(marks[0][0])] if marks and len(marks) == len(sources) else []
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
-        notes.append("Computed on FLINT: the fast evaluator takes only equations that reduce to integers.")
+        notes.append(
+            "Computed on FLINT: the fast evaluator takes only sums and products that rescale to integers."
+        )
     return Job(stop, notes)
 
 
@@ -80,6 +82,15 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
         views = {root: _view(root) for root in roots}
         goals = {x: stop for x, _ in views.values() if stop > x.low}
         inside = set(filter(tape.fits, postorder(goals, lambda x: [y for y, _ in x.edges()] * tape.fits(x))))
+        memory.require_terms(stop * max(1, len(inside)), options.memory)
+        need = demands(goals, afresh=True, within=inside)
+        evaluate.compute({x: n for x, n in need.items() if x not in inside}, options)
+        for x, n in need.items():
+            if isinstance(x, Recurrence) and x.divisor is not None:
+                # Where the equation itself is at fault, let it say so, rather than blame the prime.
+                evaluate.compute(
+                    {x: min([k + 1 for k in implicit.resonances(x.divisor, x.start) if k < n] or [0])}
+                )
         exact, rows = tape.flatten(inside, goals)
         reduced = exact.mapped(lambda c: modular.residue(c, p))
         found = modular.solve(reduced, p, list(map(rows.index, goals)), options, report) if goals else []

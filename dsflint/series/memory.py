@@ -16,27 +16,32 @@ PILOT = 64
 TERM_OVERHEAD = 64
 #: A job that needs less is never refused, unless the user set a limit.
 TRIFLE = 50 * 10**6
+#: No machine holds so many terms. Estimates are made for shorter series only.
+MOST_TERMS = 10**15
+_OVERRIDE = "memory=GB or DSFLINT_MEMORY overrides that"
 CGROUPS = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def bits(x: Node, length: int) -> float:
-    """The likely size of term `length`, if sizes go on as α·n·log n + β·n."""
+    """The likely size of term `length`, if sizes go on as α·n·log n + β·n, or as a multiple of log n."""
     if isinstance(x, Known) or len(x.terms) < 16:
         return 0.0
 
-    def rate(n: int) -> float:
+    def measured(n: int) -> int:
         window = map(fmpq, x.terms[max(n - 12, n // 2) : n])
-        return max(c.p.bit_length() + c.q.bit_length() - 1 for c in window) / n
+        return max(c.p.bit_length() + c.q.bit_length() - 1 for c in window)
 
     n = len(x.terms)
+    quarter, half, last = measured(n // 4), measured(n // 2), measured(n)
     doublings = math.log2(max(length, n) / n)
-    return min(length, 10**30) * (rate(n) + max(0.0, rate(n) - rate(n // 2)) * doublings)
+    if last - half <= 1.25 * (half - quarter) + 1 and last < 64:
+        return last + max(0, last - half) * doublings
+    return length * (last / n + max(0.0, last / n - half / (n // 2)) * doublings)
 
 
 def size(x: Node, length: int) -> float:
     """The likely bytes in the first `length` terms."""
-    length = min(length, 10**30)
     return length * (bits(x, length) / 16 + TERM_OVERHEAD)
 
 
@@ -47,9 +52,14 @@ def require(needed: float, limit: int | None) -> None:
     room = available() if limit is None else limit
     if needed > room:
         have = f"{_amount(room)} is {'available' if limit is None else 'allowed'}"
-        raise InputError(
-            f"this needs about {_amount(needed)} of memory, and {have}; memory=GB overrides that"
-        )
+        raise InputError(f"this needs about {_amount(needed)} of memory, and {have}; {_OVERRIDE}")
+
+
+def require_terms(count: int, limit: int | None = None) -> None:
+    """Refuse a list of so many terms, however small they are."""
+    if count > MOST_TERMS:
+        raise InputError(f"this needs more than {_amount(MOST_TERMS * TERM_OVERHEAD)} of memory")
+    require(count * TERM_OVERHEAD, limit)
 
 
 def available() -> int:

@@ -29,6 +29,10 @@ _Bound = tuple[fmpq, int, tuple[Node, ...]]
 
 def make_integral(unknowns: Sequence[Recurrence]) -> None:
     """Redefine freshly solved unknowns through an integer equation, if that is needed and possible."""
+    for x in postorder(unknowns, operands):
+        # A tail skips the head of its series, whose terms would hold back its own scale.
+        if isinstance(x, Recurrence) and isinstance(y := x.rule, Recurrence) and y in unknowns:
+            x.rule = y.rule if y.divisor is None and x.start >= y.start else y
     nodes = postorder(unknowns, lambda x: [] if isinstance(x, Scaled) else operands(x))
     if len(nodes) > MOST_NODES:
         return

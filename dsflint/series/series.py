@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly, fmpq_series
 from dsflint import sage, typeset
 from dsflint.errors import InputError, PrecisionError
 from dsflint.exact import Exact, Number, as_rational, rational, whole
-from dsflint.series import algebra, convert, display, functions, implicit
+from dsflint.series import algebra, convert, display, functions, implicit, memory
 from dsflint.series.evaluate import LOCK, compute
 from dsflint.series.graph import (
     Known,
@@ -38,7 +38,9 @@ def _binary(
         if operand is None:
             return NotImplemented  # type: ignore[no-any-return]
         x, y = (operand, self) if swap else (self, operand)
-        return wrap(operation(x._node, y._node), x._variable or y._variable)
+        if x._variable and y._variable and x._variable != y._variable:
+            raise InputError(f"one series is in {x._variable} and the other in {y._variable}")
+        return (x if x._variable else y)._like(operation(x._node, y._node), x, y)
 
     return method
 
@@ -131,6 +133,8 @@ class Series:
 
     def _read(self, orders: range | list[int]) -> list[Exact]:
         if orders:
+            if orders[-1] - orders[0] > 10**6 and isinstance(self._node, Known):
+                memory.require_terms(len(orders[: memory.MOST_TERMS + 1]), Options.of().memory)
             try:
                 compute_all([self], orders[-1] + 1)
             except PrecisionError:
@@ -184,7 +188,8 @@ class Series:
         precision, low = self.precision, self._node.low
         n = whole(n, "the precision", least=min(0, low))
         n = n if precision is None else min(n, precision)
-        return self._like(Known(self[low:n], low, n))
+        terms = self._node.given[: max(0, n - low)] if isinstance(self._node, Known) else self[low:n]
+        return self._like(Known(terms, low, n))
 
     def __eq__(self, other: object) -> bool:
         """Whether the two agree at every order that both know. Two endless series are compared as
@@ -199,17 +204,28 @@ class Series:
         if difference.precision is None:
             nodes = postorder([difference._node], operands)
             written = max(x.low + len(x.given) if isinstance(x, Known) else x.low for x in nodes)
+            written = max([written, *(delay for x in nodes for _, delay in x.edges())])
             end = max(end, min(self._end(), operand._end()), written + DEFAULT_ORDERS)
         return not any(difference[difference._node.low : end])
 
     # Arithmetic
 
-    def _like(self, node: Node) -> "Series":
-        return wrap(node, self._variable)
+    def _like(self, node: Node, *operands: "Series") -> "Series":
+        """The result of an operation on `self` and `operands`.
+
+        Truncated series are worked out at once, so that a later product knows where each really starts.
+        """
+        result = wrap(node, self._variable)
+        truncated = any(
+            isinstance(h._node, Known) and h._node.precision is not None for h in (self, *operands)
+        )
+        if not truncated or isinstance(node, Known) or unsolved(node):
+            return result
+        return wrap(result._known(None), self._variable)
 
     def _rescaled(self, scale: fmpq, ratio: fmpq) -> "Series":
         """scale·h(ratio·a), with each fraction built only when it is read."""
-        return self._like(Scaled(self._node, scale, ratio))
+        return wrap(Scaled(self._node, scale, ratio), self._variable)
 
     def _operand(self, other: object) -> "Series | None":
         if isinstance(other, float):
@@ -273,7 +289,7 @@ class Series:
     def compose(self, inner: "Series") -> "Series":
         """h(inner), for an inner series with constant term 0. Calling h does the same."""
         inner = Series(inner)
-        return inner._like(functions.compose(self._node, inner._node))
+        return inner._like(functions.compose(self._node, inner._node), self)
 
     __call__ = compose
 

@@ -37,6 +37,8 @@ _UNARY: dict[str, Callable[[Series], Series]] = {
     "diff": Series.derivative,
 }
 FUNCTIONS = (*_UNARY, "compose")
+#: Names that are seldom meant as unknowns, and what to write for them.
+_SLIPS = {"e": "exp(g)", "d": "g'' or diff(g, a, 2)", "θ": "θ(g)", "theta": "theta(g)"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class System:
         if name is None or name.kind != "name" or name.name in FUNCTIONS:
             raise InputError(f"var must be a name, such as x, not {variable!r}")
         self.variable = name.name
-        self.lines = list(_lines(text))
+        self.lines = list(_lines(text, self.variable))
         if sum(1 for line in self.lines for _ in _walk(line.tree)) > MAX_SYMBOLS:
             raise InputError(f"the equations have more than {MAX_SYMBOLS:,} symbols")
         self.equations = [line for line in self.lines if not _condition(line.tree.args[0])]
@@ -106,6 +108,8 @@ class System:
             listed = ", ".join(self.names)
             raise InputError(f"line {rest[0].number} is an equation too many for the unknowns {listed}")
         if free := [name for name in self.names if name not in owners]:
+            if slip := next((name for name in self.names if name in _SLIPS), None):
+                raise InputError(f"{slip} would be an unknown with no equation; write {_SLIPS[slip]}")
             order = max(self.given[free[0]], default=0) + 1
             raise SolveError(
                 f"many solutions: no equation is left to determine {free[0]}, from order {order} on "
@@ -227,23 +231,41 @@ class System:
         return value
 
     def _resolved(self, tree: Tree) -> Tree:
-        """`tree`, with x(y) made a product unless it is a composition, as g(a) and g(a^2) are."""
+        """`tree`, with x(y) made a product unless it is a composition, as g(a^2) and g(a*g(a)) are."""
         beside = tree.args[0] if tree.kind == "^" else tree
         if beside.kind != "beside":
             return tree
         outer, inner = beside.args
         if self._unknowns(outer):
-            if inner.kind == "name" and self._unknowns(inner):
-                name = self._unknowns(outer)[0]
-                ways = f"{name}*{inner.name} or compose({name}, {inner.name})"
-                raise TextError(f"{name}({inner.name}) is ambiguous; write {ways}", beside.column)
             if inner.kind == "number":
                 raise TextError("a value can be given only at 0, on a line of its own", beside.column)
-            if inner.kind == "beside" and self._resolved(inner) is inner:
+            if not self._unknowns(inner):
+                if self._value(inner, 1)[0] == 0:
+                    return tree
+            elif any(self._applied(t) for t in _walk(inner)):
                 return tree
-            if not self._unknowns(inner) and self._value(inner, 1)[0] == 0:
-                return tree
+            elif inner.kind not in ("+", "d"):  # brackets that a product would not need
+                name = self._unknowns(outer)[0]
+                raise TextError(
+                    f"{name}(…) is ambiguous; write {name}*(…) or compose({name}, …)", beside.column
+                )
         return syntax.factors_beside(tree)
+
+    def _applied(self, tree: Tree) -> bool:
+        """Whether `tree` is an unknown with a series in the variable alone as its argument."""
+        if tree.kind != "beside" or not self._unknowns(tree.args[0]) or self._unknowns(tree.args[1]):
+            return False
+        return self._resolved(tree) is tree
+
+    def notes(self) -> list[str]:
+        """A word on each g(… + …) that was read as a product, where a composition could be meant."""
+        return [
+            f"Line {line.number}: {t.args[0].name}(…) is a product here. For a composition, use compose."
+            for line in self.equations
+            for t in _walk(line.tree)
+            if t.kind == "beside" and t.args[0].name in self.names and t.args[1].kind == "+"
+            if self._resolved(t) is not t and self._value(t.args[1], 1)[0] == 0
+        ][:1]
 
     def formulas(self) -> list[typeset.Math]:
         """Each line as it was typed, and in LaTeX as it was understood."""
@@ -254,7 +276,7 @@ class System:
         return [typeset.Math(line.text.strip(), to_latex(line.tree, resolve)) for line in self.lines]
 
 
-def _lines(text: str) -> Iterator[Line]:
+def _lines(text: str, variable: str) -> Iterator[Line]:
     for number, row in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
         for piece in re.finditer("[^;]+", row.partition("#")[0]):
             if piece[0].strip():
@@ -262,6 +284,10 @@ def _lines(text: str) -> Iterator[Line]:
                 try:
                     tree = syntax.parse(padded, FUNCTIONS, equation=True)
                     _refuse_stray_functions(tree)
+                    if power := re.search(rf"((\^|\*\*)\d+|[²³])\({variable}\)", padded):
+                        raise TextError(
+                            f"this is ambiguous; write g({variable})^2 for a power", power.start()
+                        )
                 except TextError as error:
                     raise error.pointing(row, f"line {number}") from None
                 yield Line(number, padded, tree)
