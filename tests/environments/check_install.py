@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent.parent
+# Older pips take a URL with no host for a path.
+GIT_URL = ROOT.as_uri().replace("file://", "git+file://localhost", 1)
 PYTHONS = os.environ.get("PYTHONS", "").split() or [sys.executable]
 
 
@@ -30,7 +32,7 @@ def wheel(tmp_path_factory):
 def test_the_main_job(python, extras, wheel, tmp_path, reference):
     run(python, "-m", "venv", "env", cwd=tmp_path)
     pip, ipython, dsflint = (tmp_path / "env/bin" / name for name in ("pip", "ipython", "dsflint"))
-    run(pip, "install", f"dsflint[fast,plot] @ git+{ROOT.as_uri()}" if extras else wheel, cwd=tmp_path)
+    run(pip, "install", f"dsflint[fast,plot] @ {GIT_URL}" if extras else wheel, cwd=tmp_path)
     shown = run(ipython, "--ext", "dsflint", "-c", "r = %ds scalar 500\nprint(r[500])", cwd=tmp_path)
     assert reference["paper"]["scalar_G500"] in shown
     run(dsflint, "paper", cwd=tmp_path)
