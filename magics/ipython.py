@@ -1,5 +1,6 @@
 """%ds and %%ds."""
 
+import traceback
 from typing import Any
 
 from IPython.core.error import UsageError
@@ -42,12 +43,19 @@ def register(shell: Any) -> None:
             result = call.run()
         except InputError as error:
             raise UsageError(printable(str(error))) from None
+        except KeyboardInterrupt as interrupt:
+            _shorten(interrupt, "KeyboardInterrupt")
+            raise
         if call.out is not None:
             try:
                 result.save(call.out)
             except InputError as error:
                 shell.user_ns[RESCUED] = result
                 raise UsageError(printable(f"{error}; the result is kept as {RESCUED}")) from None
+            except KeyboardInterrupt as interrupt:
+                shell.user_ns[RESCUED] = result
+                _shorten(interrupt, f"KeyboardInterrupt while saving; the result is kept as {RESCUED}")
+                raise
         return None if _silenced(shell, line) else result
 
     def line_magic(line: str, local_ns: dict[str, Any] | None = None) -> Any:
@@ -61,6 +69,12 @@ def register(shell: Any) -> None:
     shell.register_magic_function(needs_local_scope(line_magic), "line", "ds")
     shell.register_magic_function(needs_local_scope(cell_magic), "cell", "ds")
     _register_completion(shell)
+
+
+def _shorten(interrupt: Any, message: str) -> None:
+    """Have IPython show one line for the traceback. It keeps the frames, so free their unfinished work."""
+    traceback.clear_frames(interrupt.__traceback__)
+    interrupt._render_traceback_ = lambda: [message]
 
 
 def _silenced(shell: Any, line: str) -> bool:

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import time
+import weakref
 
 import pytest
 from dsflint_magics.shell import main
@@ -108,6 +109,24 @@ def test_a_result_outlives_a_failed_save(ipython, tmp_path, monkeypatch):
     with pytest.raises(UsageError, match=r"No space left.*kept as _ds"):
         ipython.run_line_magic("ds", f"scalar 3 out={tmp_path}/g.json")
     assert ipython.user_ns["_ds"][3] == 376
+
+
+@pytest.mark.parametrize("place", ["dsflint.series.jobs.compute_all", "os.fsync"])
+def test_ctrl_c_gets_one_line_and_frees_its_work(ipython, tmp_path, monkeypatch, capsys, place):
+    held = []
+
+    def interrupted(*_):
+        work = set()
+        held.append(weakref.ref(work))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(place, interrupted)
+    outcome = ipython.run_cell(f"%ds scalar 3 out={tmp_path}/g.json")
+    assert type(outcome.error_in_exec) is KeyboardInterrupt and held[0]() is None
+    (shown,) = capsys.readouterr().out.strip().splitlines()
+    assert shown.startswith("KeyboardInterrupt") and not list(tmp_path.iterdir())
+    if place == "os.fsync":
+        assert "kept as _ds" in shown and ipython.user_ns["_ds"][3] == 376
 
 
 def test_help(ipython, capsys):
