@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 from flint import fmpz, fmpz_poly
@@ -12,7 +13,19 @@ from hypothesis import strategies as st
 
 import dsflint
 from dsflint import InputError, Series, a, scalar, yukawa
-from dsflint.series import Options, choice, compute_all, confirm, graph, jobs, online, tape
+from dsflint.perturbative import logs
+from dsflint.series import (
+    Options,
+    choice,
+    composition,
+    compute_all,
+    confirm,
+    evaluate,
+    graph,
+    jobs,
+    online,
+    tape,
+)
 
 BOUNDARIES = [
     1,
@@ -228,9 +241,52 @@ def test_every_request_is_confirmed_to_its_last_term():
         scalar.series(270),
         scalar.series(200, form="parametric"),
         scalar.rainbow(200),
+        scalar.chain(200),
     ):
         assert repr(r).count("Confirmed modulo") == 1
-    assert "Confirmed" not in repr(scalar.series(30)) + repr(dsflint.solve("g = a + g(a^2)", 250))
+    assert "Confirmed" not in repr(scalar.series(30))
+
+
+BEYOND_A_TAPE = [
+    ("g = a + g(a^2)", composition.OnlineComposition),
+    ("g = a + a*g(a + a^2)", composition.OnlineComposition),
+    ("2*g = a + g(a + a^2)", composition.OnlineComposition),
+    ("f = a + a*f; g = compose(f, a^2 + f*a^3)", composition.OnlineComposition),
+    ("g = a + a*compose(log(1 + a), a/(1 - a))", composition.Composition),
+    ("g = reversion(a - a^2/3)", composition.Reversion),
+    ("g = a + a*borel(g)", graph.Termwise),
+    ("g = a + laplace(a*g)", graph.Termwise),
+    ("g = a + a*g(2a)", graph.Termwise),
+]
+
+
+@pytest.mark.parametrize(("text", "kind"), BEYOND_A_TAPE)
+def test_compositions_and_transforms_are_confirmed(text, kind, monkeypatch):
+    monkeypatch.setattr(evaluate, "LARGE", 30)
+    assert "Confirmed modulo" in repr(dsflint.solve(text, 40))
+
+    def spoiled(self, n, extend=kind.extend):
+        before = self.known
+        extend(self, n)
+        if before <= 38 < self.known:
+            self.terms[38 - self.low] += 1
+
+    monkeypatch.setattr(kind, "extend", spoiled)
+    dsflint.clear_cache()
+    with pytest.raises(ArithmeticError, match="fails its own equation"):
+        dsflint.solve(text, 40)
+
+
+@pytest.mark.parametrize(("n", "k"), [(1, 1), (12, 0), (12, 1), (12, 12), (7, 3)])
+@pytest.mark.parametrize("theory", [scalar, dsflint.Theory("D*(D+1/2)*(D+3)", s=Fraction(-5, 2))])
+def test_the_double_series_is_confirmed(theory, n, k, monkeypatch):
+    monkeypatch.setattr(evaluate, "LARGE", 10)
+    assert "Confirmed modulo" in repr(theory.logs(12))
+    sigma = logs.self_energy(theory._kernel, 12)
+    sigma[n][k] += 1
+    monkeypatch.setattr(logs, "self_energy", lambda *_: sigma)
+    with pytest.raises(ArithmeticError, match="fails its own equation"):
+        theory.logs(12)
 
 
 def test_confirmation_catches_another_method():

@@ -1,15 +1,10 @@
 """The rainbow and chain approximations, (23) to (27): the shares in G_n of one tree each."""
 
-import itertools
-import operator
-from collections.abc import Sequence
-from dataclasses import replace
-
 from flint import fmpq
 
 from dsflint import equations, typeset
 from dsflint.calculus import typeset_identity
-from dsflint.exact import Exact, simplest, whole
+from dsflint.exact import whole
 from dsflint.kernel import YUKAWA, Kernel
 from dsflint.perturbative import gamma
 from dsflint.results.coefficients import Coefficients
@@ -23,29 +18,29 @@ def rainbow(kernel: Kernel, n: int) -> Coefficients:
     >>> rainbow(YUKAWA, 5)[1:]
     [1, 1, 2, 5, 14]
     """
-    full = _terms(gamma.normalised(kernel), n)
     g, p = Series.unknown("G"), kernel.slope
     left, right = equations.rainbow(p * g, -(p**2) * a, kernel)
     g.define_implicitly(left - right)
     formula = typeset_identity(equations.rainbow, "γ", "a", kernel)[0]
-    job = jobs.run([g], len(full) + 1, Options.of())
-    return replace(_beside("rainbow", kernel, job.terms(g, 1), full, (formula, "(23)"), g), notes=job.notes)
+    return _beside("rainbow", kernel, g, n, (formula, "(23)"))
 
 
 def chain(kernel: Kernel, n: int) -> Coefficients:
     """The asymptotic series of γ = −p ∫ exp(−p x/a) x dx/P(x), which is (26) or (27), with p = P′(0).
 
     Term by term, the integral puts j! in the place of xʲ. For any s, the j insertions in a chain can
-    be made in m (m+1) … (m+j−1)/j! ways, with m = −1 − s.
+    be made in m (m+1) … (m+j−1)/j! ways, with m = −1 − s. So x acts on a series as
+    a·(θ + m − 1), and with Q(x) = P(−p x)/(−p² x) the normalised series solves Q(x) G = a.
 
     >>> chain(YUKAWA, 5)[1:]
     [1, 1, 2, 6, 24]
     """
-    full = _terms(gamma.normalised(kernel), n)
-    p, m = fmpq(kernel.slope), -1 - kernel.s
-    integrand = a / Series([c / p * (-p) ** j for j, c in enumerate(kernel.coefficients[1:])])
-    rising = itertools.accumulate((m + j for j in itertools.count()), operator.mul, initial=1)
-    values = [simplest(c * factor) for c, factor in zip(_terms(integrand, n), rising, strict=False)]
+    g, p, m = Series.unknown("G"), fmpq(kernel.slope), -1 - kernel.s
+    rule, power = a, g
+    for j, c in enumerate(kernel.coefficients[2:], start=1):
+        power = a * (power.theta() + (m - 1) * power)
+        rule -= c / p * (-p) ** j * power
+    g.define(rule)
     shown = typeset.polynomial([(1, -p)], "x")
     weight = typeset.number(-p)
     formula = Math(
@@ -58,27 +53,19 @@ def chain(kernel: Kernel, n: int) -> Coefficients:
             f"{formula.text}, with ({ways.text})_j for the j! that x^j gives",
             rf"{formula.latex},\quad j! \to \left({ways.latex}\right)_j",
         )
-    return _beside("chain", kernel, values, full, (formula, "(26)" if kernel == YUKAWA else "(27)"), None)
+    return _beside("chain", kernel, g, n, (formula, "(26)" if kernel == YUKAWA else "(27)"))
 
 
-def _terms(g: Series, n: int) -> list[Exact]:
-    return jobs.run([g], whole(n, "the number of loops") + 1, Options.of()).terms(g, 1)
-
-
-def _beside(
-    name: str,
-    kernel: Kernel,
-    values: Sequence[Exact],
-    full: Sequence[Exact],
-    formula: tuple[Math, str],
-    source: Series | None,
-) -> Coefficients:
+def _beside(name: str, kernel: Kernel, g: Series, n: int, formula: tuple[Math, str]) -> Coefficients:
+    n, full = whole(n, "the number of loops"), gamma.normalised(kernel)
+    job = jobs.run([g, full], n + 1, Options.of())
     return Coefficients(
-        values,
-        title=f"{kernel.name}: the {name} approximation to {len(values):,} loop{'s' * (len(values) > 1)}",
+        job.terms(g, 1),
+        title=f"{kernel.name}: the {name} approximation to {n:,} loop{'s' * (n > 1)}",
         slope=kernel.slope,
-        source=source,
+        source=g,
         formulas=[formula],
         heading=Math(f"{name} G_n", rf"G_n^{{\mathrm{{{name}}}}}"),
-        beside=[(Math("full G_n", "G_n"), full)],
+        beside=[(Math("full G_n", "G_n"), job.terms(full, 1))],
+        notes=job.notes,
     )

@@ -65,6 +65,6 @@ def series(
         slope=kernel.slope,
         source=g,
         formulas=formulas,
-        notes=[*notes, *job.notes],
+        notes=list(dict.fromkeys([*notes, *job.notes])),  # both may say that it is confirmed
         modulus=job.modulus,
     )

@@ -7,7 +7,7 @@ import functools
 import math
 from collections.abc import Sequence
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from dsflint import equations
 from dsflint.calculus import typeset_identity
@@ -15,8 +15,11 @@ from dsflint.exact import Exact, simplest, whole
 from dsflint.kernel import Kernel
 from dsflint.progress import progress, refuse_if_slow
 from dsflint.results.logs import Logs
+from dsflint.series import confirm, jobs, modular
 from dsflint.series.online import multiply
 from dsflint.typeset import Math
+
+_ARBITRARY_L = 27182818284590
 
 
 def bits_an_order(kernel: Kernel, n: int) -> float:
@@ -84,7 +87,25 @@ def formulas(kernel: Kernel) -> list[tuple[Math, str]]:
     return [(typeset_identity(equations.momentum, "Σ", "a", None, kernel)[0], "(20)")]
 
 
+def verify(kernel: Kernel, sigma: Sequence[fmpq_poly], p: int) -> None:
+    """Raise unless Σ vanishes at L = 0 and satisfies (20) modulo p, at an arbitrary L."""
+    derivatives = [nmod_poly([modular.residue(c, p) for c in order.coeffs()], p) for order in sigma]
+    values = []
+    for _ in kernel.coefficients:
+        values.append(nmod_poly([f(_ARBITRARY_L) for f in derivatives], p))
+        derivatives = [f.derivative() for f in derivatives]
+    applied = (f * modular.residue(c, p) for c, f in zip(kernel.coefficients, values, strict=True))
+    g, h = 1 - values[0], sum(applied, nmod_poly([], p)).right_shift(1)
+    # h = g^(1+s), without taking a root.
+    residual = g * h.derivative() - h * g.derivative() * modular.residue(1 + kernel.s, p)
+    if int(h[0]) != 1 or residual.truncate(len(sigma) - 2) or any(order[0] for order in sigma):
+        raise confirm.failure(p)
+
+
 def logs(kernel: Kernel, n: int) -> Logs:
     n = whole(n, "the number of loops")
-    orders = [[simplest(order[k]) for k in range(m + 1)] for m, order in enumerate(self_energy(kernel, n))]
-    return Logs(orders[1:], f"{kernel.name}: the self-energy to {n:,} loop{'s' * (n > 1)}", formulas(kernel))
+    sigma = self_energy(kernel, n)
+    notes = jobs.confirm_by(functools.partial(verify, kernel, sigma), n)
+    orders = [[simplest(order[k]) for k in range(m + 1)] for m, order in enumerate(sigma)]
+    title = f"{kernel.name}: the self-energy to {n:,} loop{'s' * (n > 1)}"
+    return Logs(orders[1:], title, formulas(kernel), notes)

@@ -31,6 +31,7 @@ class Logs(Result):
     _orders: Sequence[Sequence[Exact]]
     title: str
     formulas: Sequence[tuple[Math, str]] = ()
+    notes: Sequence[str] = ()
 
     @overload
     def __getitem__(self, index: tuple[SupportsIndex, SupportsIndex]) -> Exact: ...
@@ -59,7 +60,7 @@ class Logs(Result):
             return [i + 1, typeset.polynomial(enumerate(self._orders[i]), "L", sys.maxsize)]
 
         table = Table([Math("n", "n"), "the coefficient of a^n"], len(self), row, HEAD_ROWS + TAIL_ROWS)
-        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, access="r[n, k] is C(n,k)")
+        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, self.notes, "r[n, k] is C(n,k)")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a row n, k, C(n,k) for each coefficient, to a .json, .csv, .tex or .txt file."""

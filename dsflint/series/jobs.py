@@ -1,7 +1,6 @@
 """One request of a verb: some series to some order, exactly or modulo a prime."""
 
-import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import fmpz
@@ -10,7 +9,7 @@ from dsflint.errors import InputError
 from dsflint.exact import Exact, abridge, whole
 from dsflint.progress import progress
 from dsflint.series import evaluate, implicit, memory, modular, tape
-from dsflint.series.confirm import SPARE_PRIMES
+from dsflint.series.confirm import with_spare_prime
 from dsflint.series.graph import Known, Node, Recurrence, Scaled, demands, operands, postorder
 from dsflint.series.options import Options
 from dsflint.series.series import Series, compute_all
@@ -58,17 +57,21 @@ def confirmation(p: int) -> str:
     return f"Confirmed modulo {p}, a prime not used to compute it."
 
 
+def confirm_by(test: Callable[[int], None], orders: int) -> list[str]:
+    """Run a test modulo a spare prime, if a result has enough orders to need one. Returns notes."""
+    p = with_spare_prime(test) if orders >= evaluate.LARGE else None
+    return [confirmation(p)] if p else []
+
+
 def confirm_against(terms: Sequence[Exact], series: Series) -> list[str]:
     """Compare orders 1, 2, … from another method with a series solved modulo a spare prime. Returns notes."""
-    if len(terms) < evaluate.LARGE:
-        return []
-    for p in SPARE_PRIMES:
-        with contextlib.suppress(InputError):  # p divides a denominator
-            expected = run([series], len(terms) + 1, Options.of(), p).terms(series, 1)
-            if [modular.residue(c, p) for c in terms] != expected:
-                raise ArithmeticError(f"two methods disagree modulo {p}")
-            return [confirmation(p)]
-    return []
+
+    def test(p: int) -> None:
+        expected = run([series], len(terms) + 1, Options.of(), p).terms(series, 1)
+        if [modular.residue(c, p) for c in terms] != expected:
+            raise ArithmeticError(f"two methods disagree modulo {p}")
+
+    return confirm_by(test, len(terms))
 
 
 def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job:
