@@ -82,6 +82,11 @@ def _quote(value: object) -> str:
     return repr(value)[:60] if number is None else abridge(number)
 
 
+def counted(n: int, noun: str) -> str:
+    """A count and its noun, as in "1 loop" or "2,000 loops"."""
+    return f"{n:,} {noun}{'s' * (n != 1)}"
+
+
 def abridge(x: int | Exact, width: int = 40) -> str:
     """`x` whole if it fits in about `width` characters, else its ends and its number of digits.
 

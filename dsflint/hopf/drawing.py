@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from dsflint.exact import Exact, abridge
+from dsflint.exact import Exact, abridge, counted
 from dsflint.hopf.brackets import Trees, children, nodes
 from dsflint.results.page import Drawing
 from dsflint.typeset import Math, printable
@@ -95,7 +95,7 @@ def spell(slots: dict[tuple[Trees, ...], Exact]) -> list[Term]:
             words[: words[0] == "1"] = [abridge(size, 30)]
         terms.append(["-"] * (c < 0) + ["+"] * (c > 0 and bool(terms)) + words)
     if left := len(slots) - len(terms):
-        terms.append([f"{'+ ' * bool(terms)}… ({left:,} more term{'s' * (left > 1)})"])
+        terms.append([f"{'+ ' * bool(terms)}… ({counted(left, 'more term')})"])
     return terms or [["0"]]
 
 

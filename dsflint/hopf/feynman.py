@@ -4,17 +4,17 @@
 vanishes at L = 0.
 """
 
-import math
 import operator
 from functools import reduce
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from dsflint import cache
 from dsflint.exact import Exact, simplest
 from dsflint.hopf import brackets, equation
 from dsflint.hopf.brackets import Trees, children
 from dsflint.kernel import Kernel
+from dsflint.perturbative.logs import invert
 from dsflint.progress import progress
 
 
@@ -35,12 +35,7 @@ class Rules:
     def solution(self, k: int) -> fmpq_poly:
         """The f with P(D) f = L^k and f(0) = 0."""
         if k not in self.solutions:
-            p = self.kernel.coefficients
-            # With u_j the j-th derivative of f at 0: Σ_i p_i u_{i+j} = k! δ_{jk}, solved from the top.
-            u: dict[int, Exact] = {k + 1: fmpq(math.factorial(k)) / p[1]}
-            for j in range(k, 0, -1):
-                u[j] = -sum((c * u.get(j + i, 0) for i, c in enumerate(p[2:], start=1)), fmpq()) / p[1]
-            self.solutions[k] = fmpq_poly([0, *(fmpq(u[j]) / math.factorial(j) for j in range(1, k + 2))])
+            self.solutions[k] = invert(self.kernel.coefficients, fmpq_poly([1]).left_shift(k))
         return self.solutions[k]
 
     def inverse(self, n: int) -> tuple[fmpz_mat, fmpz]:

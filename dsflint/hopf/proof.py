@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from dsflint.exact import Exact, abridge
+from dsflint.exact import Exact, abridge, counted
 from dsflint.hopf import bphz, brackets, cuts, equation, feynman
 from dsflint.hopf.brackets import Trees, nodes
 from dsflint.hopf.cuts import Terms
@@ -238,7 +238,7 @@ def _steps(proof: Proof) -> Iterator[tuple[str, str, str, Cases]]:
 def _claim(label: str, text: str, latex: str, cases: Cases) -> Claim:
     verdicts = dict(cases)
     wrong = next((name for name, holds in verdicts.items() if not holds), None)
-    finding = f"fails at {wrong}" if wrong else f"{len(verdicts):,} case{'s' * (len(verdicts) != 1)}"
+    finding = f"fails at {wrong}" if wrong else counted(len(verdicts), "case")
     return Claim(label, Math(text, latex), wrong is None, (finding,))
 
 

@@ -8,7 +8,7 @@ from flint import fmpq_poly, fmpz
 
 from dsflint import sage, typeset
 from dsflint.errors import InputError
-from dsflint.exact import Exact, simplest, whole
+from dsflint.exact import Exact, counted, simplest, whole
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.elements import Tree
 from dsflint.kernel import Kernel
@@ -23,10 +23,6 @@ def _one_tree(request: object) -> str | None:
     if isinstance(request, str) and not set(request) & set("[]()"):
         return None
     return Tree(request)._trees[0] if isinstance(request, str | list | elements.Element) else None  # type: ignore[arg-type]
-
-
-def _count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'s' * (n != 1)}"
 
 
 def _in_logs(name: Math, amplitude: fmpq_poly) -> Math:
@@ -53,12 +49,12 @@ class Weights(Result):
         (name,) = Tree(tree)._trees
         if name not in self._values:
             held = (
-                f"the trees with {_count(self._nodes, 'node')}"
+                f"the trees with {counted(self._nodes, 'node')}"
                 if self._complete
                 else f"{next(iter(self))} alone"
             )
             raise InputError(
-                f"{name}, with {_count(len(name) // 2, 'node')}, is not here: this table has {held}"
+                f"{name}, with {counted(len(name) // 2, 'node')}, is not here: this table has {held}"
             )
         return sage.at_home(self._values[name])
 
@@ -97,7 +93,7 @@ class Weights(Result):
 
     def _page(self) -> Page:
         n = self._nodes
-        title = f"X_{n}: {_count(len(self), 'rooted tree')} with {_count(n, 'node')}"
+        title = f"X_{n}: {counted(len(self), 'rooted tree')} with {counted(n, 'node')}"
         return Page(
             title if self._complete else f"One of the trees in X_{n}",
             [(equation.formula(self._s), "(63)" * (self._s == -2))],
@@ -130,11 +126,11 @@ class Shares(Weights):
             formulas.append((_in_logs(Math("Σ[t]", r"\Sigma[t]"), amplitude), ""))
         trees, notes = "one of the trees", []
         if self._complete:
-            trees = f"the {_count(len(self), 'tree')}"
+            trees = f"the {counted(len(self), 'tree')}"
             notes = [f"The shares sum to G_{n} = {typeset.number(self.total).text}."]
         notes += ['r.amplitude("[…]") is Σ[t], a polynomial in L = log(q²/μ²).'] * (len(self) > 1)
         table = self._table(Math(f"share of G_{n}", rf"\text{{share of }} G_{{{n}}}"))
-        title = f"{kernel.name}: {trees} at {_count(n, 'loop')}"
+        title = f"{kernel.name}: {trees} at {counted(n, 'loop')}"
         return Page(title, formulas, table, notes, 'r["[…]"] is a share')
 
 

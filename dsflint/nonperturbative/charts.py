@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from dsflint.errors import InputError, import_extra, unknown_word
-from dsflint.exact import whole
+from dsflint.exact import counted, whole
 from dsflint.files import check_target
 from dsflint.kernel import Kernel
 from dsflint.nonperturbative import borel, growth, propagator, resum, solutions, value
@@ -52,7 +52,7 @@ def gamma_chart(kernel: Kernel, loops: int, a: Real) -> Chart:
         terms = gamma_terms(kernel, loops)
         for i, n in enumerate(sorted({1, min(2, loops), max(1, loops - 1), loops})):
             sums = [sum(c * b**k for k, c in enumerate(terms[: n + 1])) for b in xs]
-            curves.append(Curve(f"{n} loop{'s' * (n > 1)}", x, curve(list(sums)), "faint", 3 + i))
+            curves.append(Curve(counted(n, "loop"), x, curve(list(sums)), "faint", 3 + i))
     low, high = sorted((0.0, 1.15 * max(exact, key=abs)))
     panel = Panel(r"anomalous dimension $\gamma$", [c for c in curves if not math.isnan(c.y[1])], (low, high))
     return Chart(_name(kernel), "coupling $a$", [panel], (0.0, x[-1]))

@@ -2,9 +2,8 @@
 
 import math
 import numbers
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -16,6 +15,7 @@ from dsflint import cache, syntax
 from dsflint.errors import InputError
 from dsflint.exact import abridge, as_rational, whole
 from dsflint.kernel import Kernel
+from dsflint.settings import borrowed
 
 #: flint.arb, whose type hints cover only a part of it.
 Ball: TypeAlias = Any
@@ -29,19 +29,11 @@ MOST_DECADES = 100
 #: What `refine` adds to the precision, run by run.
 EXTRA_BITS: Sequence[int] = (16, 48, 112, 240, 500, 1000, 2000, 4000, 8000, 16000)
 _FUNCTIONS = ("sqrt", "exp", "log")
-_LOCK = threading.RLock()
 
 
-@contextmanager
-def working(bits: int) -> Iterator[None]:
-    """Set FLINT's precision for a while. It belongs to the whole process, so threads take turns."""
-    with _LOCK:
-        before = flint.ctx.prec
-        try:
-            flint.ctx.prec = bits
-            yield
-        finally:
-            flint.ctx.prec = before
+def working(bits: int) -> AbstractContextManager[None]:
+    """Set the precision of FLINT's balls for a while."""
+    return borrowed("prec", bits)
 
 
 def bits_for(digits: int) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from flint import fmpq, fmpq_poly
+from flint import acb_poly, fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.kernel import SCALAR, YUKAWA, Kernel
@@ -69,7 +69,7 @@ def chain(kernel: Kernel, a: Ball) -> Ball | None:
         if root.is_real and rho.real * p > 0 and not (beta <= 0 and beta.q == 1):
             return None
         # R(ρ + e) = e^(−m) Σ r_j eʲ, from the Taylor coefficients of 1/R.
-        taylor = [_at(_derivative(q, m + j), rho) / math.factorial(m + j) for j in range(m)]
+        taylor = [acb_poly(_derivative(q, m + j))(rho) / math.factorial(m + j) for j in range(m)]
         r: list[Ball] = []
         for j in range(m):
             r.append((int(j == 0) - sum(taylor[j - i] * r[i] for i in range(j))) / taylor[0])
@@ -81,10 +81,6 @@ def chain(kernel: Kernel, a: Ball) -> Ball | None:
 
 def _derivative(f: fmpq_poly, times: int) -> fmpq_poly:
     return _derivative(f.derivative(), times - 1) if times else f
-
-
-def _at(f: fmpq_poly, z: Ball) -> Ball:
-    return sum((c * z**k for k, c in enumerate(f.coeffs())), acb(0))
 
 
 def _approximation(f: Callable[[Kernel, Ball], Ball | None], kernel: Kernel, a: Real, digits: int) -> object:

@@ -4,7 +4,7 @@ from flint import fmpq
 
 from dsflint import equations, typeset
 from dsflint.calculus import typeset_identity
-from dsflint.exact import whole
+from dsflint.exact import counted, whole
 from dsflint.kernel import YUKAWA, Kernel
 from dsflint.perturbative import gamma
 from dsflint.results.coefficients import Coefficients
@@ -61,7 +61,7 @@ def _beside(name: str, kernel: Kernel, g: Series, n: int, formula: tuple[Math, s
     job = jobs.run([g, full], n + 1, Options.of())
     return Coefficients(
         job.terms(g, 1),
-        title=f"{kernel.name}: the {name} approximation to {n:,} loop{'s' * (n > 1)}",
+        title=f"{kernel.name}: the {name} approximation to {counted(n, 'loop')}",
         slope=kernel.slope,
         source=g,
         formulas=[formula],

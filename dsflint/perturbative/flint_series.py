@@ -4,34 +4,25 @@ All are series in x = −a/P′(0)², in which γ has whole coefficients if the 
 """
 
 import math
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
 
-import flint
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
 from dsflint import calculus
 from dsflint.equations import S
 from dsflint.exact import Exact
 from dsflint.perturbative import logs
+from dsflint.settings import borrowed
 
-_CAP = threading.RLock()
 #: FLINT cannot be interrupted. It composes series of so many bits in under a second.
 MOST_COMPOSED_BITS = 2**20
 
 
-@contextmanager
-def precision(n: int) -> Iterator[None]:
-    """Let FLINT's series keep n orders. The setting is the whole process's, so it is put back."""
-    with _CAP:
-        before = flint.ctx.cap
-        try:
-            flint.ctx.cap = n
-            yield
-        finally:
-            flint.ctx.cap = before
+def precision(n: int) -> AbstractContextManager[None]:
+    """Let FLINT's series keep n orders, for a while."""
+    return borrowed("cap", n)
 
 
 def compose(f: S, g: S) -> S:

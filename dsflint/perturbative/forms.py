@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dsflint.errors import InputError, unknown_word
-from dsflint.exact import Exact, Number, whole
+from dsflint.exact import Exact, Number, counted, whole
 from dsflint.kernel import Kernel
 from dsflint.perturbative import gamma, logs, parametric
 from dsflint.results.coefficients import Coefficients
@@ -61,7 +61,7 @@ def series(
         notes += jobs.confirm_against(values, gamma.normalised(kernel))
     return Coefficients(
         values,
-        title=f"{kernel.name}: the anomalous dimension to {n:,} loop{'s' * (n > 1)}{job.modulo}",
+        title=f"{kernel.name}: the anomalous dimension to {counted(n, 'loop')}{job.modulo}",
         slope=kernel.slope,
         source=g,
         formulas=formulas,

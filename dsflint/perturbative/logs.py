@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from dsflint import equations
 from dsflint.calculus import typeset_identity
-from dsflint.exact import Exact, simplest, whole
+from dsflint.exact import Exact, counted, simplest, whole
 from dsflint.kernel import Kernel
 from dsflint.progress import progress, refuse_if_slow
 from dsflint.results.logs import Logs
@@ -107,5 +107,5 @@ def logs(kernel: Kernel, n: int) -> Logs:
     sigma = self_energy(kernel, n)
     notes = jobs.confirm_by(functools.partial(verify, kernel, sigma), n)
     orders = [[simplest(order[k]) for k in range(m + 1)] for m, order in enumerate(sigma)]
-    title = f"{kernel.name}: the self-energy to {n:,} loop{'s' * (n > 1)}"
+    title = f"{kernel.name}: the self-energy to {counted(n, 'loop')}"
     return Logs(orders[1:], title, formulas(kernel), notes)

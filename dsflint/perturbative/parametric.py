@@ -13,7 +13,7 @@ from dsflint import cache, equations, typeset
 from dsflint.calculus import d, power, typeset_identity
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number, abridge, rational, simplest, whole
+from dsflint.exact import Exact, Number, abridge, counted, rational, simplest, whole
 from dsflint.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.perturbative import logs
 from dsflint.perturbative.graded import Grading
@@ -157,7 +157,7 @@ def asymptotic(kernel: Kernel, n: int, k: Number | None, mod: int | None, option
         Column([fmpz(0)] * n if constant else job.terms(big_b, 1)),
         chosen.k,
         f"{kernel.name}: the parametric solution for k = {typeset.number(chosen.k).text}, "
-        f"to {n:,} term{'s' * (n > 1)}{job.modulo}",
+        f"to {counted(n, 'term')}{job.modulo}",
         [*chosen.formulas(), *chosen.definitions()],
         [sums, *job.notes],
         job.modulus,
