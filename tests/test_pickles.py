@@ -1,0 +1,73 @@
+"""Pickles that a release wrote still open, and new ones name no module that may move.
+
+To write the samples of a release, run this file with its code: python tests/test_pickles.py FOLDER
+"""
+
+import pickle
+import sys
+from pathlib import Path
+
+import pytest
+
+import dsflint
+from dsflint import Series, Theory, a, hopf, scalar, yukawa
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def cells(r):
+    return [list(row) for row in r.rows]
+
+
+def claims(r):
+    return [(claim.label, claim.ok) for claim in r], r.ok
+
+
+#: name: (how it is made, what a user reads from it)
+KINDS = {
+    "coefficients": (lambda: scalar.series(12), lambda r: (list(r), r.gamma[:13])),
+    "residues": (lambda: scalar.series(12, mod=7), lambda r: (list(r), r.modulus)),
+    "rainbow": (lambda: yukawa.rainbow(6), list),
+    "asymptotic": (lambda: scalar.asymptotic(5, k=2), lambda r: (list(r.A), r.B[1:], r.k)),
+    "column": (lambda: scalar.asymptotic(5).A, list),
+    "logs": (lambda: scalar.logs(4), lambda r: (r[4, 2], r[3][:4])),
+    "report": (lambda: yukawa.duality(4), claims),
+    "value": (lambda: scalar.value(a=10, digits=40), lambda r: (float(r), float(r.rainbow), r.proved)),
+    "propagator": (lambda: yukawa.propagator(a=1, L=-1), lambda r: (float(r), float(r.pole))),
+    "resummation": (lambda: yukawa.resum(12, a=1), lambda r: (round(float(r), 4), float(r.exact))),
+    "growth": (lambda: scalar.growth(3), lambda r: (r.base, r.power, r.corrections, float(r.constant))),
+    "solution": (
+        lambda: dsflint.solve("y' = z; z' = -y; z(0) = 1", 8, var="x"),
+        lambda r: {name: h[:9] for name, h in r.items()},
+    ),
+    "loaded": (lambda: dsflint.load(SAMPLES / "scalar-v1.json"), lambda r: (cells(r), r.gamma[:5])),
+    "weights": (lambda: dsflint.trees(4), lambda r: (dict(r.items()), r.total)),
+    "shares": (lambda: scalar.trees(4), lambda r: (dict(r.items()), r.amplitude("[[]]")[:3])),
+    "subtraction": (lambda: yukawa.bphz("[[]]"), lambda r: (r.bare[-2:1], r.renormalised[:3])),
+    "endless": (lambda: a.exp(), lambda h: h[:20]),
+    "laurent": (lambda: Series([1, 2, 3], precision=3, var="x") / a, lambda h: (h[-1:2], h.precision)),
+    "polynomial": (lambda: 1 + a / 2, lambda h: (h[:30], h.precision)),
+    "theory": (lambda: Theory("D*(D+1/2)", s="1/3"), lambda t: (t, list(t.series(4)))),
+    "tree": (lambda: hopf.Tree("[[][[]]]"), lambda t: (t, t.degree, type(t))),
+    "forest": (lambda: hopf.Forest("[[]] []"), lambda f: (f, f.trees)),
+    "element": (lambda: hopf.X(4) / 3, lambda x: x),
+    "tensor": (lambda: hopf.coproduct(hopf.X(3)), lambda x: x),
+}
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SAMPLES.glob("pickles-*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
+def test_a_released_pickle_opens_whole(path, tmp_path):
+    make, read = KINDS[path.stem]
+    old = pickle.loads(path.read_bytes())
+    assert read(old) == read(make()) == read(pickle.loads(pickle.dumps(old)))
+    assert type(old) is type(make()) and repr(old)
+    if hasattr(old, "save"):
+        old.save(tmp_path / "again.json")
+        assert old._repr_html_() and dsflint.load(tmp_path / "again.json").columns
+
+
+if __name__ == "__main__":
+    for name, (make, _) in KINDS.items():
+        (Path(sys.argv[1]) / f"{name}.pickle").write_bytes(pickle.dumps(make()))
