@@ -7,7 +7,7 @@ from harness import compare, heading, seconds
 import dsflint
 from dsflint import hopf
 from dsflint.hopf import bphz
-from dsflint.kernel import SCALAR
+from dsflint.model.kernel import SCALAR
 
 
 def forget_kauri() -> None:

@@ -4,9 +4,9 @@ import mpmath
 from harness import compare, heading, seconds
 
 import dsflint
-from dsflint.kernel import SCALAR
-from dsflint.nonperturbative import reals
+from dsflint.model.kernel import SCALAR
 from dsflint.nonperturbative.trajectory import Trajectory
+from dsflint.numbers import balls
 
 
 def by_odefun(a: int, digits: int):
@@ -15,11 +15,11 @@ def by_odefun(a: int, digits: int):
     mpmath is given the start and the length of the path for nothing, and makes one run, with no
     estimate of its error. The job returns the running coupling that it reached, and γ.
     """
-    with reals.working(reals.bits_for(digits) + 16):
-        path = Trajectory(SCALAR, reals.arb(a), reals.arb(a))
+    with balls.working(balls.bits_for(digits) + 16):
+        path = Trajectory(SCALAR, balls.arb(a), balls.arb(a))
         start = path.knots[0]
-        length = sum(path._locate(reals.arb(a))[:2])
-        coupling, end, *initial = map(reals.to_mpf, (start.a, length, *start.u))
+        length = sum(path._locate(balls.arb(a))[:2])
+        coupling, end, *initial = map(balls.to_mpf, (start.a, length, *start.u))
 
     def job():
         with mpmath.workdps(digits):

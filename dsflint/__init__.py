@@ -7,11 +7,11 @@
 
 from typing import Any
 
-from dsflint.cache import clear_cache
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.results.loaded import load
 from dsflint.series import Series, a
-from dsflint.solver import solve
+from dsflint.solver.verb import solve
+from dsflint.support.cache import clear_cache
 from dsflint.theory import Theory, scalar, yukawa
 from dsflint.theory.hopf import trees
 from dsflint.theory.nonperturbative import resum

@@ -8,8 +8,8 @@ verified by calling it on python-flint's series, and typeset or proved by callin
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from dsflint.calculus import d, integral, let, operate, power, ratio
-from dsflint.kernel import Kernel
+from dsflint.model.calculus import d, integral, let, operate, power, ratio
+from dsflint.model.kernel import Kernel
 
 #: Any of the kinds of series above. They share arithmetic, but no base class.
 S: TypeAlias = Any

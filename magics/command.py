@@ -11,8 +11,8 @@ from typing import Any
 
 import dsflint
 from dsflint.errors import InputError, unknown_word
-from dsflint.exact import read_number
-from dsflint.results import export
+from dsflint.files import export
+from dsflint.numbers.exact import read_number
 
 from . import verbs
 from .words import Words, unquoted

@@ -6,8 +6,8 @@ from typing import Any
 from IPython.core.error import UsageError
 from IPython.core.magic import needs_local_scope
 
+from dsflint.display.typeset import printable
 from dsflint.errors import InputError
-from dsflint.typeset import printable
 
 from . import command, verbs, words
 

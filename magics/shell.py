@@ -4,10 +4,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from dsflint.display import render
+from dsflint.display.typeset import printable
 from dsflint.errors import InputError
-from dsflint.results import render
 from dsflint.results.base import Result
-from dsflint.typeset import printable
 
 from . import command, verbs, words
 

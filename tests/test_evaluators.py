@@ -14,18 +14,9 @@ from hypothesis import strategies as st
 import dsflint
 from dsflint import InputError, Series, a, scalar, yukawa
 from dsflint.perturbative import logs
-from dsflint.series import (
-    Options,
-    choice,
-    composition,
-    compute_all,
-    confirm,
-    evaluate,
-    graph,
-    jobs,
-    online,
-    tape,
-)
+from dsflint.series import Options, compute_all, request
+from dsflint.series.evaluators import confirm, dispatch, selection, tape
+from dsflint.series.graph import composition, nodes, online
 
 BOUNDARIES = [
     1,
@@ -145,12 +136,12 @@ def test_every_size_of_group(bits, n):
 def test_the_bound_holds_and_is_close():
     import numpy as np
 
-    from dsflint.series.fast import bound, program
+    from dsflint.series.evaluators.many_primes import bound, program
 
     r = scalar.series(300, evaluator="flint")
     node = r.source._node
     flat, rows = tape.flatten(
-        max(graph.components(graph.demands({node: 301}, afresh=True)), key=len), {node: 301}
+        max(nodes.components(nodes.demands({node: 301}, afresh=True)), key=len), {node: 301}
     )
     assembled = program.assemble(flat)
     bits = bound.bit_bounds(assembled, np.zeros(2, np.int64))[
@@ -161,7 +152,7 @@ def test_the_bound_holds_and_is_close():
 
 
 def test_the_primes_are_prime():
-    from dsflint.series.fast.transform import MOST_PRIMES, first_primes
+    from dsflint.series.evaluators.many_primes.transform import MOST_PRIMES, first_primes
 
     primes = list(map(int, first_primes(MOST_PRIMES)))
     assert len(set(primes)) == MOST_PRIMES and 2**47 < min(primes) < max(primes) < 2**48
@@ -215,9 +206,9 @@ def test_the_switch_in_the_environment(monkeypatch):
 
 def test_without_the_extra(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.setitem(sys.modules, "dsflint.series.fast.driver", None)
+    monkeypatch.setitem(sys.modules, "dsflint.series.evaluators.many_primes.driver", None)
     for name, value in {"_driver": None, "_mentioned": False, "COLD_START": 0, "LONG": 0}.items():
-        monkeypatch.setattr(choice, name, value)
+        monkeypatch.setattr(selection, name, value)
     dsflint.clear_cache()
     assert scalar.series(250)[2] == 11 and yukawa.series(250)[3] == 4
     assert capsys.readouterr().err.count("[fast]") == 1
@@ -254,15 +245,15 @@ BEYOND_A_TAPE = [
     ("f = a + a*f; g = compose(f, a^2 + f*a^3)", composition.OnlineComposition),
     ("g = a + a*compose(log(1 + a), a/(1 - a))", composition.Composition),
     ("g = reversion(a - a^2/3)", composition.Reversion),
-    ("g = a + a*borel(g)", graph.Termwise),
-    ("g = a + laplace(a*g)", graph.Termwise),
-    ("g = a + a*g(2a)", graph.Termwise),
+    ("g = a + a*borel(g)", nodes.Termwise),
+    ("g = a + laplace(a*g)", nodes.Termwise),
+    ("g = a + a*g(2a)", nodes.Termwise),
 ]
 
 
 @pytest.mark.parametrize(("text", "kind"), BEYOND_A_TAPE)
 def test_compositions_and_transforms_are_confirmed(text, kind, monkeypatch):
-    monkeypatch.setattr(evaluate, "LARGE", 30)
+    monkeypatch.setattr(dispatch, "LARGE", 30)
     assert "Confirmed modulo" in repr(dsflint.solve(text, 40))
 
     def spoiled(self, n, extend=kind.extend):
@@ -280,7 +271,7 @@ def test_compositions_and_transforms_are_confirmed(text, kind, monkeypatch):
 @pytest.mark.parametrize(("n", "k"), [(1, 1), (12, 0), (12, 1), (12, 12), (7, 3)])
 @pytest.mark.parametrize("theory", [scalar, dsflint.Theory("D*(D+1/2)*(D+3)", s=Fraction(-5, 2))])
 def test_the_double_series_is_confirmed(theory, n, k, monkeypatch):
-    monkeypatch.setattr(evaluate, "LARGE", 10)
+    monkeypatch.setattr(dispatch, "LARGE", 10)
     assert "Confirmed modulo" in repr(theory.logs(12))
     sigma = logs.self_energy(theory._kernel, 12)
     sigma[n][k] += 1
@@ -291,9 +282,9 @@ def test_the_double_series_is_confirmed(theory, n, k, monkeypatch):
 
 def test_confirmation_catches_another_method():
     r = scalar.series(200)
-    assert jobs.confirm_against(list(r), r.source)
+    assert request.confirm_against(list(r), r.source)
     with pytest.raises(ArithmeticError, match="disagree"):
-        jobs.confirm_against([*r[1:200], r[200] + 1], r.source)
+        request.confirm_against([*r[1:200], r[200] + 1], r.source)
 
 
 def test_confirmation_catches_a_wrong_product(monkeypatch):
@@ -304,7 +295,7 @@ def test_confirmation_catches_a_wrong_product(monkeypatch):
 
 
 def test_confirmation_catches_too_few_primes(monkeypatch):
-    from dsflint.series.fast import bound
+    from dsflint.series.evaluators.many_primes import bound
 
     original = bound.bit_bounds
     monkeypatch.setattr(bound, "bit_bounds", lambda *arguments: original(*arguments) // 2)

@@ -8,7 +8,7 @@ import pytest
 from flint import fmpq, fmpz
 
 from dsflint import InputError, PrecisionError, Series, load, scalar, solve
-from dsflint.results.page import Page, Table
+from dsflint.display.page import Page, Table
 from dsflint.results.report import Claim, Report
 
 SAMPLES = Path(__file__).parent / "samples"

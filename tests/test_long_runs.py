@@ -18,7 +18,9 @@ import pytest
 import dsflint
 from dsflint import InputError, scalar, yukawa
 from dsflint.perturbative import gamma
-from dsflint.series import Options, checkpoint, compute_all, memory, online
+from dsflint.series import Options, compute_all
+from dsflint.series.graph import online
+from dsflint.series.long_runs import checkpoint, memory
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -97,7 +99,7 @@ def pieces(folder, kind=""):
 @pytest.mark.parametrize(("evaluator", "n"), [("flint", 1000), ("fast", 3000)])
 def test_resuming_after_kill_9(expected, tmp_path, evaluator, n):
     code = f"""
-import dsflint, dsflint.series.checkpoint as c
+import dsflint, dsflint.series.long_runs.checkpoint as c
 c.INTERVAL = 0.02
 dsflint.scalar.series({n}, evaluator={evaluator!r}, checkpoint={str(tmp_path)!r}, workers=1)
 """
@@ -115,7 +117,7 @@ dsflint.scalar.series({n}, evaluator={evaluator!r}, checkpoint={str(tmp_path)!r}
 
 
 def test_finished_work_is_not_done_again(expected, tmp_path, monkeypatch):
-    from dsflint.series.fast import residues
+    from dsflint.series.evaluators.many_primes import residues
 
     calls, original = [], residues.shares
 
@@ -200,7 +202,7 @@ def test_executors_of_the_standard_library(expected):
 
 
 def test_workers_bounds_the_threads(monkeypatch):
-    from dsflint.series.fast import residues
+    from dsflint.series.evaluators.many_primes import residues
 
     seen, original = set(), residues.shares
     monkeypatch.setattr(residues, "shares", lambda *x: seen.add(threading.get_ident()) or original(*x))

@@ -14,7 +14,7 @@ from IPython.core.completer import provisionalcompleter
 from IPython.core.error import UsageError
 
 import dsflint
-from dsflint import progress
+from dsflint.display import progress
 
 
 def value(ipython, code):
@@ -111,7 +111,7 @@ def test_a_result_outlives_a_failed_save(ipython, tmp_path, monkeypatch):
     assert ipython.user_ns["_ds"][3] == 376
 
 
-@pytest.mark.parametrize("place", ["dsflint.series.jobs.compute_all", "os.fsync"])
+@pytest.mark.parametrize("place", ["dsflint.series.request.compute_all", "os.fsync"])
 def test_ctrl_c_gets_one_line_and_frees_its_work(ipython, tmp_path, monkeypatch, capsys, place):
     held = []
 

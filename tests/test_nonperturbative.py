@@ -16,10 +16,11 @@ from IPython.core.error import UsageError
 from mpmath import mpf
 
 from dsflint import InputError, Theory, scalar, yukawa
-from dsflint.kernel import SCALAR, YUKAWA
-from dsflint.nonperturbative import propagator, reals, solutions, taylor
-from dsflint.nonperturbative.reals import arb, to_mpf, working
+from dsflint.model.kernel import SCALAR, YUKAWA
+from dsflint.nonperturbative import propagator, solutions, taylor
 from dsflint.nonperturbative.trajectory import Trajectory
+from dsflint.numbers import balls
+from dsflint.numbers.balls import arb, to_mpf, working
 
 #: Yukawa theory with L reversed. It is integrated, and has the opposite γ.
 MIRROR = Theory("D*(D-2)")
@@ -135,7 +136,7 @@ def radial_integral(kernel, a, log_x, weight):
         solution, total = solutions.solve(kernel, arb(1) / 100), arb(0)
         ends = [64, 48, 32, 16, 8, 4, 2, 1, 0.5, 0.125, 0]
         for far, near in itertools.pairwise(ends):
-            for t, w in reals.gauss(20, 110):
+            for t, w in balls.gauss(20, 110):
                 log_r = -far + (far - near) * t
                 r, g = log_r.exp(), solution.log_g(arb(a), log_x + log_r).exp()
                 total += w * (far - near) * r * weight(r) / g
@@ -219,7 +220,7 @@ def test_a_wrong_step_is_caught_by_the_second_run(monkeypatch):
         return y and [*y[:5], y[5] + (y[5] >> 30), *y[6:]]
 
     monkeypatch.setattr(taylor, "expand", wrong)
-    monkeypatch.setattr(reals, "EXTRA_BITS", (16, 48, 112))
+    monkeypatch.setattr(balls, "EXTRA_BITS", (16, 48, 112))
     with pytest.raises(InputError, match="does not settle"):
         scalar.value(a=10, digits=20)
 

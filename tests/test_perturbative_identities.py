@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from IPython.core.error import UsageError
 
 from dsflint import InputError, Series, Theory, a, equations, load, scalar, yukawa
-from dsflint.calculus import d
+from dsflint.model.calculus import d
 from dsflint.perturbative import check, derive, flint_series, logs, parametric
 
 small = st.fractions(-4, 4, max_denominator=3)

@@ -16,12 +16,12 @@ from functools import reduce
 
 from flint import fmpq_poly
 
-from dsflint.exact import Exact, simplest, whole
+from dsflint.display.progress import progress
 from dsflint.hopf import equation, feynman
 from dsflint.hopf.brackets import Trees, children
-from dsflint.kernel import Kernel
-from dsflint.progress import progress
-from dsflint.series.online import multiply
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, simplest, whole
+from dsflint.series.graph.online import multiply
 
 
 class Regularised:
@@ -134,7 +134,7 @@ def renormalised(parts: Sequence[fmpq_poly]) -> fmpq_poly:
 def loop_coefficients(kernel: Kernel, n: int) -> list[Exact]:
     """G_1 … G_n by BPHZ subtraction, with no differential equation.
 
-    >>> from dsflint.kernel import SCALAR
+    >>> from dsflint.model.kernel import SCALAR
     >>> loop_coefficients(SCALAR, 4)
     [1, 11, 376, 20241]
     """

@@ -9,10 +9,10 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from dsflint import cache
 from dsflint.errors import InputError
-from dsflint.exact import whole
-from dsflint.syntax import TextError
+from dsflint.language.syntax import TextError
+from dsflint.numbers.exact import whole
+from dsflint.support import cache
 
 Trees: TypeAlias = tuple[str, ...]
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
-from dsflint import cache
 from dsflint.hopf.brackets import Trees, children, graft
+from dsflint.support import cache
 
 #: A coefficient is an int, an fmpz or an fmpq, and never zero.
 Terms: TypeAlias = dict[Trees, Any]

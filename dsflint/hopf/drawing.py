@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from dsflint.exact import Exact, abridge, counted
+from dsflint.display.page import Drawing
+from dsflint.display.typeset import Math, printable
 from dsflint.hopf.brackets import Trees, children, nodes
-from dsflint.results.page import Drawing
-from dsflint.typeset import Math, printable
+from dsflint.numbers.exact import Exact, abridge, counted
 
 #: One term of a sum: its sign and coefficient, then trees (which start with "[") and other signs.
 Term: TypeAlias = Sequence[str]

@@ -7,12 +7,12 @@ from typing import Any, Self, TypeAlias
 
 from flint import fmpq
 
-from dsflint import typeset
+from dsflint.display import typeset
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number, as_rational, rational, simplest, whole
 from dsflint.hopf import brackets, cuts, drawing
 from dsflint.hopf.brackets import MOST_NODES, Trees, nodes
 from dsflint.hopf.drawing import order
+from dsflint.numbers.exact import Exact, Number, as_rational, rational, simplest, whole
 
 #: In one operation, which then takes seconds and about a gigabyte at most.
 MOST_TERMS = 3_000_000

@@ -7,13 +7,14 @@ from typing import Any
 
 from flint import fmpq
 
-from dsflint import cache, typeset
+from dsflint.display import typeset
+from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number, rational, simplest
 from dsflint.hopf import brackets
 from dsflint.hopf.brackets import Trees, children
 from dsflint.hopf.elements import Element, element
-from dsflint.progress import progress, refuse_if_slow
+from dsflint.numbers.exact import Exact, Number, rational, simplest
+from dsflint.support import cache
 
 MOST_BYTES = 2 * 10**9
 

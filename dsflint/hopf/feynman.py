@@ -9,13 +9,13 @@ from functools import reduce
 
 from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
-from dsflint import cache
-from dsflint.exact import Exact, simplest
+from dsflint.display.progress import progress
 from dsflint.hopf import brackets, equation
 from dsflint.hopf.brackets import Trees, children
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, simplest
 from dsflint.perturbative.logs import invert
-from dsflint.progress import progress
+from dsflint.support import cache
 
 
 def normalisation(kernel: Kernel, n: int) -> Exact:

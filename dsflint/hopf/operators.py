@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import fmpz
 
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.exact import Exact, simplest, whole
 from dsflint.hopf import cuts
 from dsflint.hopf.brackets import Trees, children, graft, nodes
 from dsflint.hopf.elements import (
@@ -21,7 +21,7 @@ from dsflint.hopf.elements import (
     forest,
     tensor,
 )
-from dsflint.progress import progress
+from dsflint.numbers.exact import Exact, simplest, whole
 
 
 def b_plus(x: Like) -> Element:

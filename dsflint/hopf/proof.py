@@ -13,17 +13,17 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from dsflint.exact import Exact, abridge, counted
+from dsflint.display.progress import progress
+from dsflint.display.typeset import Math
 from dsflint.hopf import bphz, brackets, cuts, equation, feynman
 from dsflint.hopf.brackets import Trees, nodes
 from dsflint.hopf.cuts import Terms
 from dsflint.hopf.elements import Element, add_up, element
 from dsflint.hopf.operators import b_plus, befoot, coproduct
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, abridge, counted
 from dsflint.perturbative.gamma import normalised
-from dsflint.progress import progress
 from dsflint.results.report import Claim, Report
-from dsflint.typeset import Math
 
 MOST_LOOPS = 12
 _MOMENT = r"\phi \circ (S \star Y^n)(X_m)"

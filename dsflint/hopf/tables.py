@@ -6,16 +6,17 @@ from functools import cached_property
 
 from flint import fmpq_poly, fmpz
 
-from dsflint import sage, typeset
+from dsflint.display import typeset
+from dsflint.display.page import Cell, Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.exact import Exact, counted, simplest, whole
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.elements import Tree
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
+from dsflint.numbers import sage
+from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.results.base import Result
-from dsflint.results.page import Cell, Page, Table
 from dsflint.series import Series
-from dsflint.typeset import Math
 
 
 def _one_tree(request: object) -> str | None:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
-from dsflint.kernel import Kernel
-from dsflint.nonperturbative.reals import Ball, log2, zeros
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.balls import Ball, log2, zeros
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,16 @@
 import math
 from typing import TYPE_CHECKING
 
+from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
+from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
-from dsflint.exact import counted, whole
-from dsflint.files import check_target
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel, growth, propagator, resum, solutions, value
-from dsflint.nonperturbative.reals import Ball, Real, arb, log2, read_coupling, short, working
 from dsflint.nonperturbative.weak import gamma_terms
+from dsflint.numbers.balls import Ball, Real, arb, log2, read_coupling, short, working
+from dsflint.numbers.exact import counted, whole
 from dsflint.perturbative.gamma import normalised
-from dsflint.progress import progress
-from dsflint.results.charts import ENDINGS, Chart, Curve, Panel
+from dsflint.support.atomic import check_target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -185,7 +185,7 @@ def chart(kernel: Kernel, what: str, n: object, a: object, g: object) -> Chart:
 def plot(kernel: Kernel, what: str, n: object, a: object, g: object, out: object) -> "Figure":
     target = None if out is None else check_target(out, ENDINGS)
     import_extra("matplotlib", "plot")
-    from dsflint.results import figure
+    from dsflint.display import figure
 
     drawn = figure.draw(chart(kernel, what, n, a, g))
     if target is not None:

@@ -18,17 +18,17 @@ from typing import Any
 import flint
 from flint import fmpq, fmpq_poly
 
-from dsflint import typeset
+from dsflint.display import typeset
+from dsflint.display.page import Cell
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.exact import simplest
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel
-from dsflint.nonperturbative.reals import Ball, arb, bits_for, log2, short, to_mpf, working, zeros
+from dsflint.numbers.balls import Ball, arb, bits_for, log2, short, to_mpf, working, zeros
+from dsflint.numbers.exact import simplest
+from dsflint.numbers.sage import at_home
 from dsflint.perturbative.gamma import normalised
-from dsflint.progress import progress
 from dsflint.results.numerical import Growth
-from dsflint.results.page import Cell
-from dsflint.sage import at_home
 
 MOST_DIGITS = 3000
 MOST_CORRECTIONS = 1000

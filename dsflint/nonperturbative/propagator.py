@@ -4,10 +4,13 @@ import math
 
 import flint
 
+from dsflint.display.progress import progress
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.kernel import YUKAWA, Kernel
+from dsflint.model.kernel import YUKAWA, Kernel
 from dsflint.nonperturbative import solutions, value
-from dsflint.nonperturbative.reals import (
+from dsflint.nonperturbative.trajectory import BeyondThePole, TurningPoint
+from dsflint.numbers.balls import (
     Ball,
     Real,
     arb,
@@ -23,11 +26,8 @@ from dsflint.nonperturbative.reals import (
     to_mpf,
     working,
 )
-from dsflint.nonperturbative.trajectory import BeyondThePole, TurningPoint
-from dsflint.progress import progress
 from dsflint.results.numerical import Propagator
 from dsflint.results.report import Claim
-from dsflint.typeset import Math
 
 #: By integration, each further digit of the pole costs more steps, so it has at most so many.
 POLE_DIGITS = 50

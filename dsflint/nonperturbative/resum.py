@@ -13,11 +13,11 @@ from typing import Any
 import flint
 from flint import fmpq, fmpq_poly
 
+from dsflint.display.progress import progress
 from dsflint.errors import InputError, PrecisionError, unknown_word
-from dsflint.exact import Exact, whole
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel, value
-from dsflint.nonperturbative.reals import (
+from dsflint.numbers.balls import (
     Ball,
     Real,
     acb,
@@ -31,8 +31,8 @@ from dsflint.nonperturbative.reals import (
     working,
     zeros,
 )
+from dsflint.numbers.exact import Exact, whole
 from dsflint.perturbative.gamma import normalised, to_gamma
-from dsflint.progress import progress
 from dsflint.results.numerical import Estimate, Resummation
 from dsflint.series import Series
 

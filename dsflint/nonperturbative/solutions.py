@@ -6,12 +6,12 @@ from typing import Protocol
 
 from flint import fmpq, fmpq_poly
 
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.kernel import YUKAWA, Kernel
+from dsflint.model.kernel import YUKAWA, Kernel
 from dsflint.nonperturbative import borel
-from dsflint.nonperturbative.reals import Ball, arb, arb_poly, root, short, zeros
 from dsflint.nonperturbative.trajectory import Trajectory
-from dsflint.typeset import Math
+from dsflint.numbers.balls import Ball, arb, arb_poly, root, short, zeros
 
 
 class Solution(Protocol):

@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from dsflint.kernel import Kernel
-from dsflint.series.online import multiply
+from dsflint.model.kernel import Kernel
+from dsflint.series.graph.online import multiply
 
 #: From here on, FLINT's integers and online products beat Python's integers and plain sums.
 LONG_BITS = 320

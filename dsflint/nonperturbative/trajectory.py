@@ -17,11 +17,11 @@ import flint
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel, taylor
-from dsflint.nonperturbative.reals import Ball, arb, arb_poly, fixed, log2, root, short, to_fmpq, working
 from dsflint.nonperturbative.taylor import BITS_PER_TERM
 from dsflint.nonperturbative.weak import WeakCoupling
+from dsflint.numbers.balls import Ball, arb, arb_poly, fixed, log2, root, short, to_fmpq, working
 
 #: The most that log G may change in a step, which keeps it away from G = 0.
 LONGEST = 0.4

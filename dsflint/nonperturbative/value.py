@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from flint import acb_poly, fmpq, fmpq_poly
 
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.nonperturbative import borel, solutions
-from dsflint.nonperturbative.reals import Ball, Real, acb, arb, log2, refine, to_mpf
-from dsflint.progress import progress
+from dsflint.numbers.balls import Ball, Real, acb, arb, log2, refine, to_mpf
 from dsflint.results.numerical import Value
 
 

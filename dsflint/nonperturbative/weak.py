@@ -2,8 +2,8 @@
 
 import math
 
-from dsflint.kernel import Kernel
-from dsflint.nonperturbative.reals import Ball, arb, arb_poly, log2, root
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.balls import Ball, arb, arb_poly, log2, root
 from dsflint.perturbative.gamma import normalised
 
 

@@ -2,14 +2,15 @@
 
 from flint import fmpq
 
-from dsflint import equations, typeset
-from dsflint.calculus import typeset_identity
-from dsflint.exact import counted, whole
-from dsflint.kernel import YUKAWA, Kernel
+from dsflint import equations
+from dsflint.display import typeset
+from dsflint.display.typeset import Math
+from dsflint.model.calculus import typeset_identity
+from dsflint.model.kernel import YUKAWA, Kernel
+from dsflint.numbers.exact import counted, whole
 from dsflint.perturbative import gamma
 from dsflint.results.coefficients import Coefficients
-from dsflint.series import Options, Series, a, jobs
-from dsflint.typeset import Math
+from dsflint.series import Options, Series, a, request
 
 
 def rainbow(kernel: Kernel, n: int) -> Coefficients:
@@ -58,7 +59,7 @@ def chain(kernel: Kernel, n: int) -> Coefficients:
 
 def _beside(name: str, kernel: Kernel, g: Series, n: int, formula: tuple[Math, str]) -> Coefficients:
     n, full = whole(n, "the number of loops"), gamma.normalised(kernel)
-    job = jobs.run([g, full], n + 1, Options.of())
+    job = request.run([g, full], n + 1, Options.of())
     return Coefficients(
         job.terms(g, 1),
         title=f"{kernel.name}: the {name} approximation to {counted(n, 'loop')}",

@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from dsflint import equations
-from dsflint.calculus import typeset_identity
+from dsflint.display.progress import progress
+from dsflint.display.typeset import Math
 from dsflint.equations import S, Sides
-from dsflint.exact import whole
-from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.calculus import typeset_identity
+from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.numbers.exact import whole
 from dsflint.perturbative import logs, parametric
 from dsflint.perturbative.flint_series import DoubleSeries, compose, precision
 from dsflint.perturbative.graded import Grading
 from dsflint.perturbative.residuals import Bench, given_terms
-from dsflint.progress import progress
 from dsflint.results.report import Claim, Report
 from dsflint.series import compute_all
-from dsflint.typeset import Math
 
 #: Identities in both a and L cost n² times as much as the others, so they stop at this order.
 MOST_DOUBLE = 100

@@ -13,15 +13,15 @@ from sympy import Derivative, Integral
 from sympy.core.function import AppliedUndef
 
 from dsflint import equations
-from dsflint.calculus import integral, typeset_identity
+from dsflint.display.progress import progress
+from dsflint.display.typeset import Math, latex_text
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError
-from dsflint.exact import Exact
-from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.calculus import integral, typeset_identity
+from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.numbers.exact import Exact
 from dsflint.perturbative import logs, parametric
-from dsflint.progress import progress
 from dsflint.results.report import Claim, Report
-from dsflint.typeset import Math, latex_text
 
 #: The expressions have a term for each partition of the degree.
 MOST_DEGREE = 12

@@ -9,17 +9,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
-from dsflint import equations, typeset
-from dsflint.calculus import typeset_identity
+from dsflint import equations
+from dsflint.display import typeset
+from dsflint.display.progress import progress, refuse_if_slow
+from dsflint.display.typeset import Math
 from dsflint.equations import S, Sides
-from dsflint.exact import whole
-from dsflint.kernel import Kernel
+from dsflint.model.calculus import typeset_identity
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import whole
 from dsflint.perturbative import logs
 from dsflint.perturbative.flint_series import DoubleSeries, compose, precision
 from dsflint.perturbative.residuals import Bench, given_terms
-from dsflint.progress import progress, refuse_if_slow
 from dsflint.results.report import Claim, Report
-from dsflint.typeset import Math
 
 SHOWN = 3  # orders of each side
 
@@ -29,7 +30,7 @@ _Compose = Callable[[fmpq_series, DoubleSeries], DoubleSeries]
 def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callable[[], Claim]] = ()) -> Report:
     """Theorem 1, (61) with (62), and (59) with (60), through aⁿ. `more` makes further rows.
 
-    >>> from dsflint.kernel import SCALAR
+    >>> from dsflint.model.kernel import SCALAR
     >>> duality(SCALAR, 8).ok
     True
     """

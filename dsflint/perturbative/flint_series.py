@@ -10,11 +10,11 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
-from dsflint import calculus
 from dsflint.equations import S
-from dsflint.exact import Exact
+from dsflint.model import calculus
+from dsflint.numbers.exact import Exact
 from dsflint.perturbative import logs
-from dsflint.settings import borrowed
+from dsflint.support.settings import borrowed
 
 #: FLINT cannot be interrupted. It composes series of so many bits in under a second.
 MOST_COMPOSED_BITS = 2**20

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.exact import Exact, Number, counted, whole
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, Number, counted, whole
 from dsflint.perturbative import gamma, logs, parametric
 from dsflint.results.coefficients import Coefficients
-from dsflint.series import Options, Series, jobs
-from dsflint.typeset import Math
+from dsflint.series import Options, Series, request
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def series(
     if form in routes:
         if options.checkpoint is not None or options.executor is not None:
             raise InputError(f"form={form} runs in one piece, so it takes neither checkpoint= nor executor=")
-        jobs.run([], 1, options, mod)  # a wrong modulus is refused before the work, not after it
+        request.run([], 1, options, mod)  # a wrong modulus is refused before the work, not after it
         g = Series([0, *routes[form].coefficients(kernel, n)], precision=n + 1)
         formulas, notes = routes[form].formulas(kernel), [routes[form].note]
     elif form == "parametric":
@@ -55,10 +55,10 @@ def series(
     else:
         g = gamma.solve_form(kernel, form) if options.afresh else gamma.normalised(kernel, form)
         formulas, notes = gamma.FORMS[form].formulas(kernel), []
-    job = jobs.run([g], n + 1, options, mod)
+    job = request.run([g], n + 1, options, mod)
     values = job.terms(g, 1)
     if form not in gamma.FORMS and mod is None:
-        notes += jobs.confirm_against(values, gamma.normalised(kernel))
+        notes += request.confirm_against(values, gamma.normalised(kernel))
     return Coefficients(
         values,
         title=f"{kernel.name}: the anomalous dimension to {counted(n, 'loop')}{job.modulo}",

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from dsflint import cache, equations
-from dsflint.calculus import typeset_identity
+from dsflint import equations
+from dsflint.display.typeset import Math
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError
-from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.calculus import typeset_identity
+from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.series import Series, a
-from dsflint.typeset import Math
+from dsflint.support import cache
 
 
 @dataclass(frozen=True)

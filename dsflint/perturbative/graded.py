@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from dsflint.calculus import power
 from dsflint.equations import Map, S, Sides
-from dsflint.exact import Exact, as_rational
+from dsflint.model.calculus import power
+from dsflint.numbers.exact import Exact, as_rational
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,15 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from dsflint import equations
-from dsflint.calculus import typeset_identity
-from dsflint.exact import Exact, counted, simplest, whole
-from dsflint.kernel import Kernel
-from dsflint.progress import progress, refuse_if_slow
+from dsflint.display.progress import progress, refuse_if_slow
+from dsflint.display.typeset import Math
+from dsflint.model.calculus import typeset_identity
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.results.logs import Logs
-from dsflint.series import confirm, jobs, modular
-from dsflint.series.online import multiply
-from dsflint.typeset import Math
+from dsflint.series import request
+from dsflint.series.evaluators import confirm, one_prime
+from dsflint.series.graph.online import multiply
 
 _ARBITRARY_L = 27182818284590
 
@@ -60,7 +61,7 @@ def _dot(weights: Sequence[Exact], fs: Sequence[fmpq_poly], gs: Sequence[fmpq_po
 def self_energy(kernel: Kernel, n: int) -> list[fmpq_poly]:
     """The orders a⁰ … aⁿ of Σ, from (20) in the form P(D) Σ = a (1 − Σ)^(1+s).
 
-    >>> from dsflint.kernel import SCALAR
+    >>> from dsflint.model.kernel import SCALAR
     >>> self_energy(SCALAR, 2)
     [0, 1/6*x, 1/72*x^2 + (-11/216)*x]
     """
@@ -89,15 +90,15 @@ def formulas(kernel: Kernel) -> list[tuple[Math, str]]:
 
 def verify(kernel: Kernel, sigma: Sequence[fmpq_poly], p: int) -> None:
     """Raise unless Σ vanishes at L = 0 and satisfies (20) modulo p, at an arbitrary L."""
-    derivatives = [nmod_poly([modular.residue(c, p) for c in order.coeffs()], p) for order in sigma]
+    derivatives = [nmod_poly([one_prime.residue(c, p) for c in order.coeffs()], p) for order in sigma]
     values = []
     for _ in kernel.coefficients:
         values.append(nmod_poly([f(_ARBITRARY_L) for f in derivatives], p))
         derivatives = [f.derivative() for f in derivatives]
-    applied = (f * modular.residue(c, p) for c, f in zip(kernel.coefficients, values, strict=True))
+    applied = (f * one_prime.residue(c, p) for c, f in zip(kernel.coefficients, values, strict=True))
     g, h = 1 - values[0], sum(applied, nmod_poly([], p)).right_shift(1)
     # h = g^(1+s), without taking a root.
-    residual = g * h.derivative() - h * g.derivative() * modular.residue(1 + kernel.s, p)
+    residual = g * h.derivative() - h * g.derivative() * one_prime.residue(1 + kernel.s, p)
     if int(h[0]) != 1 or residual.truncate(len(sigma) - 2) or any(order[0] for order in sigma):
         raise confirm.failure(p)
 
@@ -105,7 +106,7 @@ def verify(kernel: Kernel, sigma: Sequence[fmpq_poly], p: int) -> None:
 def logs(kernel: Kernel, n: int) -> Logs:
     n = whole(n, "the number of loops")
     sigma = self_energy(kernel, n)
-    notes = jobs.confirm_by(functools.partial(verify, kernel, sigma), n)
+    notes = request.confirm_by(functools.partial(verify, kernel, sigma), n)
     orders = [[simplest(order[k]) for k in range(m + 1)] for m, order in enumerate(sigma)]
     title = f"{kernel.name}: the self-energy to {counted(n, 'loop')}"
     return Logs(orders[1:], title, formulas(kernel), notes)

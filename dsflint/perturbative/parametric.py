@@ -9,19 +9,21 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpz
 
-from dsflint import cache, equations, typeset
-from dsflint.calculus import d, power, typeset_identity
+from dsflint import equations
+from dsflint.display import typeset
+from dsflint.display.progress import refuse_if_slow
+from dsflint.display.typeset import Math
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number, abridge, counted, rational, simplest, whole
-from dsflint.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.calculus import d, power, typeset_identity
+from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.numbers.exact import Exact, Number, abridge, counted, rational, simplest, whole
 from dsflint.perturbative import logs
 from dsflint.perturbative.graded import Grading
-from dsflint.progress import refuse_if_slow
 from dsflint.results.asymptotic import Asymptotic
 from dsflint.results.coefficients import Column
-from dsflint.series import Options, Series, a, jobs
-from dsflint.typeset import Math
+from dsflint.series import Options, Series, a, request
+from dsflint.support import cache
 
 
 def choices(kernel: Kernel) -> list[Exact]:
@@ -150,7 +152,7 @@ def asymptotic(kernel: Kernel, n: int, k: Number | None, mod: int | None, option
     n, chosen = whole(n, "the number of terms"), Parametrisation.of(kernel, k)
     big_a, big_b = (solve if options.afresh else remembered)(chosen)
     constant = kernel == YUKAWA
-    job = jobs.run([big_a] if constant else [big_a, big_b], n + 1, options, mod)
+    job = request.run([big_a] if constant else [big_a, big_b], n + 1, options, mod)
     sums = "A(x) = Σ A_n x^n, and A_n = (2n-1)!!." if constant else "A(x) = Σ A_n x^n and B(x) = Σ B_n x^n."
     return Asymptotic(
         Column(job.terms(big_a, 1)),

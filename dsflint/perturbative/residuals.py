@@ -6,18 +6,19 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz
 
-from dsflint import equations, typeset
-from dsflint.calculus import d, typeset_identity
+from dsflint import equations
+from dsflint.display import typeset
+from dsflint.display.typeset import Math
 from dsflint.equations import S, Sides
 from dsflint.errors import InputError, PrecisionError
-from dsflint.exact import Exact
-from dsflint.kernel import Kernel
+from dsflint.model.calculus import d, typeset_identity
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact
 from dsflint.perturbative import gamma
 from dsflint.perturbative.flint_series import DoubleSeries
 from dsflint.perturbative.graded import Grading
 from dsflint.results.report import Claim
 from dsflint.series import Series
-from dsflint.typeset import Math
 
 
 def given_terms(kernel: Kernel, n: int, given: object) -> list[Exact]:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dsflint.exact import Exact
+from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
+from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Column
-from dsflint.results.page import Page, Table
-from dsflint.typeset import Math
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,8 +3,8 @@
 import os
 from abc import ABC, abstractmethod
 
-from dsflint.results import render
-from dsflint.results.page import Page
+from dsflint.display import render
+from dsflint.display.page import Page
 
 
 class Result(ABC):
@@ -18,7 +18,7 @@ class Result(ABC):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
-        from dsflint.results import export
+        from dsflint.files import export
 
         export.save(self._page(), path)
 

@@ -7,13 +7,14 @@ from typing import SupportsIndex, overload
 
 from flint import fmpq
 
-from dsflint import sage, typeset
+from dsflint.display import typeset
+from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
-from dsflint.exact import Exact
+from dsflint.numbers import sage
+from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
-from dsflint.results.page import Page, Table
 from dsflint.series import Series
-from dsflint.typeset import Math
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,18 +9,18 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from dsflint import typeset
+from dsflint.display import typeset
+from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.exact import Exact, rational, whole
-from dsflint.results import reading
+from dsflint.files import reading
+from dsflint.files.export import JSON_VERSION
+from dsflint.files.reading import Grid, Value
+from dsflint.numbers.exact import Exact, rational, whole
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
-from dsflint.results.export import JSON_VERSION
-from dsflint.results.page import Page, Table
-from dsflint.results.reading import Grid, Value
 from dsflint.series import Series
-from dsflint.series.options import Folder
-from dsflint.typeset import Math
+from dsflint.series.long_runs.options import Folder
 
 
 @dataclass(frozen=True, repr=False)

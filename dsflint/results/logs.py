@@ -9,13 +9,14 @@ from typing import SupportsIndex, overload
 
 from flint import fmpz
 
-from dsflint import sage, typeset
+from dsflint.display import typeset
+from dsflint.display.page import HEAD_ROWS, TAIL_ROWS, Cell, Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
-from dsflint.exact import Exact
+from dsflint.numbers import sage
+from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
-from dsflint.results.page import HEAD_ROWS, TAIL_ROWS, Cell, Page, Table
 from dsflint.series import Series
-from dsflint.typeset import Math
 
 _ANSATZ = Math(
     "Σ = sum of C(n,k) a^n L^k,  L = log(q^2/μ^2)",
@@ -64,7 +65,7 @@ class Logs(Result):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a row n, k, C(n,k) for each coefficient, to a .json, .csv, .tex or .txt file."""
-        from dsflint.results import export
+        from dsflint.files import export
 
         rows: list[list[Cell]] = [
             [n, k, self[n, k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import mpmath
 
-from dsflint.exact import Exact
+from dsflint.display.page import Cell, Page, Table
+from dsflint.display.typeset import Math, number
+from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
-from dsflint.results.page import Cell, Page, Table
-from dsflint.typeset import Math, number
 
 Mpf: TypeAlias = Any
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from dsflint.display.page import Cell, Page, Table
+from dsflint.display.typeset import Math
 from dsflint.results.base import Result
-from dsflint.results.page import Cell, Page, Table
-from dsflint.typeset import Math
 
 
 @dataclass(frozen=True)

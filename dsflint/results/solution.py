@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from dsflint import typeset
+from dsflint.display import typeset
+from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.exact import Exact
+from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
-from dsflint.results.page import Page, Table
 from dsflint.series import Series
-from dsflint.typeset import Math
 
 
 class UnknownName(InputError, KeyError):

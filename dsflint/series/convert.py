@@ -6,9 +6,9 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 
 from dsflint.errors import InputError
-from dsflint.exact import as_rational, rational
-from dsflint.series import algebra
-from dsflint.series.graph import Known, Node
+from dsflint.numbers.exact import as_rational, rational
+from dsflint.series.graph import algebra
+from dsflint.series.graph.nodes import Known, Node
 
 
 def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:

@@ -7,12 +7,15 @@ from typing import Any, SupportsIndex, overload
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
-from dsflint import sage, typeset
+from dsflint.display import typeset
 from dsflint.errors import InputError, PrecisionError
-from dsflint.exact import Exact, Number, as_rational, rational, whole
-from dsflint.series import algebra, convert, display, functions, implicit, memory
-from dsflint.series.evaluate import LOCK, compute
-from dsflint.series.graph import (
+from dsflint.numbers import sage
+from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
+from dsflint.series import convert
+from dsflint.series.evaluators.dispatch import LOCK, compute
+from dsflint.series.first_terms import first_terms
+from dsflint.series.graph import algebra
+from dsflint.series.graph.nodes import (
     Known,
     Node,
     Recurrence,
@@ -23,8 +26,10 @@ from dsflint.series.graph import (
     postorder,
     unsolved,
 )
-from dsflint.series.options import Options
+from dsflint.series.long_runs import memory
+from dsflint.series.long_runs.options import Options
 from dsflint.series.pade import pade
+from dsflint.series.rules import functions, implicit
 
 SHOWN = 6  # orders on display
 DEFAULT_ORDERS = 20  # of an endless series, where a conversion is given no length
@@ -360,7 +365,7 @@ class Series:
     # Display
 
     def _math(self, orders: int = SHOWN) -> typeset.Math:
-        return display.first_terms(self._node, self._variable or "a", orders, lambda: self.precision)
+        return first_terms(self._node, self._variable or "a", orders, lambda: self.precision)
 
     def __repr__(self) -> str:
         return typeset.printable(self._math().text)

@@ -1,11 +1,11 @@
 """`Theory`: a kernel, and one thin method for each verb."""
 
-from dsflint.exact import Number
-from dsflint.kernel import Kernel
+from dsflint.display.typeset import number
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Number
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
-from dsflint.typeset import number
 
 __all__ = ["Theory", "scalar", "yukawa"]
 

@@ -1,6 +1,6 @@
 """What every group of verbs can count on."""
 
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
 
 
 class Verbs:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from dsflint.exact import Number, rational, simplest
 from dsflint.hopf import Tree
+from dsflint.numbers.exact import Number, rational, simplest
 from dsflint.theory.base import Verbs
 
 if TYPE_CHECKING:

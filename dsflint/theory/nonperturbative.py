@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from dsflint.exact import Number, whole
+from dsflint.numbers.exact import Number, whole
 from dsflint.series import Series
-from dsflint.series.options import Folder
+from dsflint.series.long_runs.options import Folder
 from dsflint.theory.base import Verbs
 
 if TYPE_CHECKING:
@@ -31,9 +31,10 @@ class NonperturbativeVerbs(Verbs):
         >>> print(dsflint.yukawa.value(a="2*pi").value)  # the critical point
         -2.0
         """
-        from dsflint.nonperturbative import reals, value
+        from dsflint.nonperturbative import value
+        from dsflint.numbers import balls
 
-        return value.value(self._kernel, reals.read_coupling(self._kernel, a, g), reals.read_digits(digits))
+        return value.value(self._kernel, balls.read_coupling(self._kernel, a, g), balls.read_digits(digits))
 
     def propagator(
         self,
@@ -61,10 +62,11 @@ class NonperturbativeVerbs(Verbs):
         >>> print(r.value, r.pole)
         -0.7... 0.965221154773675
         """
-        from dsflint.nonperturbative import propagator, reals
+        from dsflint.nonperturbative import propagator
+        from dsflint.numbers import balls
 
-        coupling, momentum = reals.read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
-        return propagator.propagator(self._kernel, coupling, momentum, reals.read_digits(digits))
+        coupling, momentum = balls.read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
+        return propagator.propagator(self._kernel, coupling, momentum, balls.read_digits(digits))
 
     def resum(
         self,
@@ -93,10 +95,11 @@ class NonperturbativeVerbs(Verbs):
         >>> abs(r.value - r.exact) < r.error < 1e-5
         True
         """
-        from dsflint.nonperturbative import reals, resum
+        from dsflint.nonperturbative import resum
+        from dsflint.numbers import balls
 
-        order, wanted = resum.read_order(n), reals.read_digits(digits, resum.MOST_DIGITS)
-        coupling = reals.read_coupling(self._kernel, a, g)
+        order, wanted = resum.read_order(n), balls.read_digits(digits, resum.MOST_DIGITS)
+        coupling = balls.read_coupling(self._kernel, a, g)
         return resum.resum(self._kernel if series is None else series, order, coupling, method, wanted)
 
     def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
@@ -114,10 +117,11 @@ class NonperturbativeVerbs(Verbs):
         >>> print(r.constant)  # 1/(e√π)
         0.207553748710297
         """
-        from dsflint.nonperturbative import growth, reals
+        from dsflint.nonperturbative import growth
+        from dsflint.numbers import balls
 
         count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
-        return growth.growth(self._kernel, count, reals.read_digits(digits, growth.MOST_DIGITS))
+        return growth.growth(self._kernel, count, balls.read_digits(digits, growth.MOST_DIGITS))
 
     def plot(
         self,
@@ -160,7 +164,8 @@ def resum(
     >>> print(resum((1 / (1 + a)).laplace(), 10, a=1).value)
     0.596347362323194
     """
-    from dsflint.nonperturbative import reals, resum
+    from dsflint.nonperturbative import resum
+    from dsflint.numbers import balls
 
-    order, wanted = resum.read_order(n), reals.read_digits(digits, resum.MOST_DIGITS)
-    return resum.resum(series, order, reals.read_coupling(None, a, None), method, wanted)
+    order, wanted = resum.read_order(n), balls.read_digits(digits, resum.MOST_DIGITS)
+    return resum.resum(series, order, balls.read_coupling(None, a, None), method, wanted)

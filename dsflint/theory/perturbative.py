@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Literal
 
 from dsflint.errors import InputError
-from dsflint.exact import Exact, Number
-from dsflint.kernel import Kernel
+from dsflint.model.kernel import Kernel
+from dsflint.numbers.exact import Exact, Number
 from dsflint.perturbative import forms
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Series
-from dsflint.series.options import Evaluator, Executor, Folder, Options
+from dsflint.series.long_runs.options import Evaluator, Executor, Folder, Options
 from dsflint.theory.base import Verbs
 
 if TYPE_CHECKING:

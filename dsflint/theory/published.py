@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import fmpq
 
-from dsflint.progress import progress
+from dsflint.display.progress import progress
 from dsflint.results.report import Claim, Report
 from dsflint.theory import scalar, yukawa
 

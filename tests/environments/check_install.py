@@ -45,7 +45,9 @@ def test_the_main_job(python, extras, wheel, tmp_path, reference):
         return
     run(*plot, cwd=tmp_path)
     # A file in the place of __pycache__ makes the install folder unwritable, even for root.
-    cache = next(tmp_path.glob("env/lib/*/site-packages/dsflint/series/fast")) / "__pycache__"
+    cache = (
+        next(tmp_path.glob("env/lib/*/site-packages/dsflint/series/evaluators/many_primes")) / "__pycache__"
+    )
     cache.rename(tmp_path / "moved")
     cache.touch()
     home = {"XDG_CACHE_HOME": str(tmp_path / "cache")}

@@ -1,0 +1,1 @@
+"""What can be learnt from the coefficients of any series. It knows no physics."""

@@ -1,0 +1,64 @@
+"""What a result shows, apart from how it is drawn."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from dsflint.display.typeset import Math
+from dsflint.numbers.exact import Exact
+
+HEAD_ROWS = 10
+TAIL_ROWS = 3
+MOST_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A picture in a cell: lines of text for a terminal, SVG for a notebook, a name for files."""
+
+    text: str
+    svg: str
+    name: str
+
+
+#: Exact numbers are abridged on display and whole in files. A str is always plain text.
+Cell: TypeAlias = str | int | Exact | Math | Drawing
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows are made on demand, so that showing a table of any length is cheap."""
+
+    columns: Sequence[str | Math]
+    length: int
+    row: Callable[[int], Sequence[Cell]]
+    #: A longer table shows only its head and its tail.
+    most_rows: int = MOST_ROWS
+
+    @classmethod
+    def of(cls, columns: Sequence[str | Math], rows: Sequence[Sequence[Cell]]) -> "Table":
+        """A short table, all of whose rows are shown."""
+        return cls(columns, len(rows), rows.__getitem__, most_rows=200)
+
+    def shown(self, full: bool) -> list[Sequence[Cell] | None]:
+        """The rows to display, with None in the place of those left out."""
+        if full or self.length <= self.most_rows:
+            return [self.row(i) for i in range(self.length)]
+        tail = range(self.length - TAIL_ROWS, self.length)
+        return [*map(self.row, range(HEAD_ROWS)), None, *map(self.row, tail)]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A title, then formulas (each with a label such as "(53)", or ""), a table, and notes."""
+
+    title: str
+    formulas: Sequence[tuple[Math, str]] = ()
+    table: Table | None = None
+    notes: Sequence[str] = ()
+    #: How to get at what the display leaves out, such as "r[n] is G_n". Shown only if something is.
+    access: str = ""
+    #: Plain JSON values that a saved file needs, beside the table, to rebuild the result.
+    facts: dict[str, object] = field(default_factory=dict)
+    #: A narrower table to display, where `table` has more columns than would fit.
+    preview: Table | None = None

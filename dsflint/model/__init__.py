@@ -1,0 +1,1 @@
+"""What fixes a theory, and the calculus in which its identities are written."""

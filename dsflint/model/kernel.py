@@ -1,0 +1,108 @@
+"""The data that fix a theory: a polynomial P(D) and an exponent s."""
+
+import math
+from dataclasses import dataclass
+
+from flint import fmpq, fmpq_poly
+
+from dsflint.display import typeset
+from dsflint.errors import InputError
+from dsflint.language import syntax
+from dsflint.numbers.exact import Exact, Number, rational, simplest
+
+MAX_DEGREE = 40
+MAX_BITS = 10_000
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The equation P(D) G = −a G^(1+s) for G = 1 − Σ, with D = d/dL. The paper's (20) has s = −2."""
+
+    #: p_0, p_1, … in P = Σ p_j D^j. Always p_0 = 0 and p_1 ≠ 0.
+    coefficients: tuple[Exact, ...]
+    s: Exact
+
+    @classmethod
+    def parse(cls, text: str, s: Number = -2) -> "Kernel":
+        if not isinstance(text, str):
+            raise InputError(f'a kernel is a polynomial in D, as text such as "D*(D+2)", not {text!r}')
+        try:
+            p = _polynomial(syntax.parse(text))
+        except syntax.TextError as error:
+            raise error.pointing(text, "kernel") from None
+        if p[0] != 0 or p[1] == 0:
+            reason = f"P(0) = {p[0]}" if p[0] != 0 else "P'(0) = 0"
+            raise InputError(
+                f"the kernel {text} has no simple zero at D = 0 ({reason}), "
+                "so γ is not a power series that starts at order a"
+            )
+        return cls(tuple(map(simplest, p.coeffs())), simplest(rational(s, "s")))
+
+    @property
+    def polynomial(self) -> fmpq_poly:
+        return fmpq_poly(list(self.coefficients))
+
+    @property
+    def slope(self) -> Exact:
+        """p = P′(0), which normalises the series: γ = p Σ G_n (−a/p²)ⁿ, as in (2) and (4)."""
+        return self.coefficients[1]
+
+    @property
+    def dimension(self) -> int | None:
+        """The dimension d of spacetime, for the paper's two theories."""
+        return {YUKAWA: 4, SCALAR: 6}.get(self)
+
+    @property
+    def name(self) -> str:
+        return {YUKAWA: "yukawa", SCALAR: "scalar"}.get(self) or f"P = {self.formula.text}, s = {self.s}"
+
+    @property
+    def formula(self) -> typeset.Math:
+        """P, in factors. Its text parses back to the same kernel."""
+        content, factors = self.polynomial.factor()
+        parts = [] if content == 1 else [typeset.number(content, MAX_BITS)]
+        for factor, times in sorted(factors, key=lambda pair: (pair[0].degree(), abs(pair[0][0]))):
+            terms = reversed(list(enumerate(factor.coeffs())))
+            part = typeset.polynomial(terms, "D", MAX_BITS)
+            text, latex = (form if factor[0] == 0 else f"({form})" for form in (part.text, part.latex))
+            text = text.replace(" ", "")
+            parts.append(
+                typeset.Math(text, latex)
+                if times == 1
+                else typeset.Math(f"{text}^{times}", f"{latex}^{{{times}}}")
+            )
+        return typeset.Math("*".join(p.text for p in parts), " ".join(p.latex for p in parts))
+
+
+def _polynomial(tree: syntax.Tree) -> fmpq_poly:
+    tree = syntax.factors_beside(tree)
+    args = [_polynomial(arg) for arg in tree.args]
+    match tree.kind:
+        case "number" if tree.value is not None:
+            result = fmpq_poly([tree.value])
+        case "name" if tree.name == "D":
+            result = fmpq_poly([0, 1])
+        case "+":
+            result = sum(args, fmpq_poly())
+        case "*" if sum(arg.degree() for arg in args) <= MAX_DEGREE:
+            result = math.prod(args, start=fmpq_poly([1]))
+        case "neg":
+            result = -args[0]
+        case "inv" if args[0].degree() == 0:
+            result = fmpq_poly([1 / args[0][0]])
+        case "^" if args[1].degree() <= 0 and args[1][0] in map(fmpq, range(MAX_DEGREE + 1)):
+            result = args[0] ** int(args[1][0])
+        case "name":
+            raise syntax.TextError(f"the variable is D, not {tree.name!r}", tree.column)
+        case _:
+            raise syntax.TextError(f"not a polynomial in D of degree at most {MAX_DEGREE}", tree.column)
+    if (
+        result.degree() > MAX_DEGREE
+        or max(result.numer().height_bits(), result.denom().bit_length()) > MAX_BITS
+    ):
+        raise syntax.TextError(f"the limits are degree {MAX_DEGREE} and {MAX_BITS:,} bits", tree.column)
+    return result
+
+
+YUKAWA = Kernel.parse("D*(D+2)")  # (21)
+SCALAR = Kernel.parse("D*(D+1)*(D+2)*(D+3)")  # (22)

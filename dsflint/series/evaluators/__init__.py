@@ -1,0 +1,1 @@
+"""From rules to coefficients: on FLINT, modulo many primes, or modulo one."""

@@ -1,0 +1,263 @@
+"""Plan the tasks of a run modulo many primes, hand them to an executor, and collect the integers."""
+
+import concurrent.futures as futures
+import contextlib
+import hashlib
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpz
+
+from dsflint.errors import InputError
+from dsflint.series.evaluators.many_primes import bound, reconstruct, residues
+from dsflint.series.evaluators.many_primes.interpreter import STEP, STOP
+from dsflint.series.evaluators.many_primes.program import PLACE, SLOTS, Program, Table, assemble
+from dsflint.series.evaluators.many_primes.residues import Share
+from dsflint.series.evaluators.many_primes.transform import MOST_PRIMES, first_primes
+from dsflint.series.evaluators.many_primes.vector import LANES
+from dsflint.series.evaluators.on_flint import Report
+from dsflint.series.evaluators.tape import Row, Tape
+from dsflint.series.long_runs.checkpoint import Checkpoint
+from dsflint.series.long_runs.options import Options
+
+_T = TypeVar("_T")
+#: Seconds between looks at the progress bar.
+PATIENCE = 0.2
+
+
+@dataclass(frozen=True)
+class Tier:
+    """Terms that are reconstructed from the same first so many primes."""
+
+    primes: int
+    #: (row, first term, end).
+    spans: tuple[tuple[int, int, int], ...]
+
+
+class Plan:
+    """How to get the `outputs` rows of an integer tape."""
+
+    def __init__(self, tape: Tape, outputs: Sequence[int], report: Report) -> None:
+        self.program = program = assemble(tape)
+        bits = _in_background(lambda signal: bound.bit_bounds(program, signal), lambda _: report(0))
+        sizes = {
+            # M must exceed 4|x|, so that rounding Σ c_p/p is safe.
+            row: np.maximum.accumulate(bits[program.rows[row, PLACE] :][: tape.rows[row].length]) + 2
+            for row in outputs
+        }
+        most = max(int(size[-1]) for size in sizes.values())
+        if most > 47 * MOST_PRIMES:
+            raise InputError(f"terms of up to {most:,} bits are beyond the fast evaluator")
+        primes = first_primes(-(-most // (47 * LANES)) * LANES)
+        # Entry k is a lower bound on the bits in the product of the first k + 1 batches.
+        room = np.cumsum(np.log2(primes) - 1e-6)[LANES - 1 :: LANES]
+        self.primes = primes[: (int(np.searchsorted(room, most)) + 1) * LANES]
+        count = len(self.primes)
+        # A group's own work grows with its size, and the work to join groups with their number.
+        self.group = 40 if count < 700 else 80 if count < 2200 else 168 if count < 9000 else 336
+        self.tiers: list[Tier] = []
+        ends = dict.fromkeys(outputs, 0)
+        for used in (*range(self.group, count, self.group), count):
+            starts = ends
+            ends = {
+                row: int(np.searchsorted(sizes[row], room[used // LANES - 1], "right")) for row in outputs
+            }
+            if ends != starts:
+                self.tiers.append(Tier(used, tuple((row, starts[row], ends[row]) for row in outputs)))
+        terms = sum(size[-1] * len(size) for size in sizes.values())
+        self.seconds = (
+            count / LANES * 1e-9 * (100 * sum(row.length for row in tape.rows) + 2 * len(program.limbs))
+        )
+        self.bytes = int(terms) // 8 + 8 * LANES * int(program.layout[SLOTS])
+
+    def places(self, tier: Tier) -> Table:
+        rows = self.program.rows
+        return np.concatenate([rows[row, PLACE] + np.arange(start, end) for row, start, end in tier.spans])
+
+    def digest(self) -> str:
+        arrays = b"".join(array.tobytes() for array in self.program)
+        return hashlib.sha256(arrays + repr((self.group, self.tiers)).encode()).hexdigest()[:16]
+
+
+def run(
+    plan: Plan,
+    known: Mapping[int, int],
+    deliver: Callable[[int, int, list[fmpz]], None],
+    options: Options,
+    checkpoint: Checkpoint | None,
+    report: Report,
+) -> None:
+    """Call deliver(row, first term, terms), in order, for all beyond the `known` terms of each output."""
+    tiers = [tier for tier in plan.tiers if any(end > known[row] for row, _, end in tier.spans)]
+    groups = [range(i, min(i + plan.group, len(plan.primes))) for i in range(0, len(plan.primes), plan.group)]
+    shares: dict[Tier, dict[int, Share]] = {tier: {} for tier in tiers}
+    finished: dict[Tier, Any] = {}
+    running: dict[futures.Future[Any], Tier | range] = {}
+    signal, width = np.zeros(2, np.int64), residues.digits_for(plan.group)
+    prefix = f"shares-{plan.digest()}-" if checkpoint else ""
+    total, done = len(groups) + len(tiers) / 3, 0.0
+
+    def served(group: range) -> list[Tier]:
+        return [tier for tier in shares if tier.primes > group.start]
+
+    def keep(group: range, results: Sequence[Share]) -> None:
+        for tier, share in zip(served(group), results, strict=True):
+            shares[tier][group.start] = share
+
+    def start(what: Tier | range, function: Callable[..., Any], *arguments: Any) -> None:
+        running[executor.submit(_task, function, [*arguments, signal])] = what
+
+    with _executor(options, signal, running) as (executor, window):
+        while tiers:
+            # Reconstruction goes first, as it frees residues.
+            for tier in [tier for tier, have in shares.items() if len(have) * plan.group >= tier.primes]:
+                parts = [share for _, share in sorted(shares.pop(tier).items())]
+                start(tier, reconstruct.integers, plan.primes[: tier.primes], plan.group, parts)
+                del parts
+            while groups and len(running) < window:
+                group = groups.pop(0)
+                saved = checkpoint and _unpack(checkpoint.read(f"{prefix}{group.start}"), len(served(group)))
+                if saved:
+                    keep(group, saved)
+                    done += 1
+                    break
+                wanted = [(tier.primes, plan.places(tier)) for tier in served(group)]
+                start(group, residues.shares, plan.program, plan.primes, group, width, wanted)
+            while tiers and tiers[0] in finished:
+                _deliver(tiers[0], finished.pop(tiers.pop(0)), deliver)
+            busy = len(running) >= window or not groups
+            for future in futures.wait(running, PATIENCE * busy, futures.FIRST_COMPLETED).done:
+                what = running.pop(future)
+                if isinstance(what, Tier):
+                    finished[what] = future.result()
+                    done += 1 / 3
+                else:
+                    keep(what, future.result())
+                    done += 1
+                    if checkpoint:
+                        checkpoint.write(f"{prefix}{what.start}", _pack(future.result()))
+            report(done / total)
+    if checkpoint:
+        checkpoint.save(now=True)
+        checkpoint.discard(prefix)
+
+
+def _deliver(tier: Tier, digits: Any, deliver: Callable[[int, int, list[fmpz]], None]) -> None:
+    lines = iter(digits.astype("<u2", copy=False))
+    for row, start, end in tier.spans:
+        deliver(
+            row,
+            start,
+            [fmpz(int.from_bytes(next(lines).data, "little", signed=True)) for _ in range(start, end)],
+        )
+
+
+def _task(function: Callable[..., _T], arguments: Sequence[Any]) -> _T:
+    """Call a task. Arrays that came over a network may be read-only, a type we do not compile for."""
+
+    def writable(x: Any) -> Any:
+        if isinstance(x, Program):
+            return Program(*map(writable, x))
+        return np.require(x, requirements=["C", "W"]) if isinstance(x, np.ndarray) else x
+
+    return function(*map(writable, arguments))
+
+
+def _pack(shares: Sequence[Share]) -> bytes:
+    """The shares as .npy arrays, last tier first, so that tiers finished since can be left unread."""
+    stream = io.BytesIO()
+    for share in reversed(shares):
+        for array in share:
+            np.save(stream, array, allow_pickle=False)
+    return stream.getvalue()
+
+
+def _unpack(data: bytes | None, count: int) -> list[Share] | None:
+    stream = io.BytesIO(data or b"")
+    try:
+        return [Share(np.load(stream), np.load(stream)) for _ in range(count)][::-1]
+    except EOFError:
+        return None
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def _executor(
+    options: Options, signal: Table, running: Mapping[futures.Future[Any], object]
+) -> Iterator[tuple[futures.Executor, int]]:
+    """An executor and how many tasks to keep in it. On the way out, nothing of ours is left running."""
+    executor, workers = options.executor, options.workers
+    own = None
+    if executor is None:
+        workers = workers or cores()
+        executor = own = futures.ThreadPoolExecutor(workers, "dsflint")
+        window = 2 * workers
+    elif hasattr(executor, "get_executor"):  # a Dask client
+        window = workers or 2 * max(1, sum(executor.nthreads().values()))
+        executor = executor.get_executor(pure=False)
+    else:
+        window = workers or 2 * getattr(executor, "_max_workers", cores())
+    try:
+        yield executor, window
+    except futures.BrokenExecutor as error:
+        raise InputError(f"the executor broke: {error}") from error
+    finally:
+        signal[STOP] = 1
+        for future in running:
+            future.cancel()
+        if own is not None:
+            own.shutdown(cancel_futures=True)
+
+
+def _in_background(task: Callable[[Table], _T], report: Callable[[Table], None]) -> _T:
+    """Run a compiled task in a thread, so that this one can take Ctrl-C."""
+    signal = np.zeros(2, np.int64)
+    with futures.ThreadPoolExecutor(1, "dsflint") as executor:
+        try:
+            future = executor.submit(task, signal)
+            while not futures.wait([future], PATIENCE).done:
+                report(signal)
+            return future.result()
+        finally:
+            signal[STOP] = 1
+
+
+def modulo(tape: Tape, p: int, rows: Sequence[int], report: Report) -> list[list[int]]:
+    """Some rows of a tape of residues modulo a prime below 2⁴⁸."""
+    program, wanted = assemble(tape), [(row, tape.rows[row].length) for row in rows]
+    return _in_background(
+        lambda signal: residues.modulo(program, p, wanted, signal),
+        lambda signal: report(signal[STEP] / tape.steps),
+    )
+
+
+def warm_up() -> None:
+    """Load the compiled code, or compile it, in this thread, where Ctrl-C can stop that."""
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                print("dsflint: compiling the fast evaluator, once for this machine", file=sys.stderr)
+            self.told = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    program, signal = assemble(Tape((Row(1, (fmpz(1),)),))), np.zeros(2, np.int64)
+    with event.install_listener("numba:compile", Notice()):
+        primes = first_primes(LANES)
+        bound.bit_bounds(program, signal)
+        tiers = [(LANES, program.rows[:, PLACE])]
+        shares = residues.shares(program, primes, range(LANES), residues.digits_for(LANES), tiers, signal)
+        reconstruct.integers(primes, LANES, shares, signal)

@@ -1,0 +1,74 @@
+"""A tape solved modulo one prime."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz, fmpz_mod_poly_ctx, nmod_poly
+
+from dsflint.errors import InputError
+from dsflint.numbers.exact import Exact, abridge
+from dsflint.series.evaluators import selection
+from dsflint.series.evaluators.on_flint import Report
+from dsflint.series.evaluators.tape import Tape
+from dsflint.series.graph.online import OnlineProduct, exact_poly
+from dsflint.series.long_runs import memory
+from dsflint.series.long_runs.options import Options
+
+
+def residue(c: Exact, p: int) -> fmpz:
+    if isinstance(c, fmpz):
+        return c % p
+    if c.q % p == 0:
+        raise InputError(f"mod={abridge(p)} is refused: the equation divides by {abridge(c.q)}")
+    return c.p * pow(int(c.q % p), -1, p) % p
+
+
+def solve(tape: Tape, p: int, rows: Sequence[int], options: Options, report: Report) -> list[list[int]]:
+    """Some rows of a tape whose numbers are residues, by either evaluator."""
+    seconds = sum(row.length * (2e-5 if row.factors else 2e-6) for row in tape.rows)
+    driver = (
+        p < 2**48 and tape.integral and selection.prefers_fast(seconds, options) and selection.driver(options)
+    )
+    memory.require(
+        sum(row.length for row in tape.rows) * (300 if driver else 100 + p.bit_length()), options.memory
+    )
+    if driver:
+        residues: list[list[int]] = driver.modulo(tape, p, rows, report)
+        return residues
+    values = _on_flint(tape, p, report)
+    return [values[row] for row in rows]
+
+
+def _on_flint(tape: Tape, p: int, report: Report) -> list[list[int]]:
+    poly: Any = (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
+    values: list[list[Any]] = [[int(c) for c in row.head] for row in tape.rows]
+    plan = []
+    for row, terms in zip(tape.rows, values, strict=True):
+        online = None
+        if row.factors:
+            online = OnlineProduct(values[row.factors[0]], values[row.factors[1]], poly)
+            online.aim_at(row.length)
+        elif not row.parts:
+            terms += [0] * (row.length - len(terms))
+            continue
+        parts = [(values[x], offset, exact_poly(list(w))) for x, offset, w in row.parts]
+        plan.append((row.length, terms, online, parts, exact_poly(list(row.divisor))))
+    steps = tape.steps
+    for left in range(steps, 0, -1):
+        for length, terms, online, parts, divisor in plan:
+            i = length - left
+            if i < len(terms):
+                continue
+            if online:
+                terms.append(int(online.coefficient(i)) % p)
+                continue
+            total = sum(x[i + offset] * int(w(i + offset)) for x, offset, w in parts if i + offset >= 0)
+            if divisor:
+                if divisor(i) % p == 0:
+                    raise InputError(
+                        f"mod={abridge(p)} is refused: within {i + 1} orders the equation divides by it"
+                    )
+                total *= pow(int(divisor(i)), -1, p)
+            terms.append(total % p)
+        report(1 - left / steps)
+    return values

@@ -1,0 +1,1 @@
+"""The graph under a `Series`: its nodes, and their sums and products in a normal form."""

@@ -1,0 +1,317 @@
+"""The graph under a `Series`: one small class for each operation. Unknowns give it cycles."""
+
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_poly, fmpz
+
+from dsflint.errors import PrecisionError, SolveError
+from dsflint.numbers.exact import Exact, simplest
+from dsflint.series.graph.online import OnlineProduct, exact_poly, multiply
+
+ZERO = fmpz(0)
+#: (x, shift) → w stands for the series with coefficient w(m)·x[m] at order m + shift.
+Parts: TypeAlias = dict[tuple["Node", int], fmpq_poly]
+
+
+class Undetermined(SolveError):
+    """A coefficient is needed that no equation has fixed yet."""
+
+    def __init__(self, unknown: "Recurrence", order: int) -> None:
+        super().__init__(f"the coefficient of order {order} of {unknown.name} is needed first; give it")
+        self.unknown, self.order = unknown, order
+
+    def stall(self) -> str:
+        return (
+            f"solving stalls at order {self.order} of {self.unknown.name}, on which the start of a "
+            "denominator or a root depends; give all values up to the first that is not 0"
+        )
+
+
+class Node:
+    """A stream of coefficients. Those below order `low` are zero, and `terms[i]` has order low + i.
+
+    `terms` only ever grows, by right values, so an interrupt cannot leave a node unusable.
+    """
+
+    #: (prime, order): the terms below that order were confirmed modulo that prime.
+    confirmed: tuple[int, int] | None = None
+    #: Whether the fast evaluator has supplied terms.
+    by_fast = False
+
+    def __init__(self, low: int, terms: Iterable[int | Exact] = ()) -> None:
+        self.low = low
+        #: The first order that is computed, not given.
+        self.start = low
+        self.terms: list[Exact] = [simplest(term) for term in terms]
+
+    @property
+    def known(self) -> int:
+        """The lowest order not yet computed."""
+        return self.low + len(self.terms)
+
+    def edges(self) -> list[tuple["Node", int]]:
+        """Pairs (x, delay): our order n reads x up to order n − delay."""
+        return []
+
+    def needs(self, n: int) -> list[tuple["Node", int]]:
+        """Pairs (x, m): our orders below n read x below order m. Raises if they cannot be had."""
+        return [(x, n - delay) for x, delay in self.edges()]
+
+    def aim_at(self, n: int) -> None:
+        """Notice that `extend` is about to be called, up to n."""
+
+    def extend(self, n: int) -> None:
+        """Compute the orders below n, given all that `needs(n)` lists."""
+        for order in range(self.known, n):
+            self.terms.append(simplest(self.compute(order)))
+
+    def compute(self, n: int) -> Exact:
+        raise NotImplementedError
+
+    def copies(self, length: int) -> float:
+        """The memory needed for so many terms, in units of the terms themselves."""
+        return 1
+
+    def forget(self, length: int) -> None:
+        del self.terms[length:]
+
+    def __getitem__(self, n: int) -> Exact:
+        return self.terms[n - self.low] if n >= self.low else ZERO
+
+    def source(self) -> "Node":
+        """The node to evaluate before `read`."""
+        return self
+
+    def read(self, n: int) -> Exact:
+        return self[n]
+
+
+class Known(Node):
+    """Given coefficients: a polynomial, or a series known only below order `precision`."""
+
+    def __init__(self, terms: Sequence[int | Exact], low: int = 0, precision: int | None = None) -> None:
+        nonzero = [i for i, term in enumerate(terms) if term != 0]
+        if nonzero:
+            super().__init__(low + nonzero[0], terms[nonzero[0] : nonzero[-1] + 1])
+        else:
+            super().__init__(precision or 0)
+        self.given = tuple(self.terms)
+        self.precision = precision
+
+    def needs(self, n: int) -> list[tuple[Node, int]]:
+        if self.precision is not None and n > self.precision:
+            raise PrecisionError(
+                f"order {n - 1} is needed of a series known only below order {self.precision}"
+            )
+        return []
+
+    def compute(self, n: int) -> Exact:
+        return ZERO
+
+    def read(self, n: int) -> Exact:
+        return self[n] if n < self.known else ZERO
+
+
+class Linear(Node):
+    """A sum of series, each shifted and with its coefficient m multiplied by a polynomial in m."""
+
+    def __init__(self, parts: Parts) -> None:
+        super().__init__(min(x.low + shift + (w(x.low) == 0) for (x, shift), w in parts.items()))
+        self.parts = parts
+        self._plan = [
+            (x, shift, exact_poly([simplest(c) for c in w.coeffs()])) for (x, shift), w in parts.items()
+        ]
+
+    def edges(self) -> list[tuple[Node, int]]:
+        return list(self.parts)
+
+    def compute(self, n: int) -> Exact:
+        total: Any = None
+        for x, shift, weight in self._plan:
+            term = x[n - shift]
+            if term:
+                term = term if weight.is_one() else term * weight(n - shift)
+                total = term if total is None else total + term
+        return ZERO if total is None else total
+
+
+class Product(Node):
+    #: Beyond so many coefficients at once, one polynomial product beats the online one.
+    BULK = 16
+
+    def __init__(self, f: Node, g: Node) -> None:
+        super().__init__(f.low + g.low)
+        self.f, self.g = f, g
+        self._online = OnlineProduct(f.terms, g.terms)
+
+    def edges(self) -> list[tuple[Node, int]]:
+        return [(self.f, self.g.low), (self.g, self.f.low)]
+
+    def aim_at(self, n: int) -> None:
+        self._online.aim_at(n - self.low)
+
+    def extend(self, n: int) -> None:
+        if n - self.known <= self.BULK:
+            return super().extend(n)
+        length = n - self.low
+        product = multiply(exact_poly(self.f.terms[:length]), exact_poly(self.g.terms[:length]), length)
+        for i in range(len(self.terms), length):
+            self.terms.append(simplest(product[i]))
+        return None
+
+    def compute(self, n: int) -> Exact:
+        term: Exact = self._online.coefficient(n - self.low)
+        return term
+
+    def forget(self, length: int) -> None:
+        super().forget(length)
+        self._online = OnlineProduct(self.f.terms, self.g.terms)
+
+
+class Recurrence(Node):
+    """A few given coefficients, then rule[n] / divisor(n). Until it has a rule, it is an unknown."""
+
+    def __init__(
+        self, name: str, low: int, head: Iterable[int | Exact] = (), rule: Node | None = None
+    ) -> None:
+        super().__init__(low, head)
+        self.name, self.rule = name, rule
+        self.start = self.known
+        self.divisor: fmpq_poly | None = None
+        #: A series that must vanish, from which `implicit` derives the rule.
+        self.equation: Node | None = None
+        #: Set on the helpers behind quotients, roots and so on: checks the operand, returns the head.
+        self.prepare: Callable[[], Sequence[Exact]] | None = None
+        #: Set on a helper whose `low` rests on the guess that this coefficient does not cancel.
+        self.guess: Undetermined | None = None
+
+    def edges(self) -> list[tuple[Node, int]]:
+        return [] if self.rule is None else [(self.rule, 0)]
+
+    def needs(self, n: int) -> list[tuple[Node, int]]:
+        if self.rule is None:
+            raise Undetermined(self, self.known)
+        return [(self.rule, n)]
+
+    def compute(self, n: int) -> Exact:
+        assert self.rule is not None
+        if self.divisor is None:
+            return self.rule[n]
+        if self.divisor(n) != 0:
+            return self.rule[n] / self.divisor(n)
+        if self.rule[n] != 0:
+            raise SolveError(
+                f"no solution: no coefficient of order {n} in {self.name} satisfies the equation"
+            )
+        raise SolveError(f"many solutions: the equation leaves order {n} of {self.name} free; give its value")
+
+    def source(self) -> Node:
+        return self.rule.source() if self._is_view() and self.rule else self
+
+    def read(self, n: int) -> Exact:
+        return self.rule.read(n) if self._is_view() and self.rule and n >= self.start else self[n]
+
+    def _is_view(self) -> bool:
+        return self.divisor is None and isinstance(self.rule, Scaled) and self.rule.integer_twin
+
+
+class Termwise(Node):
+    """x[n]·factor(n). One coefficient can be read without paying for the fractions before it."""
+
+    def __init__(self, x: Node, factor: Callable[[int], Exact]) -> None:
+        super().__init__(x.low)
+        self.x, self.factor = x, factor
+
+    def edges(self) -> list[tuple[Node, int]]:
+        return [(self.x, 0)]
+
+    def compute(self, n: int) -> Exact:
+        return self.x[n] * self.factor(n)
+
+    def source(self) -> Node:
+        return self.x.source()
+
+    def read(self, n: int) -> Exact:
+        return ZERO if n < self.low else simplest(self.x.read(n) * self.factor(n))
+
+
+class Scaled(Termwise):
+    """scale·x(ratio·a)."""
+
+    def __init__(self, x: Node, scale: fmpq, ratio: fmpq, integer_twin: bool = False) -> None:
+        super().__init__(x, lambda n: scale * ratio**n)
+        self.scale, self.ratio = scale, ratio
+        #: Whether x solves a rescaled copy of the equation of the unknown whose rule this is.
+        self.integer_twin = integer_twin
+
+
+def postorder(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[Node]:
+    """All that `roots` reach, each after its successors where no cycle prevents it. No recursion."""
+    seen: set[Node] = set()
+    order: list[Node] = []
+    stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
+    while stack:
+        node, rest = stack[-1]
+        child = next((x for x in rest if x not in seen), None)
+        if child is not None:
+            seen.add(child)
+            stack.append((child, iter(successors(child))))
+        else:
+            stack.pop()
+            if node is not None:
+                order.append(node)
+    return order
+
+
+def operands(node: Node) -> list[Node]:
+    """What a node reads, or will read once its equation is solved."""
+    if isinstance(node, Recurrence) and node.rule is None:
+        return [] if node.equation is None else [node.equation]
+    return [x for x, _ in node.edges()]
+
+
+def unsolved(*roots: Node) -> list[Recurrence]:
+    return [x for x in postorder(roots, operands) if isinstance(x, Recurrence) and x.rule is None]
+
+
+def demands(
+    goals: Mapping[Node, int], afresh: bool = False, within: Container[Node] | None = None
+) -> dict[Node, int]:
+    """The order below which each node is needed, for `goals`. The search stops at what is known,
+    unless `afresh`, and at nodes not `within` a set. It ends, as every cycle has a positive delay."""
+    need = dict(goals)
+    queue = list(need)
+    for node in queue:
+        if within is not None and node not in within:
+            continue
+        if need[node] > (node.start if afresh else node.known):
+            for x, n in node.needs(need[node]):
+                if x not in need or n > need[x]:
+                    need[x] = n
+                    queue.append(x)
+    return need
+
+
+def components(nodes: Iterable[Node]) -> list[list[Node]]:
+    """The strongly connected components among `nodes`, each after those it reads (Kosaraju)."""
+    readers: dict[Node, list[Node]] = {node: [] for node in nodes}
+    for node in readers:
+        for x, _ in node.edges():
+            if x in readers:
+                readers[x].append(node)
+    left = set(readers)
+    found = []
+    for node in reversed(postorder(readers, readers.__getitem__)):
+        if node in left:
+            found.append(postorder([node], lambda y: (x for x, _ in y.edges() if x in left)))
+            left.difference_update(found[-1])
+    return found
+
+
+def schedule(nodes: Sequence[Node], need: Mapping[Node, int]) -> list[Node]:
+    """An order in which, with r steps to go, each node can compute its order need − r."""
+    inside = set(nodes)
+    return postorder(
+        nodes, lambda y: (x for x, delay in y.edges() if x in inside and need[x] == need[y] - delay)
+    )

@@ -1,0 +1,1 @@
+"""What a long job needs: its options, an estimate of its memory, and checkpoints."""

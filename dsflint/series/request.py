@@ -1,0 +1,118 @@
+"""One request of a verb: some series to some order, exactly or modulo a prime."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from flint import fmpz
+
+from dsflint.display.progress import progress
+from dsflint.errors import InputError
+from dsflint.numbers.exact import Exact, abridge, whole
+from dsflint.series.evaluators import dispatch, one_prime, tape
+from dsflint.series.evaluators.confirm import with_spare_prime
+from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled, demands, operands, postorder
+from dsflint.series.long_runs import memory
+from dsflint.series.long_runs.options import Options
+from dsflint.series.rules import implicit
+from dsflint.series.series import Series, compute_all
+
+MAX_MODULUS_BITS = 1024
+
+
+@dataclass(frozen=True)
+class Job:
+    stop: int
+    #: What a result should say of how it was confirmed.
+    notes: Sequence[str] = ()
+    modulus: int | None = None
+    #: With a modulus: the terms of each node, from its lowest order.
+    residues: Mapping[Node, list[Exact]] | None = None
+
+    @property
+    def modulo(self) -> str:
+        """The end of a title."""
+        return "" if self.modulus is None else f", modulo {abridge(self.modulus)}"
+
+    def terms(self, h: Series, start: int) -> list[Exact]:
+        if self.residues is None:
+            return h[start : self.stop]
+        low = min(h._node.low, self.stop)
+        return [fmpz(0)] * (low - start) + self.residues[h._node][max(0, start - low) :]
+
+
+def run(series: Sequence[Series], stop: int, options: Options, mod: int | None = None) -> Job:
+    """Compute the orders below `stop` of all the series, in one run."""
+    if mod is not None:
+        return _modulo([h._node for h in series], stop, options, mod)
+    compute_all(series, stop, options)
+    sources = [x for h in series if not isinstance(x := h._node.source(), Known)]
+    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed[1] >= stop > dispatch.LARGE]
+    notes = [confirmation(marks[0][0])] if marks and len(marks) == len(sources) else []
+    if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
+        notes.append(
+            "Computed on FLINT: the fast evaluator takes only sums and products that rescale to integers."
+        )
+    return Job(stop, notes)
+
+
+def confirmation(p: int) -> str:
+    return f"Confirmed modulo {p}, a prime not used to compute it."
+
+
+def confirm_by(test: Callable[[int], None], orders: int) -> list[str]:
+    """Run a test modulo a spare prime, if a result has enough orders to need one. Returns notes."""
+    p = with_spare_prime(test) if orders >= dispatch.LARGE else None
+    return [confirmation(p)] if p else []
+
+
+def confirm_against(terms: Sequence[Exact], series: Series) -> list[str]:
+    """Compare orders 1, 2, … from another method with a series solved modulo a spare prime. Returns notes."""
+
+    def test(p: int) -> None:
+        expected = run([series], len(terms) + 1, Options.of(), p).terms(series, 1)
+        if [one_prime.residue(c, p) for c in terms] != expected:
+            raise ArithmeticError(f"two methods disagree modulo {p}")
+
+    return confirm_by(test, len(terms))
+
+
+def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job:
+    p = whole(mod, "mod", least=2)
+    if p.bit_length() > MAX_MODULUS_BITS or not fmpz(p).is_probable_prime():
+        raise InputError(f"mod must be a prime of at most {MAX_MODULUS_BITS} bits, and {abridge(p)} is not")
+    if options.checkpoint or options.executor:
+        raise InputError("mod= runs in one piece, so it takes neither checkpoint= nor executor=")
+    with dispatch.LOCK, progress("solving") as report:
+        implicit.settle(*roots)
+        views = {root: _view(root) for root in roots}
+        goals = {x: stop for x, _ in views.values() if stop > x.low}
+        inside = set(filter(tape.fits, postorder(goals, lambda x: [y for y, _ in x.edges()] * tape.fits(x))))
+        memory.require_terms(stop * max(1, len(inside)), options.memory)
+        need = demands(goals, afresh=True, within=inside)
+        dispatch.compute({x: n for x, n in need.items() if x not in inside}, options)
+        for x, n in need.items():
+            if isinstance(x, Recurrence) and x.divisor is not None:
+                # Where the equation itself is at fault, let it say so, rather than blame the prime.
+                dispatch.compute(
+                    {x: min([k + 1 for k in implicit.resonances(x.divisor, x.start) if k < n] or [0])}
+                )
+        exact, rows = tape.flatten(inside, goals)
+        reduced = exact.mapped(lambda c: one_prime.residue(c, p))
+        found = one_prime.solve(reduced, p, list(map(rows.index, goals)), options, report) if goals else []
+        solved = dict(zip(goals, found, strict=True))
+    residues: dict[Node, list[Exact]] = {}
+    for root, (x, scaling) in views.items():
+        terms = solved.get(x, [])[: max(0, stop - x.low)]
+        if scaling is not None:
+            ratio = int(one_prime.residue(scaling.ratio, p))
+            factor = int(one_prime.residue(scaling.scale * scaling.ratio**x.low, p))
+            terms = [c * factor * pow(ratio, i, p) % p for i, c in enumerate(terms)]
+        residues[root] = list(map(fmpz, terms))
+    return Job(stop, (), p, residues)
+
+
+def _view(root: Node) -> tuple[Node, Scaled | None]:
+    """The integer twin behind an unknown, and its scaling; or else the node itself."""
+    if isinstance(root, Recurrence) and isinstance(root.rule, Scaled) and root.rule.integer_twin:
+        return root.rule.x, root.rule
+    return root, None

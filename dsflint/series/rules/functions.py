@@ -1,0 +1,216 @@
+"""Quotients, roots, exp, log and the rest. Each is the solution of a small equation of its own."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+from flint import fmpq, fmpz
+
+from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.numbers.exact import Exact, abridge, simplest
+from dsflint.series.evaluators.dispatch import LOCK, coefficient
+from dsflint.series.graph import algebra
+from dsflint.series.graph.algebra import constant, product, subtract, theta
+from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
+from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled, Termwise, Undetermined, unsolved
+from dsflint.series.rules import implicit
+
+#: A lazy series cannot be proved zero. We look this far for its first term.
+SEARCH = 1000
+MAX_EXPONENT = 10**6
+#: The most bits in the leading coefficient of a power.
+MAX_POWER_BITS = 10**7
+
+
+def valuation(x: Node) -> int:
+    if algebra.is_zero(x):
+        raise InputError("the series is zero")
+    try:
+        for n in range(x.low, x.low + SEARCH):
+            if coefficient(x, n) != 0:
+                return n
+    except PrecisionError:
+        raise PrecisionError(f"the series is zero as far as it is known, below order {n}") from None
+    raise InputError(f"the series is zero below order {x.low + SEARCH}, where the search for a term ends")
+
+
+def _start(x: Node, role: str) -> tuple[int, Undetermined | None]:
+    """x's valuation; or as a guess at it, the first order that waits on an unknown, and what it waits on."""
+    n = x.low
+    try:
+        while n < x.low + SEARCH and coefficient(x, n) == 0:
+            n += 1
+    except Undetermined as waiting:
+        return n, Undetermined(waiting.unknown, waiting.order)
+    except PrecisionError:
+        pass
+    try:
+        return valuation(x), None
+    except InputError as error:
+        raise type(error)(f"cannot {role}: {error}") from None
+
+
+def _leading(x: Node, order: int, role: str) -> Exact:
+    if (c := coefficient(x, order)) == 0:
+        raise InputError(f"cannot {role}: the series does not start at order {order}")
+    return c
+
+
+def _require(x: Node, value: int, role: str) -> None:
+    """x must be a power series with constant term `value`."""
+    if any(coefficient(x, n) != 0 for n in range(x.low, 0)):
+        raise InputError(f"{role} cannot have negative powers")
+    if (c := coefficient(x, 0)) != value:
+        raise InputError(f"{role} must have constant term {value} for an exact result, not {abridge(c)}")
+
+
+def _helper(
+    name: str,
+    low: int,
+    prepare: Callable[[], Sequence[Exact]],
+    zero: Callable[[Node], Node],
+    guess: Undetermined | None = None,
+) -> Node:
+    """The series y with zero(y) = 0 that starts at order `low` with the terms `prepare()`."""
+    with LOCK:
+        y = Recurrence(name, low)
+        y.prepare, y.equation, y.guess = prepare, zero(y), guess
+        if unsolved(y) == [y]:
+            implicit.settle(y)
+            return y
+        try:
+            implicit.solve_helper(y)
+        except Undetermined:
+            y.forget(0)  # it waits for the unknowns in its operand
+            y.start = low
+        return y
+
+
+def quotient(f: Node, g: Node) -> Node:
+    if algebra.is_zero(g):
+        raise InputError("division by zero")
+    if isinstance(g, Known) and g.precision is None and len(g.given) == 1:
+        return algebra.scale(f, 1 / fmpq(g.given[0]), -g.low)
+    v, guess = _start(g, "divide")
+
+    def prepare() -> list[Exact]:
+        _leading(g, v, "divide")
+        return []
+
+    return _helper(
+        "a quotient", f.low - v, prepare, lambda q: subtract(product(q, algebra.tail(g, v)), f), guess
+    )
+
+
+def power(x: Node, exponent: fmpq) -> Node:
+    n = int(exponent.p)
+    if isinstance(x, Known) and x.given and x.given[0] not in (1, -1):
+        if abs(n) * fmpq(x.given[0]).height_bits() > MAX_POWER_BITS:
+            raise InputError(f"the power {abridge(exponent)} would have over {MAX_POWER_BITS:,} bits")
+    elif exponent.height_bits() > 62:
+        raise InputError(f"the exponent {abridge(exponent)} is too large")
+    monomial = isinstance(x, Known) and x.precision is None and len(x.given) <= 1
+    if max(abs(n) * (not monomial), int(exponent.q)) > MAX_EXPONENT:
+        raise InputError(f"the exponent {abridge(exponent)} is beyond the limit of {MAX_EXPONENT:,}")
+    if exponent.q != 1 and not algebra.is_zero(x):
+        x = _root(x, int(exponent.q))
+    return algebra.power(x if n >= 0 else quotient(constant(1), x), abs(n))
+
+
+def _root(x: Node, k: int) -> Node:
+    role = f"take the power 1/{k}"
+    v, guess = _start(x, role)
+    if v % k and guess:
+        raise SolveError(guess.stall())
+    if v % k:
+        raise InputError(f"cannot {role} of a series that starts at order {v}")
+
+    def prepare() -> list[Exact]:
+        c = fmpq(_leading(x, v, role))
+        root = fmpq(abs(c.p).root(k), c.q.root(k)) * (-1 if c < 0 else 1)
+        if root**k != c:
+            raise InputError(f"cannot {role}: that of the leading coefficient {abridge(c)} is not rational")
+        return [simplest(root)]
+
+    if isinstance(x, Known) and x.precision is None and len(x.given) == 1:
+        return constant(prepare()[0], v // k)
+    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x), guess)
+
+
+def exp(x: Node) -> Node:
+    def prepare() -> list[Exact]:
+        _require(x, 0, "the argument of exp")
+        return [fmpz(1)]
+
+    return _helper("exp", 0, prepare, lambda y: subtract(theta(y), product(y, theta(algebra.tail(x, 1)))))
+
+
+def log(x: Node) -> Node:
+    def prepare() -> list[Exact]:
+        _require(x, 1, "the argument of log")
+        return []
+
+    return _helper("log", 1, prepare, lambda y: subtract(product(algebra.tail(x, 0), theta(y)), theta(x)))
+
+
+def integral(x: Node) -> Node:
+    poles = {n: coefficient(x, n) for n in range(x.low, 0)}
+    if poles.pop(-1, 0):
+        raise InputError("the integral of a term of order -1 is a logarithm, not a series")
+    regular = algebra.tail(x, 0)
+    y = _helper(
+        "an integral", regular.low + 1, list, lambda y: subtract(theta(y), algebra.scale(regular, 1, 1))
+    )
+    return algebra.add(y, *(constant(fmpq(c) / (n + 1), n + 1) for n, c in poles.items()))
+
+
+def _no_poles(x: Node, role: str) -> Node:
+    if any(coefficient(x, n) != 0 for n in range(x.low, 0)):
+        raise InputError(f"{role} cannot have negative powers")
+    return algebra.tail(x, 0)
+
+
+def borel(x: Node) -> Node:
+    return Termwise(_no_poles(x, "a Borel transform"), lambda n: fmpq(1, fmpz(1).rising(n)))
+
+
+def laplace(x: Node) -> Node:
+    return Termwise(_no_poles(x, "a Laplace transform"), fmpz(1).rising)
+
+
+def compose(f: Node, g: Node) -> Node:
+    if isinstance(f, Known) and f.precision is None:
+        shifted = isinstance(g, Known) and g.low <= 0 and len(f.given) <= algebra.MOST_DEGREE
+        if shifted or len(f.given) <= algebra.FEW_TERMS:  # by Horner's rule, for any g
+            total = functools.reduce(
+                lambda x, c: algebra.add(product(x, g), constant(c)), f.given[::-1], constant(0)
+            )
+            return product(total, power(g, fmpq(f.low)))
+    if isinstance(g, Known) and g.precision is None and len(g.given) == 1 and g.low == 1:
+        return f if g.given[0] == 1 else Scaled(f, fmpq(1), fmpq(g.given[0]))
+    _require(g, 0, "the inner series of a composition")
+    if algebra.is_zero(g):
+        return constant(coefficient(_no_poles(f, "a series taken at 0"), 0))
+    inner, outer = algebra.tail(g, 1), algebra.tail(f, 1)
+    poles = [algebra.scale(power(inner, fmpq(n)), c) for n in range(f.low, 0) if (c := coefficient(f, n))]
+    try:
+        first = constant(coefficient(f, 0))
+    except Undetermined:
+        first = subtract(algebra.tail(f, 0), outer)
+    kind = OnlineComposition if unsolved(f, g) else Composition
+    return algebra.add(*poles, first, kind(outer, inner))
+
+
+def reversion(f: Node) -> Node:
+    def prepare() -> list[Exact]:
+        _require(f, 0, "a series to be reverted")
+        if coefficient(f, 1) == 0:
+            raise InputError("a series to be reverted must have a term of order 1")
+        return [simplest(1 / fmpq(coefficient(f, 1)))]
+
+    a = constant(1, 1)
+    if unsolved(f):
+        return _helper(
+            "a reversion", 1, prepare, lambda y: subtract(OnlineComposition(algebra.tail(f, 1), y), a)
+        )
+    prepare()
+    return Reversion(quotient(a, f))
