@@ -3,7 +3,9 @@
 To write the samples of a release, run this file with its code: python tests/test_pickles.py FOLDER
 """
 
+import io
 import pickle
+import subprocess
 import sys
 from pathlib import Path
 
@@ -66,6 +68,34 @@ def test_a_released_pickle_opens_whole(path, tmp_path):
     if hasattr(old, "save"):
         old.save(tmp_path / "again.json")
         assert old._repr_html_() and dsflint.load(tmp_path / "again.json").columns
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_pickle_names_only_the_stable_module(name):
+    make, read = KINDS[name]
+    named = set()
+
+    class Watchful(pickle.Unpickler):
+        def find_class(self, module, attribute):
+            named.add(module)
+            return super().find_class(module, attribute)
+
+    assert read(Watchful(io.BytesIO(pickle.dumps(make()))).load()) == read(make())
+    assert {module for module in named if module.startswith("dsflint")} == {"dsflint.pickles"}
+
+
+def test_pickles_open_in_a_process_that_has_not_imported_dsflint(tmp_path):
+    for name in "shares", "value":
+        (tmp_path / f"{name}.pickle").write_bytes(pickle.dumps(KINDS[name][0]()))
+    code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')))"
+    for path in *tmp_path.iterdir(), SAMPLES / "pickles-v0/shares.pickle":
+        done = subprocess.run([sys.executable, "-X", "utf8", "-c", code, path], capture_output=True)
+        assert done.stdout.startswith(b"scalar: the"), done.stderr
+
+
+def test_a_pickle_from_a_later_release_says_so():
+    with pytest.raises(ImportError, match="newer dsflint"):
+        pickle.loads(pickle.dumps(scalar).replace(b"Theory", b"Future"))
 
 
 if __name__ == "__main__":

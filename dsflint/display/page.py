@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import Exact
+from dsflint.pickles import Stored
 
 HEAD_ROWS = 10
 TAIL_ROWS = 3
@@ -49,7 +50,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Page:
+class Page(Stored):
     """A title, then formulas (each with a label such as "(53)", or ""), a table, and notes."""
 
     title: str

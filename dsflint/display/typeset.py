@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from dsflint.numbers.exact import Exact, abridge, simplest
+from dsflint.pickles import Stored
 
 _GREEK = dict(
     zip(
@@ -36,7 +37,7 @@ _LATEX_SPECIALS = {c: "\\" + c for c in "#$%&_{}"} | {
 
 
 @dataclass(frozen=True)
-class Math:
+class Math(Stored):
     """A formula, for a terminal and for LaTeX's math mode."""
 
     text: str

@@ -13,6 +13,7 @@ from dsflint.hopf import brackets, cuts, drawing
 from dsflint.hopf.brackets import MOST_NODES, Trees, nodes
 from dsflint.hopf.drawing import order
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, simplest, whole
+from dsflint.pickles import Stored
 
 #: In one operation, which then takes seconds and about a gigabyte at most.
 MOST_TERMS = 3_000_000
@@ -32,7 +33,7 @@ def check_nodes(count: int) -> None:
         raise InputError(f"the result would have {count:,} nodes, and the limit is {MOST_NODES}")
 
 
-class _Linear:
+class _Linear(Stored):
     """A sum of rational multiples of f₁ ⊗ … ⊗ f_r, for forests f. It is immutable."""
 
     #: An Element has forests for keys, and a Tensor has tuples of them.

@@ -9,13 +9,14 @@ from dsflint.display import typeset
 from dsflint.errors import InputError
 from dsflint.language import syntax
 from dsflint.numbers.exact import Exact, Number, rational, simplest
+from dsflint.pickles import Stored
 
 MAX_DEGREE = 40
 MAX_BITS = 10_000
 
 
 @dataclass(frozen=True)
-class Kernel:
+class Kernel(Stored):
     """The equation P(D) G = −a G^(1+s) for G = 1 − Σ, with D = d/dL. The paper's (20) has s = −2."""
 
     #: p_0, p_1, … in P = Σ p_j D^j. Always p_0 = 0 and p_1 ≠ 0.

@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 
 from dsflint.display import render
 from dsflint.display.page import Page
+from dsflint.pickles import Stored
 
 
-class Result(ABC):
+class Result(Stored, ABC):
     """What a verb returns. Its display is bounded; its data is not.
 
     A subclass holds the data and describes itself in `_page`, which must be cheap.

@@ -13,12 +13,13 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact
+from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.series import Series
 
 
 @dataclass(frozen=True, repr=False)
-class Column:
+class Column(Stored):
     """The numbers c[first], c[first + 1], …, indexed by their order. A slice keeps that indexing."""
 
     values: Sequence[Exact]

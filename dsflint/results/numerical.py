@@ -10,6 +10,7 @@ import mpmath
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math, number
 from dsflint.numbers.exact import Exact
+from dsflint.pickles import Stored
 from dsflint.results.base import Result
 
 Mpf: TypeAlias = Any
@@ -93,7 +94,7 @@ class Propagator(Numerical):
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Stored):
     """What one method of resummation gives."""
 
     value: Mpf

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math
+from dsflint.pickles import Stored
 from dsflint.results.base import Result
 
 
 @dataclass(frozen=True)
-class Claim:
+class Claim(Stored):
     """One row of a report."""
 
     #: The paper's name for it, such as "(53)".

@@ -11,6 +11,7 @@ from dsflint.display import typeset
 from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
+from dsflint.pickles import Stored
 from dsflint.series import convert
 from dsflint.series.evaluators.dispatch import LOCK, compute
 from dsflint.series.first_terms import first_terms
@@ -50,7 +51,7 @@ def _binary(
     return method
 
 
-class Series:
+class Series(Stored):
     """A formal series with exact rational coefficients, computed when they are asked for.
 
     `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
@@ -351,10 +352,14 @@ class Series:
             raise AttributeError("_sage_")
         return convert.to_sage(self._known(n), self._variable or "a")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> tuple[Any, ...]:
         """A pickle holds the coefficients computed so far, not the equation."""
         known = self._known(None if isinstance(self._node, Known) else self._end())
-        return _unpickle, (list(known.given), known.low, known.precision, self._variable)
+        return list(known.given), known.low, known.precision, self._variable
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        terms, low, precision, self._variable = state
+        self._node = Known(terms, low, precision)
 
     def __deepcopy__(self, memo: object) -> "Series":
         return self
@@ -394,6 +399,7 @@ def compute_all(series: Iterable[Series], n: int, options: Options | None = None
 
 
 def _unpickle(terms: list[Exact], low: int, precision: int | None, variable: str | None) -> Series:
+    """Named by the first release's pickles."""
     return wrap(Known(terms, low, precision), variable)
 
 

@@ -1,9 +1,10 @@
 """What every group of verbs can count on."""
 
 from dsflint.model.kernel import Kernel
+from dsflint.pickles import Stored
 
 
-class Verbs:
+class Verbs(Stored):
     """A group of the verbs of a `Theory`. Each public method is a verb of `%ds`, whose options,
     help and completion follow from its signature and docstring."""
 

@@ -1,0 +1,63 @@
+"""The one module that our pickles name, so that every other is free to move.
+
+A pickle calls `blank` with the bare name of a class, and then fills the instance in. So a stored class
+keeps its name, and gives a default to any field that it gains.
+"""
+
+import importlib
+import pkgutil
+import sys
+from types import ModuleType
+from typing import Any, SupportsIndex
+
+#: The packages that hold stored classes which `import dsflint` does not load.
+_ROOMS = ("results", "display", "hopf")
+#: Modules that the first release's pickles name, and that have since moved.
+_FORMER = ("kernel", "typeset", "results.page")
+
+_classes: dict[str, type] = {}
+
+
+class Stored:
+    """A class whose instances can be opened by every later release."""
+
+    __slots__ = ()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.startswith("dsflint."):
+            known = _classes.get(cls.__name__, cls)
+            assert known.__module__ == cls.__module__, f"two stored classes are called {cls.__name__}"
+            _classes[cls.__name__] = cls
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        name = type(self).__name__
+        if _classes.get(name) is not type(self):  # a user's subclass
+            return super().__reduce_ex__(protocol)
+        return blank, (name,), self.__getstate__()
+
+
+def blank(name: str) -> object:
+    """An empty instance of the stored class of that name."""
+    try:
+        return object.__new__(_find(name))
+    except AttributeError:
+        raise ImportError(f"this pickle holds a {name}, which needs a newer dsflint") from None
+
+
+def _find(name: str) -> type:
+    if not name.startswith("__"):
+        for room in _ROOMS:
+            for module in pkgutil.iter_modules(importlib.import_module(f"dsflint.{room}").__path__):
+                if name in _classes:
+                    return _classes[name]
+                if module.name != "figure":  # it needs an extra
+                    importlib.import_module(f"dsflint.{room}.{module.name}")
+    if name not in _classes:
+        raise AttributeError(name)
+    return _classes[name]
+
+
+for _name in _FORMER:
+    sys.modules[f"dsflint.{_name}"] = _module = ModuleType(f"dsflint.{_name}")
+    vars(_module)["__getattr__"] = _find
