@@ -11,7 +11,7 @@ from typing import Any
 
 import dsflint
 from dsflint.errors import InputError, unknown_word
-from dsflint.files import export
+from dsflint.files import formats
 from dsflint.numbers.exact import read_number
 
 from . import verbs
@@ -101,7 +101,7 @@ def bind(function: Callable[..., Any], words: Words, namespace: Namespace, **giv
             texts[key] = text
         else:
             out = _path(text, namespace)
-            export.check_target(out)  # now, not after an hour's work
+            formats.check_target(out)  # now, not after an hour's work
     for name, p in known.items():
         if p.default is p.empty and name not in texts:
             wanted = f"one of {', '.join(verbs.choices(p))}" if verbs.choices(p) else name

@@ -1,13 +1,16 @@
 """What a result shows, apart from how it is drawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
+
+from flint import fmpq, fmpz
 
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import Exact
 from dsflint.pickles import Stored
 
+NUMBERS = (int, fmpz, fmpq)
 HEAD_ROWS = 10
 TAIL_ROWS = 3
 MOST_ROWS = 30
@@ -40,6 +43,9 @@ class Table:
     def of(cls, columns: Sequence[str | Math], rows: Sequence[Sequence[Cell]]) -> "Table":
         """A short table, all of whose rows are shown."""
         return cls(columns, len(rows), rows.__getitem__, most_rows=200)
+
+    def rows(self) -> Iterator[list[Cell]]:
+        return (list(self.row(i)) for i in range(self.length))
 
     def shown(self, full: bool) -> list[Sequence[Cell] | None]:
         """The rows to display, with None in the place of those left out."""

@@ -7,14 +7,13 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from dsflint.display import typeset
-from dsflint.display.page import Cell, Drawing, Page, Table
+from dsflint.display.page import NUMBERS, Cell, Drawing, Page, Table
 from dsflint.display.typeset import Math, latex_text, printable
 from dsflint.numbers.exact import abridge
 
-_NUMBERS = (int, fmpz, fmpq)
 _NOTEBOOK_WIDTH = 110
 #: Longer text and formulas are cut on display.
 _MOST_CHARACTERS = 1500
@@ -22,7 +21,7 @@ _MOST_CHARACTERS = 1500
 
 def plain(cell: Cell) -> str:
     """A cell, whole and on one line."""
-    if isinstance(cell, _NUMBERS):
+    if isinstance(cell, NUMBERS):
         return str(fmpq(cell))
     return cell if isinstance(cell, str) else cell.name if isinstance(cell, Drawing) else cell.text
 
@@ -35,7 +34,7 @@ class _View:
         self.table = (None if full else page.preview) or page.table or Table.of([], [])
         self.rows = self.table.shown(full)
         columns = list(zip(*filter(None, self.rows), strict=True))
-        self.numeric = [any(isinstance(cell, _NUMBERS) for cell in column) for column in columns]
+        self.numeric = [any(isinstance(cell, NUMBERS) for cell in column) for column in columns]
         self.numeric = self.numeric or [False] * len(self.table.columns)
         short = [column for column in columns if not any(map(_is_long, column))]
         room = width - sum(max(map(_breadth, column)) + 2 for column in short)
@@ -43,7 +42,7 @@ class _View:
         self.abridged = None in self.rows
 
     def text(self, cell: Cell) -> str:
-        if isinstance(cell, _NUMBERS):
+        if isinstance(cell, NUMBERS):
             text = abridge(cell, self.digits)
             self.abridged |= "…" in text
             return text
@@ -63,7 +62,7 @@ class _View:
 
 
 def _is_long(cell: Cell) -> bool:
-    return isinstance(cell, _NUMBERS) and fmpq(cell).height_bits() > 32
+    return isinstance(cell, NUMBERS) and fmpq(cell).height_bits() > 32
 
 
 def _breadth(cell: Cell) -> int:
@@ -148,7 +147,7 @@ def as_latex(page: Page) -> str:
     view = _View(page, _NOTEBOOK_WIDTH)
 
     def show(cell: Cell) -> str:
-        if isinstance(cell, _NUMBERS):
+        if isinstance(cell, NUMBERS):
             return typeset.number(cell, view.digits).latex
         if isinstance(cell, Math) and view.typesets(cell):
             return cell.latex

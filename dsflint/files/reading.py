@@ -75,7 +75,7 @@ def _exact(text: str, line: int) -> Exact:
 
 
 def from_tex(text: str) -> Grid:
-    """A table that `export` wrote."""
+    """A table that `writing.as_tex` wrote."""
     body = re.search(r"\\begin\{longtable\}[^\n]*\n(.*)\\end\{longtable\}", text, re.DOTALL)
     if not body:
         raise InputError("it has no longtable, as one written by dsflint has")

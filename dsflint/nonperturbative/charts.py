@@ -3,13 +3,16 @@
 import math
 from typing import TYPE_CHECKING
 
+from dsflint.analysis import summation
 from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
+from dsflint.language.reals import Real
 from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel, growth, propagator, resum, solutions, value
+from dsflint.nonperturbative.coupling import read_coupling
 from dsflint.nonperturbative.weak import gamma_terms
-from dsflint.numbers.balls import Ball, Real, arb, log2, read_coupling, short, working
+from dsflint.numbers.balls import Ball, arb, log2, short, working
 from dsflint.numbers.exact import counted, whole
 from dsflint.perturbative.gamma import normalised
 from dsflint.support.atomic import check_target
@@ -93,7 +96,7 @@ def resum_chart(kernel: Kernel, loops: int, a: Real) -> Chart:
     orders = sorted(range(loops, 1, -1 if loops <= 40 else -2 * (loops // 40)))
     names = {"truncation": "optimal truncation", "pade": "Padé–Borel", "conformal": "conformal Padé–Borel"}
     errors: dict[str, list[float]] = {method: [] for method in names}
-    with working(resum.precision(loops, digits)), progress("resumming") as report:
+    with working(summation.precision(loops, digits)), progress("resumming") as report:
         for n in orders:
             for method, found in errors.items():
                 error = abs(series.sum(method, n, a.ball(), digits).real / exact.mid() - 1)
@@ -169,7 +172,7 @@ def chart(kernel: Kernel, what: str, n: object, a: object, g: object) -> Chart:
     if what == "growth":
         return growth_chart(kernel, whole(60 if n is None else n, "the number of loops", least=5, most=2000))
     if what == "borel":
-        return borel_chart(kernel, resum.read_order(60 if n is None else n))
+        return borel_chart(kernel, summation.read_order(60 if n is None else n))
     # By default, a coupling at which the series is of no use by itself.
     default = abs(kernel.slope) * (2 if what == "gamma" else 1)
     coupling = read_coupling(kernel, default if a is None and g is None else a, g)
@@ -178,7 +181,7 @@ def chart(kernel: Kernel, what: str, n: object, a: object, g: object) -> Chart:
     if what == "gamma":
         return gamma_chart(kernel, whole(6 if n is None else n, "the number of loops", most=100), coupling)
     if what == "resum":
-        return resum_chart(kernel, resum.read_order(30 if n is None else n), coupling)
+        return resum_chart(kernel, summation.read_order(30 if n is None else n), coupling)
     return propagator_chart(kernel, coupling)
 
 

@@ -7,20 +7,18 @@ import flint
 from dsflint.display.progress import progress
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
+from dsflint.language.reals import Real, in_range, read_real
 from dsflint.model.kernel import YUKAWA, Kernel
 from dsflint.nonperturbative import solutions, value
+from dsflint.nonperturbative.coupling import read_coupling
 from dsflint.nonperturbative.trajectory import BeyondThePole, TurningPoint
 from dsflint.numbers.balls import (
     Ball,
-    Real,
     arb,
     bits_for,
     gauss,
-    in_range,
     log2,
-    read_coupling,
     read_digits,
-    read_real,
     refine,
     short,
     to_mpf,

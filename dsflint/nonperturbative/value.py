@@ -7,9 +7,10 @@ from flint import acb_poly, fmpq, fmpq_poly
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
+from dsflint.language.reals import Real
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.nonperturbative import borel, solutions
-from dsflint.numbers.balls import Ball, Real, acb, arb, log2, refine, to_mpf
+from dsflint.numbers.balls import Ball, acb, arb, log2, refine, to_mpf
 from dsflint.results.numerical import Value
 
 

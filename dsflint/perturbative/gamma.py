@@ -11,7 +11,7 @@ from dsflint.equations import S, Sides
 from dsflint.errors import InputError
 from dsflint.model.calculus import typeset_identity
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
-from dsflint.series import Series, a
+from dsflint.series import Series, a, rescaled
 from dsflint.support import cache
 
 
@@ -63,4 +63,4 @@ def normalised(kernel: Kernel, form: str | None = None) -> Series:
 
 def to_gamma(g: Series, kernel: Kernel) -> Series:
     """γ(a) = p Σ G_n (−a/p²)ⁿ, which is (2) and (4)."""
-    return g._rescaled(fmpq(kernel.slope), -1 / fmpq(kernel.slope) ** 2)
+    return rescaled(g, fmpq(kernel.slope), -1 / fmpq(kernel.slope) ** 2)

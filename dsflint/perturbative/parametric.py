@@ -22,7 +22,7 @@ from dsflint.perturbative import logs
 from dsflint.perturbative.graded import Grading
 from dsflint.results.asymptotic import Asymptotic
 from dsflint.results.coefficients import Column
-from dsflint.series import Options, Series, a, request
+from dsflint.series import Options, Series, a, request, rescaled
 from dsflint.support import cache
 
 
@@ -140,7 +140,7 @@ def loop_series(chosen: Parametrisation, n: int, afresh: bool = False) -> Series
     big_a, _ = (solve if afresh else remembered)(chosen)
     x = (a * (1 + chosen.scale * big_a) ** -kernel.s).reversion()
     u = (x / a) ** (1 / fmpq(kernel.s))
-    return (u - 1)._rescaled(k / kernel.slope, kernel.slope / (k * chosen.scale))
+    return rescaled(u - 1, k / kernel.slope, kernel.slope / (k * chosen.scale))
 
 
 def asymptotic(kernel: Kernel, n: int, k: Number | None, mod: int | None, options: Options) -> Asymptotic:

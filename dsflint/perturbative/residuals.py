@@ -18,7 +18,7 @@ from dsflint.perturbative import gamma
 from dsflint.perturbative.flint_series import DoubleSeries
 from dsflint.perturbative.graded import Grading
 from dsflint.results.report import Claim
-from dsflint.series import Series
+from dsflint.series import Series, has_pole
 
 
 def given_terms(kernel: Kernel, n: int, given: object) -> list[Exact]:
@@ -29,10 +29,10 @@ def given_terms(kernel: Kernel, n: int, given: object) -> list[Exact]:
         raise InputError(f"gamma must be a series in a, such as r.gamma + dsflint.a**17, not {given!r}")
     h = Series(getattr(given, "gamma", given))  # a table of G_n stands for its γ
     try:
-        early, terms = h[min(0, h._node.low) : 1], h[: n + 1]
+        terms = h[: n + 1]
     except PrecisionError:
         raise InputError(f"gamma ends in O(a^{h.precision}), so it cannot be tested through a^{n}") from None
-    if any(early):
+    if has_pole(h) or terms[0]:
         raise InputError(f"gamma must vanish at a = 0, but has a term of order a^{h.valuation()}")
     p = fmpq(kernel.slope)
     return [c * (-(p**2)) ** m / p for m, c in enumerate(terms)]

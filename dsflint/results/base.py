@@ -19,9 +19,9 @@ class Result(Stored, ABC):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
-        from dsflint.files import export
+        from dsflint.files import formats
 
-        export.save(self._page(), path)
+        formats.save(self._page(), path)
 
     def __repr__(self) -> str:
         return render.as_text(self._page())

@@ -15,7 +15,7 @@ from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
-from dsflint.series import Series
+from dsflint.series import Series, rescaled
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,7 +77,7 @@ class Coefficients(Result, Column):
         if self.modulus is not None:
             raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
         g = self._as_series() if self.source is None else self.source
-        return g._rescaled(fmpq(self.slope), -1 / fmpq(self.slope) ** 2)
+        return rescaled(g, fmpq(self.slope), -1 / fmpq(self.slope) ** 2)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"source": None}

@@ -1,21 +1,17 @@
 """`load`: a table from a file."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
-from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.files import reading
-from dsflint.files.export import JSON_VERSION
-from dsflint.files.reading import Grid, Value
+from dsflint.files import formats
+from dsflint.files.reading import Value
 from dsflint.numbers.exact import Exact, rational, whole
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
@@ -113,18 +109,7 @@ def load(path: Folder, *, first: int | None = None) -> Loaded:
     ...     load(f"{folder}/b051862.txt")[4]
     20241
     """
-    try:
-        file = Path(path).expanduser()
-        if file.exists() and not (file.is_file() or file.is_fifo()):
-            raise InputError("it is not a file")
-        text = reading.decode(file.read_bytes())
-        about = Page(file.name, access="r[n] is whole")
-        if text.lstrip().startswith("{") and text.lstrip()[1:].lstrip().startswith('"'):
-            grid, about = _from_json(text)
-        else:
-            grid = reading.from_tex(text) if r"\begin{" in text else reading.from_text(text)
-    except (OSError, TypeError, InputError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    grid, about = formats.read(path)
     columns, rows = grid.columns, grid.rows
     if rows and len(rows[0]) == 1:
         columns, rows = ["n", *(columns or ["c_n"])], [[fmpz(i), *row] for i, row in enumerate(rows)]
@@ -135,31 +120,3 @@ def load(path: Folder, *, first: int | None = None) -> Loaded:
     start = whole(first, "first", least=-(10**9))
     table._column()
     return replace(table, rows=[[fmpz(start + i), *row[1:]] for i, row in enumerate(rows)])
-
-
-def _from_json(text: str) -> tuple[Grid, Page]:
-    try:
-        data = json.loads(text, parse_int=lambda digits: int(fmpz(digits)))
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: {error.msg}") from None
-    if data.get("format") != "dsflint":
-        raise InputError('it is JSON, but has no "format": "dsflint"')
-    if data.get("version") != JSON_VERSION:
-        raise InputError(
-            f"it is format version {data.get('version')!r}, and this dsflint reads up to {JSON_VERSION}"
-        )
-
-    def value(cell: Any) -> Value:
-        found = str(cell["text"]) if isinstance(cell, dict) else reading.number(str(fmpq(cell)))
-        assert found is not None
-        return found
-
-    try:
-        formulas = [(Math(str(text), str(latex)), str(label)) for text, latex, label in data["formulas"]]
-        notes, facts = list(map(str, data["notes"])), dict(data["facts"])
-        grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in data["rows"]])
-        if any(len(row) != len(grid.columns) for row in grid.rows):
-            raise ValueError("a row does not match the columns")
-        return grid, Page(str(data["title"]), formulas, None, notes, "r[n] is whole", facts)
-    except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
-        raise InputError(f"it is damaged ({type(error).__name__}: {str(error)[:60]})") from None

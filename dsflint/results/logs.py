@@ -65,10 +65,10 @@ class Logs(Result):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a row n, k, C(n,k) for each coefficient, to a .json, .csv, .tex or .txt file."""
-        from dsflint.files import export
+        from dsflint.files import formats
 
         rows: list[list[Cell]] = [
             [n, k, self[n, k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
         ]
         table = Table.of([Math(name, name) for name in ("n", "k", "C(n,k)")], rows)
-        export.save(replace(self._page(), table=table), path)
+        formats.save(replace(self._page(), table=table), path)

@@ -9,7 +9,7 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
-from dsflint.series import Series
+from dsflint.series import Series, leading_terms
 
 
 class UnknownName(InputError, KeyError):
@@ -57,7 +57,7 @@ class Solution(Result, Mapping[str, Series]):
     def _page(self) -> Page:
         shown = list(self._formulas)
         for name, h in list(self._series.items())[:12]:
-            start = h._math(4)
+            start = leading_terms(h, 4)
             shown.append(Math(f"{name} = {start.text}", f"{typeset.symbol(name).latex} = {start.latex}"))
         return Page(
             self._title,

@@ -229,10 +229,6 @@ class Series(Stored):
             return result
         return wrap(result._known(None), self._variable)
 
-    def _rescaled(self, scale: fmpq, ratio: fmpq) -> "Series":
-        """scale·h(ratio·a), with each fraction built only when it is read."""
-        return wrap(Scaled(self._node, scale, ratio), self._variable)
-
     def _operand(self, other: object) -> "Series | None":
         if isinstance(other, float):
             raise InputError(f"{other} is not exact; write it as a Fraction")
@@ -369,14 +365,11 @@ class Series(Stored):
 
     # Display
 
-    def _math(self, orders: int = SHOWN) -> typeset.Math:
-        return first_terms(self._node, self._variable or "a", orders, lambda: self.precision)
-
     def __repr__(self) -> str:
-        return typeset.printable(self._math().text)
+        return typeset.printable(leading_terms(self).text)
 
     def _latex_(self) -> str:
-        return self._math().latex
+        return leading_terms(self).latex
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
@@ -386,6 +379,21 @@ def wrap(node: Node, variable: str | None = None) -> Series:
     series = object.__new__(Series)
     series._node, series._variable = node, variable
     return series
+
+
+def rescaled(h: Series, scale: fmpq, ratio: fmpq) -> Series:
+    """scale·h(ratio·a), with each fraction built only when it is read."""
+    return wrap(Scaled(h._node, scale, ratio), h._variable)
+
+
+def has_pole(h: Series) -> bool:
+    """Whether h has a negative power."""
+    return any(h[h._node.low : 0])
+
+
+def leading_terms(h: Series, count: int = SHOWN) -> typeset.Math:
+    """The first terms that are not zero, and O(aⁿ)."""
+    return first_terms(h._node, h._variable or "a", count, lambda: h.precision)
 
 
 def compute_all(series: Iterable[Series], n: int, options: Options | None = None) -> None:

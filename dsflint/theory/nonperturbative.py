@@ -32,9 +32,10 @@ class NonperturbativeVerbs(Verbs):
         -2.0
         """
         from dsflint.nonperturbative import value
+        from dsflint.nonperturbative.coupling import read_coupling
         from dsflint.numbers import balls
 
-        return value.value(self._kernel, balls.read_coupling(self._kernel, a, g), balls.read_digits(digits))
+        return value.value(self._kernel, read_coupling(self._kernel, a, g), balls.read_digits(digits))
 
     def propagator(
         self,
@@ -63,9 +64,10 @@ class NonperturbativeVerbs(Verbs):
         -0.7... 0.965221154773675
         """
         from dsflint.nonperturbative import propagator
+        from dsflint.nonperturbative.coupling import read_coupling
         from dsflint.numbers import balls
 
-        coupling, momentum = balls.read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
+        coupling, momentum = read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
         return propagator.propagator(self._kernel, coupling, momentum, balls.read_digits(digits))
 
     def resum(
@@ -95,12 +97,16 @@ class NonperturbativeVerbs(Verbs):
         >>> abs(r.value - r.exact) < r.error < 1e-5
         True
         """
+        from dsflint.analysis import summation
         from dsflint.nonperturbative import resum
+        from dsflint.nonperturbative.coupling import read_coupling
         from dsflint.numbers import balls
 
-        order, wanted = resum.read_order(n), balls.read_digits(digits, resum.MOST_DIGITS)
-        coupling = balls.read_coupling(self._kernel, a, g)
-        return resum.resum(self._kernel if series is None else series, order, coupling, method, wanted)
+        order, wanted = summation.read_order(n), balls.read_digits(digits, summation.MOST_DIGITS)
+        coupling = read_coupling(self._kernel, a, g)
+        if series is not None:
+            return summation.of_user(series, order, coupling, method, wanted)
+        return resum.resum(self._kernel, order, coupling, method, wanted)
 
     def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
         """How G_n grows at large order, with n exact corrections.
@@ -164,8 +170,9 @@ def resum(
     >>> print(resum((1 / (1 + a)).laplace(), 10, a=1).value)
     0.596347362323194
     """
-    from dsflint.nonperturbative import resum
+    from dsflint.analysis import summation
+    from dsflint.nonperturbative.coupling import read_coupling
     from dsflint.numbers import balls
 
-    order, wanted = resum.read_order(n), balls.read_digits(digits, resum.MOST_DIGITS)
-    return resum.resum(series, order, balls.read_coupling(None, a, None), method, wanted)
+    order, wanted = summation.read_order(n), balls.read_digits(digits, summation.MOST_DIGITS)
+    return summation.of_user(series, order, read_coupling(None, a, None), method, wanted)
