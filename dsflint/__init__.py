@@ -17,6 +17,8 @@ from dsflint.theory.hopf import trees
 from dsflint.theory.nonperturbative import resum
 from dsflint.theory.published import paper
 
+__version__ = "0.1.0"
+
 __all__ = [
     "InputError",
     "PrecisionError",

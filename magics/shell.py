@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+import dsflint
 from dsflint.display import render
 from dsflint.display.typeset import printable
 from dsflint.errors import InputError
@@ -31,9 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: list[str]) -> int:
     if "--version" in arguments:
-        from importlib.metadata import version
-
-        print("dsflint", version("dsflint"))
+        print("dsflint", dsflint.__version__)
         return 0
     asking = ("help", "--help", "-h")
     if not arguments or any(word in asking for word in arguments):

@@ -13,8 +13,8 @@ from dsflint.errors import InputError
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.elements import Tree
 from dsflint.model.kernel import Kernel
-from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact, counted, simplest, whole
+from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.series import Series
 
@@ -40,7 +40,7 @@ class Weights(Result):
 
     @cached_property
     def total(self) -> Exact:
-        return sage.at_home(simplest(sum(self._values.values(), fmpz())))
+        return ordinary(simplest(sum(self._values.values(), fmpz())))
 
     def weight(self, tree: Tree | str) -> Exact:
         """The coefficient of a tree in X."""
@@ -57,7 +57,7 @@ class Weights(Result):
             raise InputError(
                 f"{name}, with {counted(len(name) // 2, 'node')}, is not here: this table has {held}"
             )
-        return sage.at_home(self._values[name])
+        return ordinary(self._values[name])
 
     def __contains__(self, tree: Tree | str) -> bool:
         return Tree(tree)._trees[0] in self._values

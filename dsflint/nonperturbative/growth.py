@@ -26,7 +26,7 @@ from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel
 from dsflint.numbers.balls import Ball, arb, bits_for, log2, short, to_mpf, working, zeros
 from dsflint.numbers.exact import simplest
-from dsflint.numbers.sage import at_home
+from dsflint.numbers.ordinary import ordinary
 from dsflint.perturbative.gamma import normalised
 from dsflint.results.numerical import Growth
 
@@ -210,7 +210,7 @@ def growth(kernel: Kernel, count: int, digits: int) -> Growth:
         minimal = typeset.polynomial(reversed(list(enumerate(root.factor.coeffs()))), "D")
         notes.append(f"ρ ≈ {short(root.value.real, 15)} is a root of {minimal.text}.")
         numbers = _algebraic(root, numbers)
-    numbers = list(map(at_home, numbers))
+    numbers = list(map(ordinary, numbers))
     return Growth(
         title=f"{kernel.name}: the growth of G_n",
         base=numbers[0],

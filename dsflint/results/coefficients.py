@@ -11,8 +11,8 @@ from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
-from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.series import Series, rescaled
@@ -36,16 +36,16 @@ class Column(Stored):
             return [self[k] for k in range(*ends, n.step or 1)]
         if not self.first <= (n := operator.index(n)) < stop:
             raise PrecisionError(f"n = {n} is outside this table, which has n = {self.first} to {stop - 1}")
-        return sage.at_home(self.values[n - self.first])
+        return ordinary(self.values[n - self.first])
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __iter__(self) -> Iterator[Exact]:
-        return map(sage.at_home, self.values)
+        return map(ordinary, self.values)
 
     def __reversed__(self) -> Iterator[Exact]:
-        return map(sage.at_home, reversed(self.values))
+        return map(ordinary, reversed(self.values))
 
     def __repr__(self) -> str:
         shown = [typeset.number(c, 30).text for c in self.values[:6]] + ["…"] * (len(self) > 6)

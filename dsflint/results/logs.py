@@ -13,8 +13,8 @@ from dsflint.display import typeset
 from dsflint.display.page import HEAD_ROWS, TAIL_ROWS, Cell, Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
-from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.series import Series
 
@@ -48,7 +48,7 @@ class Logs(Result):
             raise PrecisionError(f"n = {n} is outside this table, which has n = 1 to {len(self)}")
         if k is None:
             return Series(self._orders[n - 1], var="L")
-        return sage.at_home(self._orders[n - 1][k] if 0 <= k <= n else fmpz(0))
+        return ordinary(self._orders[n - 1][k] if 0 <= k <= n else fmpz(0))
 
     def __len__(self) -> int:
         return len(self._orders)

@@ -11,6 +11,7 @@ from dsflint.display import typeset
 from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
+from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.series import convert
 from dsflint.series.evaluators.dispatch import LOCK, compute
@@ -148,7 +149,7 @@ class Series(Stored):
                 raise PrecisionError(
                     f"order {orders[-1]} is not known: the series ends in O({known})"
                 ) from None
-        return [sage.at_home(self._node.read(n)) for n in orders]
+        return [ordinary(self._node.read(n)) for n in orders]
 
     def __iter__(self) -> Iterator[Exact]:
         return iter(self[: self._end("it cannot be listed")])
