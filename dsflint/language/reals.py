@@ -1,5 +1,6 @@
-"""Real numbers as they are typed, such as 2*pi, which can be had to any precision."""
+"""Real and complex numbers as they are typed, such as 2*pi, which can be had to any precision."""
 
+import contextlib
 import math
 import numbers
 from collections.abc import Callable
@@ -10,12 +11,13 @@ import mpmath
 
 from dsflint.errors import InputError
 from dsflint.language import syntax
-from dsflint.numbers.balls import Ball, arb, log2, short, working
+from dsflint.numbers.balls import Ball, acb, arb, log2, short, working
 from dsflint.numbers.exact import abridge, as_rational
 
 #: A coupling lies within 10^±MOST_DECADES.
 MOST_DECADES = 100
 _FUNCTIONS = ("sqrt", "exp", "log")
+_IMAGINARY_UNITS = ("i", "I", "j")
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Real:
     """A number as the user gave it, such as 2*pi, which can be had to any precision."""
 
     text: str
-    #: The number, at the working precision.
+    #: The number, at the working precision. Only `read_complex` gives an acb.
     ball: Callable[[], Ball]
 
     def rough(self) -> Ball:
@@ -58,23 +60,50 @@ def read_real(value: Any, name: str) -> Real:
     refusal = InputError(f"{name} must be a finite real number, such as 10, 1/3 or 2*pi, not {text[:60]!r}")
     if not isinstance(value, str | numbers.Real) and not getattr(value, "is_real", False):
         raise refusal
+    return _formula(text, name, arb, refusal)
+
+
+def read_complex(value: Any, name: str) -> Real:
+    """As `read_real`, but it may be a complex, an mpc, or a formula in i. A real number still gives an arb.
+
+    >>> complex(read_complex("2*exp(i*pi/2)", "a").rough()).imag, read_complex("i^2", "a").rough() < 0
+    (2.0, True)
+    """
+    with contextlib.suppress(InputError):
+        return read_real(value, name)
+    if isinstance(value, mpmath.mpc):
+        x, y = read_real(value.real, name), read_real(value.imag, name)
+        number = Real(f"{name} = {mpmath.nstr(value, 15).strip('()')}", lambda: acb(x.ball(), y.ball()))
+    else:
+        text = str(value).strip("()" if isinstance(value, complex) else None)
+        refusal = InputError(f"{name} must be a finite number, such as 10, -1/3 or 1+2i, not {text[:60]!r}")
+        number = _formula(text, name, acb, refusal)
+    with working(4096):
+        is_real = number.ball().imag.contains(0)
+    return Real(number.text, lambda: number.ball().real) if is_real else number
+
+
+def _formula(text: str, name: str, kind: Any, refusal: InputError) -> Real:
     try:
         tree = syntax.parse(text, _FUNCTIONS)
-        real = Real(f"{name} = {text if len(text) <= 40 else text[:39] + '…'}", lambda: _evaluate(tree))
+        real = Real(f"{name} = {text if len(text) <= 40 else text[:39] + '…'}", lambda: _evaluate(tree, kind))
         real.rough()
     except syntax.TextError:
         raise refusal from None
     return real
 
 
-def _evaluate(tree: syntax.Tree) -> Ball:
+def _evaluate(tree: syntax.Tree, kind: Any) -> Ball:
+    """The value as a ball of that kind, arb or acb."""
     tree = syntax.factors_beside(tree)
-    args = [_evaluate(arg) for arg in tree.args]
+    args = [_evaluate(arg, kind) for arg in tree.args]
     match tree.kind:
         case "number":
-            return arb(tree.value)
+            return kind(tree.value)
         case "name" if tree.name in ("pi", "π"):
-            return arb.pi()
+            return kind.pi()
+        case "name" if tree.name in _IMAGINARY_UNITS and kind is acb:
+            return acb(0, 1)
         case "call" if len(args) == 1:
             return getattr(args[0], tree.name)()
         case "+":
@@ -91,7 +120,7 @@ def _evaluate(tree: syntax.Tree) -> Ball:
 
 
 def in_range(x: Real) -> Real:
-    size = x.rough()
+    size = abs(x.rough())
     if size != 0 and abs(log2(size)) > MOST_DECADES * math.log2(10) + 1e-6:
         raise InputError(f"{x.text} is out of range: sizes run from 1e-{MOST_DECADES} to 1e{MOST_DECADES}")
     return x
