@@ -8,7 +8,10 @@ from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 from dsflint.errors import InputError
 from dsflint.numbers.exact import as_rational, rational
 from dsflint.series.graph import algebra
+from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Node
+from dsflint.series.long_runs import memory
+from dsflint.series.long_runs.options import Options
 
 
 def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
@@ -28,15 +31,21 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
         return Known(terms, 0, None if exact else int(data.prec())), data.variable()
     if (number := as_rational(data)) is not None:
         return Known([number]), None
+    if callable(data) and not isinstance(data, Iterable):
+        return Generated(0, lambda start, stop: (_coefficient(data(n)) for n in range(start, stop))), None
     if isinstance(data, str | bytes | dict | set) or not isinstance(data, Iterable):
         raise InputError(f"cannot make a series from {type(data).__name__}; give a list of coefficients")
     if not isinstance(data, Sized):
         if precision is None:
             raise InputError("an iterator may have no end; give precision=, or a list")
         data = [c for _, c in zip(range(precision), data, strict=False)]
-    if inexact := [c for c in data if isinstance(c, float) and not c.is_integer()]:
-        raise InputError(f"{inexact[0]} is not exact; write it as a Fraction")
-    return Known([rational(c, "a coefficient") for c in data]), None
+    return Known(list(map(_coefficient, data))), None
+
+
+def _coefficient(c: object) -> fmpq:
+    if isinstance(c, float) and not (c.is_integer() and abs(c) <= 2**53):
+        raise InputError(f"{c} is not exact; write it as a Fraction")
+    return rational(c, "a coefficient")
 
 
 def _from_sympy(expression: Any) -> tuple[Node, str | None]:
@@ -63,7 +72,8 @@ def _from_sympy(expression: Any) -> tuple[Node, str | None]:
 def to_poly(x: Known) -> fmpq_poly:
     if x.low < 0:
         raise InputError("the series has negative powers, which FLINT's types cannot hold")
-    return fmpq_poly(list(x.given)).left_shift(x.low)
+    memory.require_terms(x.low * bool(x.given), Options.of().memory)  # or FLINT would abort
+    return fmpq_poly(list(x.given)).left_shift(x.low * bool(x.given))
 
 
 def to_sympy(x: Known, variable: str) -> Any:

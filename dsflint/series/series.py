@@ -3,6 +3,7 @@
 import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from typing import Any, SupportsIndex, overload
 
 from flint import fmpq, fmpq_poly, fmpq_series
@@ -14,6 +15,7 @@ from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.series import convert
+from dsflint.series.elementary import Elementary
 from dsflint.series.evaluators.dispatch import LOCK, compute
 from dsflint.series.first_terms import first_terms
 from dsflint.series.graph import algebra
@@ -52,12 +54,13 @@ def _binary(
     return method
 
 
-class Series(Stored):
+class Series(Elementary, Stored):
     """A formal series with exact rational coefficients, computed when they are asked for.
 
     `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
     `precision=n` a series known below aⁿ. The data may be coefficients from order 0, a FLINT
-    polynomial or series, or a sympy expression. Finitely many negative powers may arise by division.
+    polynomial or series, a sympy expression, or a function that gives the coefficient of order n.
+    Finitely many negative powers may arise by division.
 
     An equation is solved by declaring its unknown, then defining it. The Catalan numbers:
 
@@ -249,20 +252,25 @@ class Series(Stored):
     def __pos__(self) -> "Series":
         return self
 
-    def __pow__(self, exponent: Number) -> "Series":
-        return self._like(functions.power(self._node, rational(exponent, "an exponent")))
+    def __pow__(self, exponent: "Number | Series") -> "Series":
+        if isinstance(exponent, Series):
+            node = exponent._node
+            if not (algebra.is_polynomial(node) and node.low == 0 and exponent._end() <= 1):
+                return (exponent * self.log()).exp()
+            exponent = node.read(0)
+        return self._like(functions.power(self._node, _exponent(exponent)))
+
+    def __rpow__(self, base: Number) -> "Series":
+        return Series(rational(base, "the base of a power")) ** self
+
+    def __xor__(self, other: object) -> "Series":
+        raise InputError("in Python ^ is not a power; write ** instead, as in a**2")
+
+    __rxor__ = __xor__
 
     def sqrt(self) -> "Series":
         """The square root whose leading coefficient is positive. That must be rational."""
         return self ** fmpq(1, 2)
-
-    def exp(self) -> "Series":
-        """exp of a series with constant term 0."""
-        return self._like(functions.exp(self._node))
-
-    def log(self) -> "Series":
-        """log of a series with constant term 1."""
-        return self._like(functions.log(self._node))
 
     def derivative(self) -> "Series":
         """d/da."""
@@ -374,6 +382,18 @@ class Series(Stored):
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
+
+
+def _exponent(value: Number) -> fmpq:
+    """A float counts as the decimal it prints as, unless that is the rounding of a simple fraction."""
+    exponent = rational(value, "an exponent")
+    if isinstance(value, float) and exponent.q > functions.MAX_EXPONENT:
+        p, q = Fraction(value).limit_denominator(1000).as_integer_ratio()
+        raise InputError(
+            f"the exponent {value} is a rounded float; write it exactly, as in h ** Fraction({p}, {q}) "
+            f'or h ** "{p}/{q}"'
+        )
+    return exponent
 
 
 def wrap(node: Node, variable: str | None = None) -> Series:
