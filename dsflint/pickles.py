@@ -1,7 +1,7 @@
 """The one module that our pickles name, so that every other is free to move.
 
 A pickle calls `blank` with the bare name of a class, and then fills the instance in. So a stored class
-keeps its name, and gives a default to any field that it gains.
+keeps its name, and gives a default to any field that it gains. A number calls `exact` or `inexact`.
 """
 
 import importlib
@@ -34,7 +34,28 @@ class Stored:
         name = type(self).__name__
         if _classes.get(name) is not type(self):  # a user's subclass
             return super().__reduce_ex__(protocol)
-        return blank, (name,), self.__getstate__()
+        state = self.__getstate__()
+        return blank, (name,), _with_digits(state) if "mpmath" in sys.modules else state
+
+
+def _with_digits(x: Any) -> Any:
+    """`x`, with mpmath's own numbers replaced by ours, which no version of it rounds on opening."""
+    if type(x) in (list, tuple):
+        return type(x)(map(_with_digits, x))
+    if type(x) is dict:
+        return {key: _with_digits(value) for key, value in x.items()}
+    mpmath = sys.modules["mpmath"]
+    return inexact(x._mpf_) if type(x) is mpmath.mpf else inexact(*x._mpc_) if type(x) is mpmath.mpc else x
+
+
+def exact(x: object) -> Any:
+    """An fmpz or fmpq as a number to hand out."""
+    return importlib.import_module("dsflint.numbers.ordinary").ordinary(x)
+
+
+def inexact(*parts: tuple[int, ...]) -> Any:
+    """The real number with this sign, mantissa, exponent and length, or the complex one with two such."""
+    return importlib.import_module("dsflint.numbers.inexact").from_parts(*parts)
 
 
 def blank(name: str) -> object:

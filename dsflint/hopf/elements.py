@@ -13,6 +13,7 @@ from dsflint.hopf import brackets, cuts, drawing
 from dsflint.hopf.brackets import MOST_NODES, Trees, nodes
 from dsflint.hopf.drawing import order
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, simplest, whole
+from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 
 #: In one operation, which then takes seconds and about a gigabyte at most.
@@ -192,7 +193,7 @@ class Element(_Linear):
         return element(terms)
 
     def __getitem__(self, forest: "Forest | str") -> Exact:
-        return simplest(self._terms.get(Forest(forest)._trees, 0))
+        return ordinary(simplest(self._terms.get(Forest(forest)._trees, 0)))
 
     def __iter__(self) -> Iterator["Forest"]:
         return (forest for forest, _ in self.items())
@@ -203,7 +204,7 @@ class Element(_Linear):
     def items(self) -> Iterator[tuple["Forest", Exact]]:
         """Each forest with its coefficient, in the order of display."""
         for trees in sorted(self._terms, key=lambda trees: order((trees,))):
-            yield forest(trees), simplest(self._terms[trees])
+            yield forest(trees), ordinary(simplest(self._terms[trees]))
 
 
 class Forest(Element):
@@ -277,7 +278,7 @@ class Tensor(_Linear):
 
     def __getitem__(self, forests: "tuple[Forest | str, ...]") -> Exact:
         self._check_factors(len(forests) if isinstance(forests, tuple) else 1, "forest")
-        return simplest(self._terms.get(tuple(map(_read, forests)), 0))
+        return ordinary(simplest(self._terms.get(tuple(map(_read, forests)), 0)))
 
     def __iter__(self) -> Iterator[tuple[Forest, ...]]:
         return (forests for forests, _ in self.items())
@@ -285,7 +286,7 @@ class Tensor(_Linear):
     def items(self) -> Iterator[tuple[tuple[Forest, ...], Exact]]:
         """Each tuple of forests with its coefficient, in the order of display."""
         for key in sorted(self._terms, key=order):
-            yield tuple(map(forest, key)), simplest(self._terms[key])
+            yield tuple(map(forest, key)), ordinary(simplest(self._terms[key]))
 
     def map(self, *maps: Callable[[Forest], Any] | None) -> Any:
         """(f ⊗ g ⊗ …)(t), for maps from forests to elements, tensors or numbers. None is the identity.
@@ -325,7 +326,7 @@ def add_up(values: Iterable[Any]) -> Any:
                 others = value + others if others else value
 
     total = cuts.collect(terms())
-    return others if model is None else model._new(total) + others
+    return ordinary(others) if model is None else model._new(total) + others
 
 
 def _linear(value: "Like | _Linear") -> _Linear:

@@ -54,7 +54,7 @@ def counit(x: Like) -> Exact:
     >>> counit(3 + Element("[]"))
     3
     """
-    return simplest(Element(x)._terms.get((), 0))
+    return Element(x)[""]
 
 
 def grading(x: Like, n: int = 1) -> Element:

@@ -44,7 +44,7 @@ class Weights(Result):
 
     def weight(self, tree: Tree | str) -> Exact:
         """The coefficient of a tree in X."""
-        return equation.weight(Tree(tree)._trees[0], self._s)
+        return ordinary(equation.weight(Tree(tree)._trees[0], self._s))
 
     def __getitem__(self, tree: Tree | str) -> Exact:
         (name,) = Tree(tree)._trees
@@ -70,7 +70,7 @@ class Weights(Result):
 
     def items(self) -> Iterator[tuple[Tree, Exact]]:
         """Each tree with `r[tree]`."""
-        return zip(self, self._values.values(), strict=True)
+        return zip(self, map(ordinary, self._values.values()), strict=True)
 
     @property
     def _nodes(self) -> int:

@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import whole
+from dsflint.numbers.inexact import from_parts
 from dsflint.support import cache
 from dsflint.support.settings import borrowed
 
@@ -48,7 +49,7 @@ def log2(x: Ball) -> float:
 def to_mpf(x: Ball) -> Any:
     """The midpoint with all its bits, whatever mp.dps is."""
     mantissa, exponent = x.mid().man_exp()
-    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+    return from_parts(mpmath.libmp.from_man_exp(mpmath.libmp.MPZ(int(mantissa)), int(exponent)))
 
 
 def short(x: Ball, digits: int = 6) -> str:

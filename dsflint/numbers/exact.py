@@ -20,10 +20,13 @@ _DECIMAL = re.compile(rf"([-+]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[e
 
 
 def simplest(x: int | Exact) -> Exact:
-    """`x` as an fmpz if it is whole, else as an fmpq."""
+    """`x` as a plain fmpz if it is whole, else as a plain fmpq."""
+    if type(x) is fmpz:
+        return x
     if isinstance(x, fmpq):
+        x = x if type(x) is fmpq else fmpq(x)
         return x.p if x.q == 1 else x
-    return x if isinstance(x, fmpz) else fmpz(x)
+    return fmpz(x)
 
 
 def as_rational(value: Any) -> fmpq | None:

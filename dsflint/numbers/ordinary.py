@@ -1,41 +1,232 @@
-"""The exact numbers that we hand out."""
+"""The exact numbers that we hand out: FLINT's, made to mix with every other kind of number.
 
+The engine computes with plain fmpz and fmpq, whose operators are faster. `ordinary` converts a number
+as it is read, and `exact.simplest` and `exact.as_rational` convert it back.
+"""
+
+import numbers
+import operator
 import sys
-from typing import Any
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeVar, cast
 
 from flint import fmpq, fmpz
 
-from dsflint.numbers.exact import Exact
+from dsflint import pickles
+from dsflint.numbers import sage
+from dsflint.numbers.exact import as_rational
+from dsflint.numbers.formatting import formatted
+
+T = TypeVar("T")
+Operation = Callable[[Any, Any], Any]
+
+#: Longer numbers may lie outside the range of a float.
+FLOAT_BITS = 1000
+#: GMP aborts the process, and does not raise, when it cannot hold a number.
+MOST_BITS = 2**34
 
 
-class _Whole(fmpz):
+def ordinary(x: T) -> T:
+    """An fmpz or fmpq as a `Whole` or a `Ratio`. Anything else is returned as it is.
+
+    >>> ordinary(fmpz(3)) / 2 == Fraction(3, 2) == 1.5
+    True
+    """
+    plain: Any = type(x)
+    if (kind := _HANDED_OUT.get(plain)) is None:
+        return x
+    made: T = plain.__new__(kind)
+    plain.__init__(made, x)
+    return made
+
+
+def _plain(x: Any) -> Any:
+    """A rational of Python, FLINT or NumPy as a plain fmpz or fmpq. sympy's own arithmetic is left to it."""
+    if isinstance(x, int | fmpz):
+        return x if type(x) is fmpz else fmpz(x)
+    if isinstance(x, fmpq | numbers.Rational) and not hasattr(x, "free_symbols") and not sage.owns(x):
+        return fmpz(operator.index(x)) if isinstance(x, numbers.Integral) else as_rational(x)
+    return None
+
+
+def _python(x: Any) -> int | Fraction:
+    return int(x) if isinstance(x, fmpz) else Fraction(int(x.p), int(x.q))
+
+
+def _divide(x: Any, y: Any) -> Any:
+    quotient = fmpq(x) / y
+    return quotient.p if quotient.q == 1 and type(x) is type(y) is fmpz else quotient
+
+
+def _floor_divide(x: Any, y: Any) -> Any:
+    return x // y if type(x) is type(y) is fmpz else (fmpq(x) / y).floor()
+
+
+def _modulo(x: Any, y: Any) -> Any:
+    return x % y if type(x) is type(y) is fmpz else x - y * _floor_divide(x, y)
+
+
+def _power(x: Any, y: Any) -> Any:
+    if y.denominator != 1:
+        return _inexact(operator.pow, x, float(y), False)
+    n = int(y)
+    if (x.height_bits() - 1) * abs(n) > MOST_BITS:
+        raise OverflowError("this power has too many digits to hold")
+    return x**n if n >= 0 else _divide(fmpz(1), x**-n)
+
+
+def _inexact(operation: Operation, x: Any, y: float | complex, swap: bool) -> Any:
+    """Arithmetic with a float. It gives an mpf where a float would overflow or vanish."""
+    if x.height_bits() < FLOAT_BITS:
+        return operation(y, float(x)) if swap else operation(float(x), y)
+    import mpmath
+
+    with mpmath.workprec(sys.float_info.mant_dig + 32):
+        wide = mpmath.mpf(ordinary(x))
+        found = operation(y, wide) if swap else operation(wide, y)
+    if mpmath.isnormal(found) and not sys.float_info.min < abs(found) < sys.float_info.max:
+        return found
+    return complex(found) if isinstance(found, mpmath.mpc) else float(found)
+
+
+def _method(operation: Operation, exact: Operation | None = None, swap: bool = False) -> Callable[..., Any]:
+    """An operator's method. `exact` replaces `operation` on plain FLINT numbers, where theirs falls short."""
+    compares = operation in (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge)
+
+    def method(self: Any, other: Any) -> Any:
+        x, y, apply = _plain(self), _plain(other), operation
+        if y is not None:
+            apply = exact or operation
+        elif sage.owns(other):
+            x, y = self._sage_(), other
+        elif isinstance(other, float | complex) and not compares:
+            return _inexact(operation, x, other, swap)
+        elif isinstance(other, float | complex) or type(other).__module__ == "decimal":
+            x, y = _python(x), other
+        else:
+            return NotImplemented
+        return ordinary(apply(y, x) if swap else apply(x, y))
+
+    return method
+
+
+def _both(operation: Operation, exact: Operation | None = None) -> tuple[Any, Any]:
+    return _method(operation, exact), _method(operation, exact, swap=True)
+
+
+def _closed(name: str) -> Any:
+    """FLINT's method of that name, with an ordinary result."""
+    return lambda self, *arguments: ordinary(getattr(_plain(self), name)(*arguments))
+
+
+def _part(name: str) -> Any:
+    return property(lambda self: ordinary(getattr(_plain(self), name)))
+
+
+class _Ordinary:
     __slots__ = ()
 
+    __add__, __radd__ = _both(operator.add)
+    __sub__, __rsub__ = _both(operator.sub)
+    __mul__, __rmul__ = _both(operator.mul)
+    __truediv__, __rtruediv__ = _both(operator.truediv, _divide)
+    __floordiv__, __rfloordiv__ = _both(operator.floordiv, _floor_divide)
+    __mod__, __rmod__ = _both(operator.mod, _modulo)
+    __divmod__, __rdivmod__ = _both(divmod, lambda x, y: (ordinary(x) // y, ordinary(x) % y))
+    _pow, __rpow__ = _both(operator.pow, _power)
+    __eq__, __ne__ = _method(operator.eq), _method(operator.ne)
+    __lt__, __le__ = _method(operator.lt), _method(operator.le)
+    __gt__, __ge__ = _method(operator.gt), _method(operator.ge)
+    __neg__, __pos__, __abs__ = _closed("__neg__"), _closed("__pos__"), _closed("__abs__")
+    __floor__, __ceil__ = _closed("__floor__"), _closed("__ceil__")
+    __trunc__, __round__ = _closed("__trunc__"), _closed("__round__")
+    numerator, denominator = _part("numerator"), _part("denominator")
+    real = property(lambda self: self)
+    imag = property(lambda self: ordinary(fmpz()))
+
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        if modulus is None:
+            return self._pow(exponent)
+        return ordinary(fmpz(pow(*map(operator.index, (cast(Any, self), exponent, modulus)))))
+
+    def __hash__(self) -> int:
+        return hash(_python(self))
+
+    def __format__(self, spec: str) -> str:
+        return formatted(_plain(self), spec)
+
+    def __reduce__(self) -> Any:
+        return pickles.exact, (_plain(self),)
+
+    def conjugate(self) -> Any:
+        return self
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        return int(self.numerator), int(self.denominator)
+
+    def is_integer(self) -> bool:
+        return bool(self.denominator == 1)
+
+    def _mpmath_(self, bits: int, rounding: str) -> Any:
+        import mpmath
+
+        p, q = self.as_integer_ratio()
+        parts = mpmath.libmp.from_int(p) if q == 1 else mpmath.libmp.from_rational(p, q, bits, rounding)
+        return mpmath.mp.make_mpf(parts)
+
+    def _sympy_(self) -> Any:
+        return sys.modules["sympy"].Rational(*self.as_integer_ratio())
+
+    # Sage asks for a conversion by a method named after the ring.
+
+    def __new__(cls, *parts: Any) -> Any:
+        """Sage finds the ring of a matrix by calling the type of each entry on 1, so that gives its own 1."""
+        if sage.is_loaded() and list(map(type, parts)) == [int] and parts[0] == 1:
+            return sage.number(fmpz(1) if issubclass(cls, fmpz) else fmpq(1))
+        return super().__new__(cls)
+
     def _sage_(self) -> Any:
-        return sys.modules["sage.rings.integer"].Integer(int(self))
-
-    def _integer_(self, ring: object = None) -> Any:
-        return self._sage_()
-
-    def _latex_(self) -> str:
-        return str(self)
-
-
-class _Fraction(fmpq):
-    __slots__ = ()
-
-    def _sage_(self) -> Any:
-        return _Whole(self.p)._sage_() / _Whole(self.q)._sage_()
+        return sage.number(_plain(self))
 
     def _rational_(self) -> Any:
-        return self._sage_()
+        return sage.number(fmpq(_plain(self)))
+
+    def _in_ring(self, ring: Any) -> Any:
+        return ring(self._sage_())
+
+    _integer_ = _mpfr_ = _real_double_ = _complex_double_ = _complex_mpfr_field_ = _in_ring
+    _real_mpfi_ = _arb_ = _acb_ = _algebraic_ = _symbolic_ = _polynomial_ = _in_ring
+
+    def parent(self) -> Any:
+        """The ring that Sage puts this number in."""
+        return self._sage_().parent()
 
     def _latex_(self) -> str:
         return str(self._sage_()._latex_())
 
 
-def ordinary(x: Exact) -> Exact:
-    """`x`; in Sage, as a subclass that Sage can coerce. A plain fmpz(2) is not even equal to Sage's 2."""
-    if "sage.rings.integer" not in sys.modules:
-        return x
-    return _Whole(x) if isinstance(x, fmpz) else _Fraction(x) if isinstance(x, fmpq) else x
+class Whole(_Ordinary, fmpz):
+    """An fmpz that behaves as a Python integer, except that a quotient is exact."""
+
+    __slots__ = ()
+
+    __lshift__, __rlshift__ = _both(operator.lshift)
+    __rshift__, __rrshift__ = _both(operator.rshift)
+    __and__, __rand__ = _both(operator.and_)
+    __or__, __ror__ = _both(operator.or_)
+    __xor__, __rxor__ = _both(operator.xor)
+    __invert__ = _closed("__invert__")
+
+
+class Ratio(_Ordinary, fmpq):
+    """An fmpq that behaves as a `fractions.Fraction`."""
+
+    __slots__ = ()
+
+    p, q = _part("p"), _part("q")
+
+
+_HANDED_OUT = {fmpz: Whole, fmpq: Ratio}
+numbers.Integral.register(Whole)
+numbers.Rational.register(Ratio)

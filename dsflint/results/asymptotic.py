@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Column
 
@@ -21,6 +22,9 @@ class Asymptotic(Result):
     formulas: Sequence[tuple[Math, str]] = ()
     notes: Sequence[str] = ()
     modulus: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", ordinary(self.k))
 
     def _page(self) -> Page:
         headings = [Math(name, name) for name in ("n", "A_n", "B_n")]

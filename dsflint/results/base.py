@@ -2,9 +2,12 @@
 
 import os
 from abc import ABC, abstractmethod
+from typing import Any
 
-from dsflint.display import render
+from dsflint.display import frames, render
 from dsflint.display.page import Page
+from dsflint.errors import InputError
+from dsflint.numbers import sage
 from dsflint.pickles import Stored
 
 
@@ -21,7 +24,27 @@ class Result(Stored, ABC):
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
         from dsflint.files import formats
 
-        formats.save(self._page(), path)
+        formats.save(self._whole_page(), path)
+
+    def _whole_page(self) -> Page:
+        """The page for a file or a DataFrame, where that differs from the one on display."""
+        return self._page()
+
+    def to_pandas(self) -> Any:
+        """The whole table as a DataFrame, indexed by n or whatever else its first column holds."""
+        table = self._whole_page().table
+        if table is None:
+            raise InputError("this result has no table")
+        return frames.as_frame(table)
+
+    def to_sage(self) -> Any:
+        """A table of coefficients as Sage's power series, or a real result with all its digits."""
+        if hasattr(self, "_as_series"):
+            return self._as_series().to_sage()
+        value = getattr(self, "value", None)
+        if not (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
+            raise InputError("this result is not one series or one number; convert the part that you need")
+        return sage.real(value, getattr(self, "digits", None))
 
     def __repr__(self) -> str:
         return render.as_text(self._page())

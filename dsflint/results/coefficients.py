@@ -72,6 +72,9 @@ class Coefficients(Result, Column):
     beside: Sequence[tuple[Math, Sequence[Exact]]] = ()
     modulus: int | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "slope", ordinary(self.slope))
+
     @property
     def gamma(self) -> Series:
         if self.modulus is not None:

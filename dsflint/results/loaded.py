@@ -13,6 +13,7 @@ from dsflint.errors import InputError, unknown_word
 from dsflint.files import formats
 from dsflint.files.reading import Value
 from dsflint.numbers.exact import Exact, rational, whole
+from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
 from dsflint.series import Series
@@ -61,7 +62,7 @@ class Loaded(Result):
         start = list(key) if isinstance(key, tuple) else [key]
         for row in self.rows:
             if list(row[: len(start)]) == start:
-                return next((cell for cell in reversed(row) if not isinstance(cell, str)), row[-1])
+                return ordinary(next((cell for cell in reversed(row) if not isinstance(cell, str)), row[-1]))
         raise InputError(f"no row starts with {key!r}")
 
     def __getattr__(self, name: str) -> Column:

@@ -1,7 +1,6 @@
 """The self-energy as a double series."""
 
 import operator
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -63,12 +62,10 @@ class Logs(Result):
         table = Table([Math("n", "n"), "the coefficient of a^n"], len(self), row, HEAD_ROWS + TAIL_ROWS)
         return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, self.notes, "r[n, k] is C(n,k)")
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a row n, k, C(n,k) for each coefficient, to a .json, .csv, .tex or .txt file."""
-        from dsflint.files import formats
-
+    def _whole_page(self) -> Page:
+        """A row n, k, C(n,k) for each coefficient."""
         rows: list[list[Cell]] = [
             [n, k, self[n, k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
         ]
         table = Table.of([Math(name, name) for name in ("n", "k", "C(n,k)")], rows)
-        formats.save(replace(self._page(), table=table), path)
+        return replace(self._page(), table=table)

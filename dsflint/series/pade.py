@@ -3,9 +3,10 @@
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from dsflint.errors import InputError
+from dsflint.numbers.polynomials import Polynomial, Quotient
 
 
-def pade(f: fmpq_poly, m: int, n: int) -> tuple[fmpq_poly, fmpq_poly]:
+def pade(f: fmpq_poly, m: int, n: int) -> Quotient:
     """(p, q) in lowest terms, of degrees at most m and n, with q(0) = 1 and q·f = p below order m + n + 1."""
     c = [f[k] for k in range(m + n + 1)]
     # Orders m+1 … m+n of q·f vanish: a Toeplitz system for q_1 … q_n, which may be singular.
@@ -20,4 +21,4 @@ def pade(f: fmpq_poly, m: int, n: int) -> tuple[fmpq_poly, fmpq_poly]:
     p = f.mul_low(q, m + 1)
     common = p.gcd(q)
     common /= common[0]
-    return p / common, q / common
+    return Quotient((Polynomial(p / common), Polynomial(q / common)))

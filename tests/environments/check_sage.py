@@ -31,6 +31,29 @@ c = dsflint.Series.unknown("c", initial=[1]); c.define(1 + 2 * a * c^2 / 2)
 assert c[30] == binomial(60, 30) / 31 and ZZ(r[3]).factor() == factor(376) and 376 == r[3] and 2 * r[3] == 752
 assert QQ(r.gamma[2]) == r.gamma[2] == 11/216 and dsflint.scalar.growth().power == 23/12
 assert loads(dumps(r))[3] == 376 and 1 == a.exp() * (-a).exp()
+assert r[3] + r[2] == 387 and -r[3] == -376 and 387 == r[3] + r[2] and r[5]/r[4] == 1427156/20241
+assert QQ(r[3]) == 376 and RR(r.gamma[2]) == RR(11/216) and is_prime(r[2]) and not is_prime(r[3])
+assert matrix(2, 2, r[1:5]).det() == 16105 and matrix(2, 2, r.gamma[1:5]).base_ring() is QQ
+assert vector(ZZ, r[1:4]) == vector([1, 11, 376]) and GF(7)(r[3]) == 5 and gcd(r[3], 8) == 8 and r[2] > 21/2
+assert r[2] * 0.5 == 5.5 and RDF(r[2]) == CC(r[2]) == CDF(r[2]) == 11 and 2^r[2] == 2048 and r[2]^-1 == 1/11
+assert {376: 1}[r[3]] == 1 and binomial(r[2], 2) == 55 and f"{r[30]:.3e}" == f"{float(r[30]):.3e}"
+R.<x> = PowerSeriesRing(QQ)
+assert R(r.gamma[:5]) == r.gamma.to_sage(5).polynomial()(x) and R(r[2]) == 11 and (r[2] * x)[1] == 11
+assert QQ["t"](r[1:3]).list() == [1, 11] and ZZ["t"](r[1:3])(r[2]) == 122 and r.to_sage()[3] == 376
+v = dsflint.yukawa.value(a=1, digits=50)
+import mpmath
+assert abs(RealField(170)(v.value) - RealField(170)(mpmath.nstr(v.value, 60))) < 1e-49
+assert abs(v.to_sage() - RealField(170)(v.value)) < 1e-49 and ComplexField(170)(v.value) == v.to_sage()
+L.<x> = LaurentSeriesRing(QQ)
+h = dsflint.Series(1/x^2 + 3 + O(x^3))
+assert h[-2:3] == [1, 0, 3, 0, 0] and h.precision == 3 and h.to_sage() == 1/x^2 + 3 + O(x^3)
+assert dsflint.Series(x^2 + O(x^4))[:4] == [0, 0, 1, 0] and dsflint.Series(O(x^4)).precision == 4
+assert repr(dsflint.Series(QQ["t"]([0, 1, 1/2]))) == "t + 1/2*t^2" and dsflint.Series(ZZ["t"](3))[0] == 3
+assert dsflint.Series(LaurentPolynomialRing(QQ, "w").gen()^-1)[-1] == 1
+Z.<z> = LazyLaurentSeriesRing(QQ)
+assert dsflint.Series(1/z/(1 - z - z^2))[-1:5] == [1, 1, 2, 3, 5, 8] and dsflint.Series(z.exp())[40] == 1/factorial(40)
+assert (1 + a)(1/2) == 3/2 and (1 + a)(0.5) == 1.5 and a.exp().pade(1, 1)(1/2) == 5/3
+assert (1 + a/3)(RealField(200)(1)) == RealField(200)(4/3) and a.exp().pade(1, 1)[0](1/2) == 5/4
 assert dsflint.paper().ok
 %ds scalar 5
 print("all", "done")
