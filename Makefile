@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench test-sage test-browser test-install
+.PHONY: run test lint bench test-sage test-browser test-latex test-install
 
 run: .venv/has-run
 	$(BIN)/ipython --ext dsflint -i -c "%ds scalar 500"
@@ -26,6 +26,10 @@ test-sage: .venv-sage/has-sage
 test-browser: .venv/has-test
 	$(BIN)/python -m pip install --quiet jupyterlab playwright
 	$(BIN)/python -m pytest tests/environments/check_browser.py
+
+# Needs pdflatex on the PATH (Debian's texlive-latex-base).
+test-latex: .venv/has-test
+	$(BIN)/python -m pytest tests/environments/check_latex.py
 
 test-install: .venv/has-test
 	$(BIN)/python -m pytest tests/environments/check_install.py

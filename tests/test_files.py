@@ -124,6 +124,25 @@ def test_a_bad_name_is_refused(tmp_path, name, message):
         ("n\tG n\n1\t1\n2\t-11\n3\t376\n", 1),
         ("G,n\n1,1\n-11,2\n376,3\n", 1),
         ("+ 1\n- 11\n376", 0),
+        ("[1, 1; 2, -11;\n 3, 376]", 1),
+        ("%1 = [4 1; 5 -11; 6 376]", 4),
+        ("[1; -11; 376]", 0),
+        ("v = [1, -11, 376]~", 0),
+        ("a(1) = 1\na(2) = -11\na(3) = 376\n", 1),
+        ("Results\nG_1 1\nG_2 -11\nG_3 376\n", 1),
+        ("G_1,1\nG_2,-11\nG_3,376\n", 1),
+        ("c[0] := 1; c[1] := -11;\nc[2] := 376;", 0),
+        ("n=7: 1\nn=8: -11\nn=9: 376", 7),
+        ("1 -> 1\n2 -> -11\n3 -> 376", 1),
+        ("A051862 ,1,-11,376,\n", 0),
+        ("A051862: 1, -11,\n376", 0),
+        ("%I A051862\n%S A051862 1,-11,\n%T A051862 376\n%N A051862 Loops, 2 a time\n%O A051862 1,2\n", 1),
+        (",0\n0,1\n1,-11\n2,376\n", 0),
+        (",n,G\n0,1,1\n1,2,-11\n2,3,376\n", 1),
+        ('n,G,remark\n1,1,one loop\n2,-11,\n3,376,"2 trees, both; checked"\n', 1),
+        ("1,1\n2,-11,new; unchecked\n3,376\n", 1),
+        ("n,source,G\n1,BK,1\n2,BK,-11\n3,n/a,376\n", 1),
+        ("n,G,note\n1,1,\n2,-11,\n3,376,last\n", 1),
         ("My series\n1\n-11\n376\n", 0),
     ],
 )
@@ -155,6 +174,19 @@ def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
         ("{1, 2,\n 3", "line"),
         ("1\n1/0\n", "line 2"),
         ("1\n2\nthe end\n", "line 3"),
+        ("1, 1,\n2, 5,\n3, 14\n", "line 1: two numbers a line"),
+        ("1, 1,\n2, 5,\n", "line 1: two numbers a line"),
+        ("1, 11\n376, 20241\n", "line 2: .* one wrapped list"),
+        ("1 1\n2 5\n14\n", "line 3: .* one wrapped list"),
+        ("[1, 11; 376, 20241]", "should count"),
+        ("a(1) = 1\na(3) = 376", "line 2: the first column should count"),
+        ("A_1 1\nB_2 11", "line 2: expected a term like 'A_1 1'"),
+        ("a(1) = 1\n11\n376", "line 2"),
+        ("a(1) = 1.5\na(2) = 2", "line 1: .* may be rounded"),
+        ("one 1\ntwo 11\nthree 376", "line 1"),
+        ("A051862 ,1,11,\nA000699 ,1,1,4,", "line 2: A000699 follows"),
+        ("1,one\n2,eleven", "none of coefficients"),
+        ("n,G,H\n1,1,2\n2,11,lost", "line 3"),
         ("", "no numbers"),
         ('{"format": "dsflint", "version": 99}', "version 99"),
         ('{"format": "dsflint", "version": 1}', "damaged"),
@@ -170,3 +202,38 @@ def test_an_unclear_file_names_its_line(tmp_path, text, message):
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="No such file"):
         load(tmp_path / "none.csv")
+
+
+def test_a_column_that_is_left_out_is_named(tmp_path):
+    (tmp_path / "g.csv").write_text("n,G,remark\n1,1,first\n2,11,second\n")
+    assert "Column 3 is text" in repr(load(tmp_path / "g.csv"))
+
+
+def test_a_long_file_shows_progress_and_has_a_limit(tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setattr("dsflint.display.progress._Bar.update", lambda bar, fraction: seen.append(fraction))
+    (tmp_path / "b.txt").write_text("".join(f"{n} {-n}\n" for n in range(5000)))
+    assert load(tmp_path / "b.txt", most_rows=5000)[4999] == -4999
+    assert len(seen) > 10 and seen == sorted(seen) and 0.9 < seen[-1] <= 1
+    (tmp_path / "line.txt").write_text(",".join(map(str, range(5000))))
+    for name in "b.txt", "line.txt":
+        with pytest.raises(InputError, match="more than 4,000 rows"):
+            load(tmp_path / name, most_rows=4000)
+    monkeypatch.setattr("dsflint.files.formats._SURELY_FITS", 0)
+    monkeypatch.setattr("dsflint.files.formats._COPIES", 10**12)
+    with pytest.raises(InputError, match="GB of memory"):
+        load(tmp_path / "b.txt")
+
+
+@pytest.mark.parametrize(
+    ("make", "fault"),
+    [
+        (lambda: scalar.series(300), ""),
+        (lambda: scalar.series(400), "terms of over 1,000 digits"),
+        (lambda: scalar.asymptotic(3), "3 columns in place of 2"),
+        (lambda: solve("g = a + g^2/3", 4), "fractions"),
+    ],
+)
+def test_a_txt_file_that_the_oeis_would_refuse_says_so(tmp_path, capsys, make, fault):
+    make().save(tmp_path / "b.txt")
+    assert capsys.readouterr().err.partition("would not take it: it has ")[2].strip() == fault

@@ -1,6 +1,6 @@
 """What a result shows, apart from how it is drawn."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -25,7 +25,14 @@ class Drawing:
     name: str
 
 
-#: Exact numbers are abridged on display and whole in files. A str is always plain text.
+@dataclass(frozen=True)
+class Illustrated(Math):
+    """A formula that a notebook shows with pictures in it."""
+
+    html: str
+
+
+#: Exact numbers are abridged on display and whole in files. In a str, symbols such as G_n are typeset.
 Cell: TypeAlias = str | int | Exact | Math | Drawing
 
 
@@ -38,6 +45,8 @@ class Table:
     row: Callable[[int], Sequence[Cell]]
     #: A longer table shows only its head and its tail.
     most_rows: int = MOST_ROWS
+    #: Formulas to display under some rows, by the row's number from 0.
+    under: Mapping[int, Sequence[Math]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, columns: Sequence[str | Math], rows: Sequence[Sequence[Cell]]) -> "Table":
@@ -47,12 +56,11 @@ class Table:
     def rows(self) -> Iterator[list[Cell]]:
         return (list(self.row(i)) for i in range(self.length))
 
-    def shown(self, full: bool) -> list[Sequence[Cell] | None]:
-        """The rows to display, with None in the place of those left out."""
+    def shown(self, full: bool) -> list[int | None]:
+        """The numbers of the rows to display, with None in the place of those left out."""
         if full or self.length <= self.most_rows:
-            return [self.row(i) for i in range(self.length)]
-        tail = range(self.length - TAIL_ROWS, self.length)
-        return [*map(self.row, range(HEAD_ROWS)), None, *map(self.row, tail)]
+            return list(range(self.length))
+        return [*range(HEAD_ROWS), None, *range(self.length - TAIL_ROWS, self.length)]
 
 
 @dataclass(frozen=True)
@@ -69,3 +77,7 @@ class Page(Stored):
     facts: dict[str, object] = field(default_factory=dict)
     #: A narrower table to display, where `table` has more columns than would fit.
     preview: Table | None = None
+    #: The answer in a sentence, shown before all else.
+    verdict: str = ""
+    #: Whether the text is a user's, such as a file's name and headings, and so must not be typeset.
+    verbatim: bool = False

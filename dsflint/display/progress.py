@@ -1,17 +1,20 @@
 """Slow jobs: a bar that appears after about a second and goes at the end, or a refusal at the start."""
 
+import itertools
 import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from dsflint.errors import InputError
 
 DELAY = 1.0  # seconds
 MOST_SECONDS = 3600
+_BATCH = 1000
+T = TypeVar("T")
 _thread = threading.local()
 
 
@@ -28,6 +31,24 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     finally:
         _thread.busy = False
         bar.close()
+
+
+class Passes:
+    """The progress of a job that goes over many cheap items, about `count` times."""
+
+    def __init__(self, done: Callable[[float], None], count: int) -> None:
+        self._done, self._count, self._finished = done, count, 0
+
+    def __call__(self, items: Sequence[T]) -> Iterator[T]:
+        """One pass over `items`."""
+
+        def batches() -> Iterator[Sequence[T]]:
+            for start in range(0, len(items), _BATCH):
+                self._done((self._finished + start / len(items)) / self._count)
+                yield items[start : start + _BATCH]
+            self._finished += len(items) > 1
+
+        return itertools.chain.from_iterable(batches())
 
 
 def refuse_if_slow(what: str, log_seconds: float, advice: str = "") -> None:

@@ -5,16 +5,18 @@ import itertools
 import shutil
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
-from dsflint.display import typeset
-from dsflint.display.page import NUMBERS, Cell, Drawing, Page, Table
+from dsflint.display import prose, typeset
+from dsflint.display.page import NUMBERS, Cell, Drawing, Illustrated, Page, Table
 from dsflint.display.typeset import Math, latex_text, printable
 from dsflint.numbers.exact import abridge
 
 _NOTEBOOK_WIDTH = 110
+_PAPER_WIDTH = 66
+_NARROWEST = 12
 #: Longer text and formulas are cut on display.
 _MOST_CHARACTERS = 1500
 
@@ -32,7 +34,9 @@ class _View:
     def __init__(self, page: Page, width: int, full: bool = False) -> None:
         self.page, self.full = page, full
         self.table = (None if full else page.preview) or page.table or Table.of([], [])
-        self.rows = self.table.shown(full)
+        shown = self.table.shown(full)
+        self.rows = [None if i is None else self.table.row(i) for i in shown]
+        self.under = [() if i is None else self.table.under.get(i, ()) for i in shown]
         columns = list(zip(*filter(None, self.rows), strict=True))
         self.numeric = [any(isinstance(cell, NUMBERS) for cell in column) for column in columns]
         self.numeric = self.numeric or [False] * len(self.table.columns)
@@ -54,6 +58,9 @@ class _View:
 
     def typesets(self, cell: Math) -> bool:
         return self.full or len(cell.text) <= _MOST_CHARACTERS
+
+    def pieces(self, text: str) -> Sequence[str | Math]:
+        return [text] if self.page.verbatim else prose.pieces(text)
 
     def notes(self) -> list[str]:
         """Call this last: it knows by then whether anything was left out."""
@@ -78,49 +85,70 @@ def as_text(page: Page, full: bool = False) -> str:
     def wrap(text: str, indent: str = "") -> list[str]:
         return textwrap.wrap(printable(text), width, initial_indent=indent, subsequent_indent=indent * 3)
 
-    blocks = [wrap(page.title)]
+    blocks = [wrap(page.title) + wrap(page.verdict)]
     labelled = (f"{view.text(formula)}    {label}" for formula, label in page.formulas)
     blocks.append([line for text in labelled for line in wrap(text, "  ")])
     if page.table:
         gap = ["⋮"] + [""] * (len(view.table.columns) - 1)
         cells = [[printable(view.text(c)) for c in row or gap] for row in [view.table.columns, *view.rows]]
-        blocks.append(_grid(cells, view.numeric, None if full else width))
+        widths = _widths(cells, view.numeric, width, full)
+        head, *body = cells
+        runs_on = [full and any(len(row[k]) > w for row in body) for k, w in enumerate(widths)]
+        right = [is_number and not long for is_number, long in zip(view.numeric, runs_on, strict=True)]
+        lines = [*_aligned(head, widths, right), "  ".join(printable("─") * w for w in widths)]
+        indent = " " * (widths[0] + 4)
+        for row, formulas in zip(body, view.under, strict=True):
+            lines += _aligned(row, widths, right, whole=full)
+            for text in map(printable, map(view.text, formulas)):
+                lines += textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=indent + "    ")
+        blocks.append(lines)
     blocks.append([line for note in view.notes() for line in wrap(note)])
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def _grid(cells: list[list[str]], numeric: Sequence[bool], width: int | None) -> list[str]:
-    """Aligned columns. Numbers go to the right; the widest text is wrapped until the table fits."""
-    widths = [max(len(line) for cell in col for line in cell.split("\n")) for col in zip(*cells, strict=True)]
-    flexible = [i for i, is_number in enumerate(numeric) if not is_number]
-    while width and flexible and sum(widths) + 2 * (len(widths) - 1) > width:
+def _widths(cells: list[list[str]], numeric: list[bool], width: int, full: bool) -> list[int]:
+    """The width of each column. The widest text is narrowed, to be wrapped, until the table fits.
+
+    In a `full` table that does not fit, long cells run on, and so the others are not padded to match.
+    """
+    columns = list(zip(*cells, strict=True))
+    widths = [max(len(line) for cell in column for line in cell.split("\n")) for column in columns]
+    flexible = [i for i, is_number in enumerate(numeric) if full or not is_number]
+    while flexible and sum(widths) + 2 * (len(widths) - 1) > width:
         widest = max(flexible, key=widths.__getitem__)
-        if widths[widest] <= 12:
+        if full and widths[widest] > _NARROWEST:
+            widths[widest] = len(cells[0][widest])
+            flexible.remove(widest)
+        elif widths[widest] > _NARROWEST:
+            widths[widest] -= 1
+        else:
             break
-        widths[widest] -= 1
-    lines = []
-    for row in [cells[0], [printable("─") * w for w in widths], *cells[1:]]:
-        stacks = [
-            cell.split("\n") if "\n" in cell or len(cell) <= w else textwrap.wrap(cell, w)
-            for cell, w in zip(row, widths, strict=True)
-        ]
-        for parts in itertools.zip_longest(*stacks, fillvalue=""):
-            padded = zip(parts, widths, numeric, strict=True)
-            lines.append("  ".join(p.rjust(w) if right else p.ljust(w) for p, w, right in padded).rstrip())
-    return lines
+    return widths
+
+
+def _aligned(row: list[str], widths: list[int], numeric: list[bool], whole: bool = False) -> Iterator[str]:
+    """The lines of a row, with numbers to the right."""
+    stacks = [
+        cell.split("\n") if whole or "\n" in cell or len(cell) <= w else textwrap.wrap(cell, w)
+        for cell, w in zip(row, widths, strict=True)
+    ]
+    for parts in itertools.zip_longest(*stacks, fillvalue=""):
+        padded = zip(parts, widths, numeric, strict=True)
+        yield "  ".join(p.rjust(w) if right else p.ljust(w) for p, w, right in padded).rstrip()
 
 
 def as_html(page: Page) -> str:
     view = _View(page, _NOTEBOOK_WIDTH)
 
-    def show(cell: Cell) -> str:
+    def show(cell: Cell, style: str = "") -> str:
         if isinstance(cell, Drawing):
             return cell.svg
+        if isinstance(cell, Illustrated):
+            return cell.html
         if isinstance(cell, Math) and view.typesets(cell):
-            return rf"\({html.escape(cell.latex)}\)"
-        # MathJax does not look for delimiters across elements, so a $ or \ in text stays text.
-        escaped = html.escape(view.text(cell))
-        return escaped.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+            return "<wbr>".join(rf"\({style}{html.escape(part)}\)" for part in prose.breaks(cell.latex, 20))
+        text = view.text(cell)
+        return "".join(show(p) if isinstance(p, Math) else _inert_html(p) for p in view.pieces(text))
 
     def row(tag: str, cells: Sequence[Cell]) -> str:
         sides = ("right" if is_number else "left" for is_number in view.numeric)
@@ -128,38 +156,67 @@ def as_html(page: Page) -> str:
         inner = "".join(f'<{tag} style="text-align:{side}">{show(c)}</{tag}>' for c, side in aligned)
         return f"<tr>{inner}</tr>"
 
-    parts = [f"<p><b>{show(page.title)}</b></p>"]
+    def under(formulas: Sequence[Math]) -> str:
+        span = f'colspan="{len(view.numeric) - 1}" style="text-align:left;padding-left:2em"'
+        return f"<tr><td></td><td {span}>{'<br>'.join(map(show, formulas))}</td></tr>" if formulas else ""
+
+    parts = [f"<p><b>{show(page.title)}</b>{'<br>' * bool(page.verdict)}{show(page.verdict)}</p>"]
     for formula, label in page.formulas:
-        displayed = Math(formula.text, r"\displaystyle " + formula.latex)
-        parts.append(f'<p style="margin:0.4em 2em">{show(displayed)}&emsp;&emsp;{show(label)}</p>')
+        displayed = show(formula, r"\displaystyle ")
+        parts.append(f'<p style="margin:0.4em 2em">{displayed}&emsp;&emsp;{show(label)}</p>')
     if page.table:
         gap = ["⋮"] * len(view.table.columns)
-        body = "".join(row("td", cells or gap) for cells in view.rows)
+        rows = zip(view.rows, view.under, strict=True)
+        body = "".join(row("td", cells or gap) + under(formulas) for cells, formulas in rows)
         style = "margin-left:0;table-layout:auto;font-variant-numeric:tabular-nums"
         head = row("th", view.table.columns)
         parts.append(f'<table style="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>')
     parts += [f'<p style="margin:0;opacity:0.75"><small>{show(note)}</small></p>' for note in view.notes()]
-    return f"<div>{''.join(parts)}</div>"
+    return f'<div style="overflow-x:auto">{"".join(parts)}</div>'
+
+
+def _inert_html(text: str) -> str:
+    """Text that stays text, and in which a long word, such as a decimal, may wrap."""
+    # MathJax does not look for delimiters across elements.
+    escaped = html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    long = len(prose.runs(text, 1)) > 1
+    return f'<span style="overflow-wrap:anywhere;white-space:normal">{escaped}</span>' if long else escaped
 
 
 def as_latex(page: Page) -> str:
     """The abridged page, for math mode."""
-    view = _View(page, _NOTEBOOK_WIDTH)
+    view = _View(page, _PAPER_WIDTH)
 
     def show(cell: Cell) -> str:
         if isinstance(cell, NUMBERS):
             return typeset.number(cell, view.digits).latex
         if isinstance(cell, Math) and view.typesets(cell):
             return cell.latex
-        return rf"\text{{{latex_text(cell.name if isinstance(cell, Drawing) else view.text(cell))}}}"
+        text = cell.name if isinstance(cell, Drawing) else view.text(cell)
+        lines = [
+            "".join(
+                p.latex if isinstance(p, Math) else rf"\text{{{latex_text(p)}}}" for p in view.pieces(line)
+            )
+            for line in textwrap.wrap(text, _PAPER_WIDTH)
+        ]
+        return _array("l", lines) if len(lines) > 1 else "".join(lines)
 
     lines = [
-        show(page.title),
+        *map(show, filter(None, [page.title, page.verdict])),
         *(rf"{show(formula)} \qquad {show(label)}" for formula, label in page.formulas),
     ]
     if page.table:
         gap = [Math("⋮", r"\vdots")]
-        head, *body = (" & ".join(map(show, cells or gap)) for cells in [view.table.columns, *view.rows])
+        body = []
+        for cells, formulas in zip(view.rows, view.under, strict=True):
+            body += [" & ".join(map(show, cells or gap)), *(rf"& \quad {show(f)}" for f in formulas)]
         sides = "".join("r" if is_number else "l" for is_number in view.numeric)
-        lines.append(rf"\begin{{array}}{{{sides}}} {head} \\ \hline " + r" \\ ".join(body) + r" \end{array}")
-    return r"\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}"
+        lines.append(_array(sides, [" & ".join(map(show, view.table.columns)), *body], r"\hline "))
+    return _array("l", lines)
+
+
+def _array(columns: str, rows: list[str], rule: str = "") -> str:
+    # LaTeX would take a [ or * that starts a row for a part of the line break before it.
+    head, *body = ("{}" * row.startswith(("[", "*")) + row for row in rows or [""])
+    below = rf" \\ {rule}" + r" \\ ".join(body) if body else ""
+    return rf"\begin{{array}}{{{columns}}} {head}{below} \end{{array}}"

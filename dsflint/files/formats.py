@@ -1,14 +1,23 @@
 """Which format a file is written or read in. docs/files.md describes them."""
 
 import os
+import re
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from dsflint.display.page import Page, Table
+from dsflint.display.progress import Passes, progress
 from dsflint.errors import InputError
-from dsflint.files import json_result, reading, writing
+from dsflint.files import json_result, lists, reading, writing
 from dsflint.files.reading import Grid
 from dsflint.support import atomic
+
+#: Of a list or a delimited table. A row takes about half a kilobyte while it is read.
+MOST_ROWS = 3_000_000
+#: A file is held as bytes, text, lines and cells.
+_COPIES = 4
+_SURELY_FITS = 10**8  # bytes
 
 _WRITERS: dict[str, Callable[[Page, Table], Iterator[str]]] = {
     ".json": json_result.write,
@@ -23,24 +32,39 @@ def check_target(path: str | os.PathLike[str]) -> Path:
 
 
 def save(page: Page, path: str | os.PathLike[str]) -> None:
-    target = check_target(path)
+    target, table = check_target(path), page.table or Table.of([], [])
     with atomic.replacing(target) as stream:
-        for text in _WRITERS[target.suffix.lower()](page, page.table or Table.of([], [])):
+        for text in _WRITERS[target.suffix.lower()](page, table):
             stream.write(text.encode())
+    if target.suffix.lower() == ".txt" and (faults := writing.b_file_faults(table)):
+        print(f"dsflint: {target.name} is saved, but the OEIS would not take it: {faults}", file=sys.stderr)
 
 
-def read(path: str | os.PathLike[str]) -> tuple[Grid, Page]:
+def read(path: str | os.PathLike[str], most_rows: int = MOST_ROWS) -> tuple[Grid, Page]:
     """The table in a file, whatever its ending, and what else the file says of it."""
     try:
         file = Path(path).expanduser()
         if file.exists() and not (file.is_file() or file.is_fifo()):
             raise InputError("it is not a file")
-        text = reading.decode(file.read_bytes())
-        about = Page(file.name, access="r[n] is whole")
-        if text.lstrip().startswith("{") and text.lstrip()[1:].lstrip().startswith('"'):
-            grid, about = json_result.read(text)
-        else:
-            grid = reading.from_tex(text) if r"\begin{" in text else reading.from_text(text)
+        _check_memory(file.stat().st_size)
+        with progress(f"reading {file.name}") as done:
+            text = reading.decode(file.read_bytes())
+            if re.match(r'\s*\{\s*"', text):
+                return json_result.read(text, Passes(done, 1))
+            if r"\begin{" in text:
+                grid = reading.from_tex(text)
+            else:
+                grid = lists.from_text(text, most_rows, Passes(done, 3))
     except (OSError, TypeError, InputError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return grid, about
+    return grid, Page(file.name, notes=grid.notes, access="r[n] is whole")
+
+
+def _check_memory(size: int) -> None:
+    if size > _SURELY_FITS:
+        import psutil
+
+        if _COPIES * size > (free := psutil.virtual_memory().available):
+            raise InputError(
+                f"it needs {_COPIES * size / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB is free"
+            )

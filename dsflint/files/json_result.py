@@ -7,11 +7,12 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from dsflint.display.page import NUMBERS, Page, Table
+from dsflint.display.progress import Passes
 from dsflint.display.render import plain
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.files import reading
 from dsflint.files.reading import Grid, Value
+from dsflint.numbers.exact import simplest
 
 JSON_VERSION = 1
 
@@ -22,7 +23,7 @@ def write(page: Page, table: Table) -> Iterator[str]:
         "version": JSON_VERSION,
         "title": page.title,
         "formulas": [[formula.text, formula.latex, label] for formula, label in page.formulas],
-        "notes": list(page.notes),
+        "notes": [*filter(None, [page.verdict]), *page.notes],
         "facts": page.facts,
         "columns": list(map(plain, table.columns)),
     }
@@ -34,7 +35,7 @@ def write(page: Page, table: Table) -> Iterator[str]:
     yield "\n ]\n}\n"
 
 
-def read(text: str) -> tuple[Grid, Page]:
+def read(text: str, tracked: Passes) -> tuple[Grid, Page]:
     try:
         data = json.loads(text, parse_int=lambda digits: int(fmpz(digits)))
     except json.JSONDecodeError as error:
@@ -47,14 +48,12 @@ def read(text: str) -> tuple[Grid, Page]:
         )
 
     def value(cell: Any) -> Value:
-        found = str(cell["text"]) if isinstance(cell, dict) else reading.number(str(fmpq(cell)))
-        assert found is not None
-        return found
+        return str(cell["text"]) if isinstance(cell, dict) else simplest(fmpq(cell))
 
     try:
         formulas = [(Math(str(text), str(latex)), str(label)) for text, latex, label in data["formulas"]]
         notes, facts = list(map(str, data["notes"])), dict(data["facts"])
-        grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in data["rows"]])
+        grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in tracked(data["rows"])])
         if any(len(row) != len(grid.columns) for row in grid.rows):
             raise ValueError("a row does not match the columns")
         return grid, Page(str(data["title"]), formulas, None, notes, "r[n] is whole", facts)

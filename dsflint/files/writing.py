@@ -2,12 +2,23 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterator, Sequence
 
+from flint import fmpz
+
+from dsflint.display import prose
 from dsflint.display.page import NUMBERS, Cell, Page, Table
 from dsflint.display.render import plain
 from dsflint.display.typeset import Math, latex_text, to_ascii
 from dsflint.errors import InputError
+from dsflint.numbers.exact import abridge, simplest
+
+OEIS_DIGITS = 1000
+#: The digits on a line of LaTeX's article class, and those that the gap between two columns would hold.
+_LINE, _PADDING = 68, 3
+_BREAK = "\\allowbreak\n"
 
 
 def as_csv(page: Page, table: Table) -> Iterator[str]:
@@ -39,22 +50,77 @@ def as_b_file(page: Page, table: Table) -> Iterator[str]:
         yield " ".join(map(plain, row)) + "\n"
 
 
+def b_file_faults(table: Table) -> str:
+    """What keeps a table of numbers from being a b-file that the OEIS accepts; "" if nothing does."""
+    fractions = long = False
+    too_long = fmpz(10) ** OEIS_DIGITS
+    for row in table.rows():
+        for x in map(simplest, (cell for cell in row if isinstance(cell, NUMBERS))):
+            fractions |= x.denominator != 1
+            long |= not -too_long < x < too_long
+    faults = {
+        "fractions": fractions,
+        f"{len(table.columns)} columns in place of 2": len(table.columns) != 2,
+        f"terms of over {OEIS_DIGITS:,} digits": long,
+    }
+    return "it has " + ", and ".join(filter(faults.get, faults)) if any(faults.values()) else ""
+
+
 def as_tex(page: Page, table: Table) -> Iterator[str]:
-    def show(cell: Cell) -> str:
+    widths = _shares(table)
+
+    def show(cell: Cell, share: float) -> str:
+        room = max(1, int(share * _LINE + 0.1) - _PADDING)
+        step = min(10, room)
         if isinstance(cell, NUMBERS):
-            text = plain(cell)  # a long number may break after every tenth digit
-            return "$" + "\\allowbreak\n".join(text[i : i + 10] for i in range(0, len(text), 10)) + "$"
-        return f"${cell.latex}$" if isinstance(cell, Math) else latex_text(plain(cell))
+            text = plain(cell)
+            return "$" + _BREAK.join(text[i : i + step] for i in range(0, len(text), step)) + "$"
+        if isinstance(cell, Math):
+            return f"${_BREAK.join(prose.breaks(_unboxed(cell.latex), step))}$"
+        parts = [plain(cell)] if page.verbatim else prose.pieces(plain(cell))
+        return "".join(
+            show(part, share)
+            if isinstance(part, Math)
+            else _BREAK.join(map(latex_text, prose.runs(part, step, min(prose.UNBROKEN, room + 1))))
+            for part in parts
+        )
+
+    def line(cells: Sequence[Cell]) -> str:
+        # \raggedright also keeps a [ that starts a row from being read as a part of the line break before it.
+        shown = (rf"\raggedright {show(cell, share)}" for cell, share in zip(cells, widths, strict=True))
+        return " & ".join(shown) + r" \tabularnewline"
 
     yield f"% {' '.join(to_ascii(page.title).split())}\n% Needs the packages amsmath and longtable.\n"
-    count = len(table.columns)
-    indexed = table.length and isinstance(table.row(0)[0], int)
-    share = rf"p{{{0.84 / max(1, count - bool(indexed)):.2f}\linewidth}}"
-    yield rf"\begin{{longtable}}{{{'r' * bool(indexed) + share * (count - bool(indexed))}}}" + "\n"
-    yield " & ".join(map(show, table.columns)) + " \\tabularnewline \\hline\n"
-    for row in table.rows():
-        yield (
-            " & ".join(r"\raggedright " * (i > 0) + show(c) for i, c in enumerate(row))
-            + " \\tabularnewline\n"
-        )
+    columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in widths)
+    yield rf"\begin{{longtable}}{{{columns}}}" + f"\n{line(table.columns)} \\hline\\endhead\n"
+    yield from (line(row) + "\n" for row in table.rows())
     yield "\\end{longtable}\n"
+
+
+def _unboxed(latex: str) -> str:
+    r"""A formula without the boxes that TeX never breaks: a long \text, and all between \left and \right."""
+
+    def word_by_word(text: re.Match[str]) -> str:
+        return _BREAK.join(rf"\text{{{word}}}" for word in re.findall(r"\s*\S+\s*", text[1]))
+
+    latex = re.sub(r"\\(l)eft\b|\\(r)ight\b", r"\\big\1\2", latex)
+    return re.sub(r"(?<![_^])\\text\{([^{}\\$]{12,})\}", word_by_word, latex)
+
+
+def _shares(table: Table) -> list[float]:
+    """The part of the line for each column: what its longest word needs, and then more for longer cells."""
+    sample = [table.columns, *(table.row(i) for i in table.shown(False) if i is not None)]
+    columns = [
+        [abridge(cell, _LINE) if isinstance(cell, NUMBERS) else to_ascii(plain(cell)) for cell in column]
+        for column in zip(*sample, strict=True)
+    ]
+    words = [max(len(c) if len(c) < 9 else max(map(len, c.split(" "))) for c in column) for column in columns]
+    fits = (k for k in range(prose.UNBROKEN, 0, -1) if sum(min(n, k) + _PADDING for n in words) <= _LINE)
+    longest = next(fits, 1)
+    least = [min(word, longest) + _PADDING for word in words]
+    more = [
+        min(_LINE, max(map(len, column))) + _PADDING - n for column, n in zip(columns, least, strict=True)
+    ]
+    granted = min(1, max(0, _LINE - sum(least)) / max(1, sum(more)))
+    widths = [n + granted * extra for n, extra in zip(least, more, strict=True)]
+    return [math.floor(1000 * width / max(_LINE, sum(widths))) / 1000 for width in widths]

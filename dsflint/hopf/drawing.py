@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from dsflint.display.page import Drawing
+from dsflint.display.page import Drawing, Illustrated
 from dsflint.display.typeset import Math, printable
 from dsflint.hopf.brackets import Trees, children, nodes
 from dsflint.numbers.exact import Exact, abridge, counted
@@ -103,6 +103,18 @@ def sum_as_math(terms: Sequence[Term]) -> Math:
     text = " ".join(word for term in terms for word in term)
     latex = text.replace("] [", r"]\,[").replace("⊗", r"\otimes").replace("…", r"\ldots ")
     return Math(text, latex.replace("(", r"\text{(").replace(")", ")}"))
+
+
+def illustrated(formula: Math) -> Illustrated:
+    """A formula in which a notebook draws each tree. The trees must stand outside all braces."""
+    parts, depth = [""], 0
+    for c in formula.latex:
+        if (depth == 0 and c == "[") or (depth == 0 and parts[-1].startswith("[")):
+            parts.append("")
+        parts[-1] += c
+        depth += (c == "[") - (c == "]")
+    shown = (_svg(p) if p.startswith("[") else rf"\({{}}{html.escape(p)}{{}}\)" for p in parts if p)
+    return Illustrated(formula.text, formula.latex, "".join(shown))
 
 
 def sum_as_text(terms: Sequence[Term], width: int) -> str:

@@ -210,8 +210,8 @@ def _steps(proof: Proof) -> Iterator[tuple[str, str, str, Cases]]:
     yield (
         "(67)",
         "S⋆Y is 0 on products, S⋆Y² is 0 on three factors, and S⋆Y²(X_i X_j) = 2 S⋆Y(X_i) S⋆Y(X_j)",
-        r"\begin{array}{l} S \star Y(X_i X_j) = S \star Y(X_i X_j X_k) = S \star Y^2(X_i X_j X_k) = 0 \\ "
-        r"S \star Y^2(X_i X_j) = 2\, S \star Y(X_i)\, S \star Y(X_j) \end{array}",
+        r"S \star Y(X_i X_j) = S \star Y(X_i X_j X_k) = S \star Y^2(X_i X_j X_k) = 0,\quad "
+        r"S \star Y^2(X_i X_j) = 2\, S \star Y(X_i)\, S \star Y(X_j)",
         proof.products(),
     )
     yield (

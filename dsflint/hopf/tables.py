@@ -1,7 +1,7 @@
 """What the `trees` and `bphz` verbs return."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import fmpq_poly, fmpz
@@ -16,7 +16,9 @@ from dsflint.model.kernel import Kernel
 from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
-from dsflint.series import Series
+from dsflint.series import Series, leading_terms
+
+_SHOWN_TERMS = 6
 
 
 def _one_tree(request: object) -> str | None:
@@ -196,24 +198,32 @@ class Subtraction(Result):
         if x.text.startswith("[") and n <= 5:
             s = elements.element(cuts.antipode((x.text,)))._math()
             formulas.append(Math(f"S({x.text}) = {s.text}", f"S({x.latex}) = {s.latex}"))
-        if n <= 5:
-            name = Math(f"Σ({x.text})", rf"\Sigma({x.latex})")
-            formulas.append(_in_logs(name, fmpq_poly(self._renormalised)))
+        found = (
+            ("φ", r"\phi", self.bare),
+            ("φ∘S", r"\phi \circ S", self.counterterm),
+            ("Σ", r"\Sigma", self.renormalised),
+        )
+        for text, latex, series in found:
+            terms = leading_terms(series, _SHOWN_TERMS)
+            formulas.append(Math(f"{text}({x.text}) = {terms.text}", f"{latex}({x.latex}) = {terms.latex}"))
+        notes = [
+            "φ is the bare value, φ∘S the counterterm, and Σ the renormalised value, "
+            "in which every pole in ε has cancelled."
+        ]
+        if len(self._bare) > _SHOWN_TERMS:
+            notes.append("Abridged: r.bare, r.counterterm and r.renormalised are whole.")
+        title = f"{self._kernel.name}: BPHZ renormalisation of {x.text}"
+        shown = [drawing.illustrated(f) if "[" in f.latex else f for f in formulas]
+        return Page(title, [(formula, "") for formula in shown], notes=notes)
+
+    def _whole_page(self) -> Page:
+        n, page = self._loops, self._page()
         columns = (("φ", self._bare, -n), ("φ∘S", self._counterterm, -n), ("Σ", self._renormalised[1:], 1))
         rows: list[list[Cell]] = [
             [name, k, c] for name, terms, first in columns for k, c in enumerate(terms, start=first)
         ]
-        table = Table(["in", "k", "coefficient"], len(rows), rows.__getitem__, most_rows=60)
-        return Page(
-            f"{self._kernel.name}: BPHZ renormalisation of {x.text}",
-            [(formula, "") for formula in formulas],
-            table,
-            [
-                "These are the coefficients of ε^k in the bare value φ and the counterterm φ∘S, "
-                "and of L^k in the renormalised value Σ, where every pole in ε has cancelled."
-            ],
-            "r.bare, r.counterterm and r.renormalised are whole",
-        )
+        notes = [page.notes[0], "The rows are the coefficients of ε^k in φ and φ∘S, and of L^k in Σ."]
+        return replace(page, table=Table.of(["in", "k", "coefficient"], rows), notes=notes)
 
 
 def subtraction(kernel: Kernel, request: object, order: int) -> Subtraction:

@@ -6,6 +6,7 @@ which knows nothing of L.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
@@ -41,7 +42,7 @@ def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callabl
     last = [make() for make in more]  # first, so that a mistake in their options is found at once
     scale = -(kernel.slope**2)
     sigma = DoubleSeries([order * scale**m for m, order in enumerate(logs.self_energy(kernel, n))])
-    claims, formulas, done = [], [], 0
+    claims, done = [], 0
     with progress("duality") as report, precision(bench.cap):
 
         def at(f: fmpq_series, inner: DoubleSeries) -> DoubleSeries:
@@ -56,17 +57,18 @@ def duality(kernel: Kernel, n: int, given: object = None, more: Sequence[Callabl
             if sides is None:
                 claims.append(Claim(label, statement, False, ("at a^1: γ has no such term",)))
                 continue
-            claims.append(bench.claim(label, statement, sides))
-            if label != "(59), (60)":
-                left, right = (_first_terms(bench, side) for side in sides)
-                formulas += [(Math("left  = " + left.text, r"\text{left} = " + left.latex), label)]
-                formulas += [(Math("right = " + right.text, r"\text{right} = " + right.latex), "")]
+            evidence = tuple(
+                Math(f"{name:5} = {terms.text}", rf"\text{{{name}}} = {terms.latex}")
+                for name, side in zip(("left", "right"), sides, strict=True)
+                if label != "(59), (60)" and (terms := _first_terms(bench, side))
+            )
+            claims.append(replace(bench.claim(label, statement, sides), evidence=evidence))
     whose = "the coupling equation (60)" if given is None else "the series given"
     notes = [f"Σ comes from the momentum equation (20), and γ from {whose}. All powers of L are compared."]
     if kernel.s != 0:
         notes.append(f"The sides of (60) are shown divided by a^({1 / fmpq(kernel.s)}).")
     title = f"{kernel.name}: propagator-coupling duality"
-    return Report(title, [*claims, *last], formulas=formulas, notes=notes)
+    return Report(title, [*claims, *last], notes=notes)
 
 
 def _identities(bench: Bench, sigma: DoubleSeries, at: _Compose) -> Iterator[tuple[str, Math, Sides | None]]:

@@ -86,12 +86,6 @@ class Coefficients(Result, Column):
         return vars(self) | {"source": None}
 
     def _page(self) -> Page:
-        p, square = typeset.number(self.slope), typeset.number(self.slope**2)
-        below = square.text if square.text.isdigit() else f"({square.text})"
-        normalisation = Math(
-            f"γ = {p.text} Σ G_n (-a/{below})^n",
-            rf"\gamma = {p.latex} \sum_{{n>0}} G_n \left(-\frac{{a}}{{{square.latex}}}\right)^n",
-        )
         columns = [(self.heading, self.values), *self.beside]
         table = Table(
             [Math("n", "n"), *(heading for heading, _ in columns)],
@@ -100,5 +94,25 @@ class Coefficients(Result, Column):
         )
         facts: dict[str, object] = {"slope": str(self.slope), "modulus": self.modulus and str(self.modulus)}
         return Page(
-            self.title, [*self.formulas, (normalisation, "")], table, self.notes, "r[n] is whole", facts
+            self.title,
+            [*self.formulas, (_normalisation(self.slope), "")],
+            table,
+            self.notes,
+            "r[n] is whole",
+            facts,
         )
+
+
+def _normalisation(slope: Exact) -> Math:
+    """γ = p Σ G_n (−a/p²)ⁿ, with no factor or divisor of 1."""
+    p, square = typeset.number(slope), fmpq(slope) ** 2
+    factor = (
+        Math(f"{p.text} ", f"{p.latex} ") if slope**2 != 1 else Math("-" * (slope < 0), "-" * (slope < 0))
+    )
+    top, below = typeset.polynomial([(1, square.q)], "a"), typeset.number(square.p)
+    if square.p != 1:
+        top = Math(f"{top.text}/{below.text}", rf"\frac{{{top.latex}}}{{{below.latex}}}")
+    return Math(
+        f"γ = {factor.text}Σ G_n (-{top.text})^n",
+        rf"\gamma = {factor.latex}\sum_{{n>0}} G_n \left(-{top.latex}\right)^n",
+    )

@@ -30,20 +30,29 @@ class Loaded(Result):
     """
 
     columns: Sequence[str]
-    rows: Sequence[Sequence[Value]]
+    _rows: Sequence[Sequence[Value]]
     _about: Page = field(compare=False)
 
     @cached_property
+    def rows(self) -> list[list[Value]]:
+        return [list(map(ordinary, row)) for row in self._rows]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_rows" not in state:  # the first release's name
+            vars(self)["_rows"] = vars(self).pop("rows")
+
+    @cached_property
     def _counts_orders(self) -> bool:
-        first = self.rows[0][0] if self.rows else None
-        return isinstance(first, fmpz) and all(row[0] == first + i for i, row in enumerate(self.rows))
+        first = self._rows[0][0] if self._rows else None
+        return isinstance(first, fmpz) and all(row[0] == first + i for i, row in enumerate(self._rows))
 
     def _column(self, k: int = 1) -> Column:
-        values = [row[k] for row in self.rows if k < len(row)]
+        values = [row[k] for row in self._rows if k < len(row)]
         numbers = [value for value in values if not isinstance(value, str)]
-        if not self._counts_orders or len(numbers) < len(self.rows):
+        if not self._counts_orders or len(numbers) < len(self._rows):
             raise InputError("this table is not one number for each order; its cells are in r.rows")
-        return Column(numbers, int(self.rows[0][0]))
+        return Column(numbers, int(self._rows[0][0]))
 
     @cached_property
     def _coefficients(self) -> Column:
@@ -60,8 +69,8 @@ class Loaded(Result):
             variable = self._about.facts.get("variable")
             return Series(column, var=variable) if isinstance(variable, str) else column
         start = list(key) if isinstance(key, tuple) else [key]
-        for row in self.rows:
-            if list(row[: len(start)]) == start:
+        for row in self._rows:
+            if list(map(ordinary, row[: len(start)])) == start:
                 return ordinary(next((cell for cell in reversed(row) if not isinstance(cell, str)), row[-1]))
         raise InputError(f"no row starts with {key!r}")
 
@@ -72,7 +81,7 @@ class Loaded(Result):
         return self._column(stems.index(name, 1))
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self._rows)
 
     def __iter__(self) -> Iterator[Exact]:
         return iter(self._coefficients)
@@ -93,16 +102,18 @@ class Loaded(Result):
         return Coefficients(self._coefficients.values, title="", slope=slope, modulus=modulus).gamma
 
     def _page(self) -> Page:
-        return replace(self._about, table=Table(self.columns, len(self.rows), self.rows.__getitem__))
+        table = Table(self.columns, len(self._rows), self._rows.__getitem__)
+        return replace(self._about, table=table, verbatim=not self._about.formulas)
 
 
-def load(path: Folder, *, first: int | None = None) -> Loaded:
+def load(path: Folder, *, first: int | None = None, most_rows: int = formats.MOST_ROWS) -> Loaded:
     """A table that dsflint saved, or a list of coefficients from elsewhere.
 
     It reads .json, .csv and .tex tables, OEIS b-files, and lists with a number a line, with commas
     or semicolons, or in braces. `r[n]` is the coefficient of order n, and `Series(r)` is the series.
 
     first: the order of the first number, if not the file's own index, or 0 for a plain list
+    most_rows: a longer list or delimited table is refused
 
     >>> import dsflint, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -110,7 +121,7 @@ def load(path: Folder, *, first: int | None = None) -> Loaded:
     ...     load(f"{folder}/b051862.txt")[4]
     20241
     """
-    grid, about = formats.read(path)
+    grid, about = formats.read(path, whole(most_rows, "most_rows"))
     columns, rows = grid.columns, grid.rows
     if rows and len(rows[0]) == 1:
         columns, rows = ["n", *(columns or ["c_n"])], [[fmpz(i), *row] for i, row in enumerate(rows)]
@@ -118,6 +129,7 @@ def load(path: Folder, *, first: int | None = None) -> Loaded:
     table = Loaded(columns or ["n", "c_n", *(f"c{k + 2}_n" for k in range(extra))], rows, about)
     if first is None:
         return table
+    table = replace(table, _about=replace(about, notes=[n for n in about.notes if "first=" not in n]))
     start = whole(first, "first", least=-(10**9))
     table._column()
-    return replace(table, rows=[[fmpz(start + i), *row[1:]] for i, row in enumerate(rows)])
+    return replace(table, _rows=[[fmpz(start + i), *row[1:]] for i, row in enumerate(rows)])

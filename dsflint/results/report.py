@@ -1,7 +1,7 @@
 """A list of claims, each found true or false."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math
@@ -19,6 +19,8 @@ class Claim(Stored):
     ok: bool
     #: How far it holds, or where it first fails: one cell for each of the report's `headings`.
     details: tuple[Cell, ...]
+    #: Formulas shown under it, such as the first terms of its two sides.
+    evidence: tuple[Math, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,4 +51,9 @@ class Report(Result):
         failed = sum(not claim.ok for claim in self.claims)
         verdict = f"{failed} of {len(rows)} FAILED." if failed else f"All {len(rows)} hold."
         table = Table.of(["", "claim", *self.headings, "verdict"], rows)
-        return Page(self.title, self.formulas, table, [verdict, *self.notes])
+        under = {i: claim.evidence for i, claim in enumerate(self.claims)}
+        return Page(self.title, self.formulas, replace(table, under=under), self.notes, verdict=verdict)
+
+    def _whole_page(self) -> Page:
+        evidence = [(formula, claim.label) for claim in self.claims for formula in claim.evidence]
+        return replace(self._page(), formulas=[*self.formulas, *evidence])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -15,6 +16,13 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parent.parent.parent
 TYPED = "<img src=x onerror=alert(1)> $x$ \\(y\\)"
+MORE = [
+    "%ds scalar duality 6",
+    "%ds scalar value a=1 digits=200",
+    '%ds yukawa bphz "[[][]]"',
+    '%ds "D*(D+1)" 4',
+    "%ds scalar hopf 4",
+]
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -22,7 +30,8 @@ QUIET = ["--disable-quic", "--disable-background-networking", "--disable-compone
 def lab(request, tmp_path):
     notebook = json.loads((ROOT / "docs/tour.ipynb").read_text())
     label = f"import dsflint\nopen({TYPED + '.csv'!r}, 'w').write('1,2,3')\ndsflint.load({TYPED + '.csv'!r})"
-    notebook["cells"].append(notebook["cells"][-1] | {"id": "typed", "source": label})
+    for i, source in enumerate([*MORE, label]):
+        notebook["cells"].append(notebook["cells"][-1] | {"id": f"more-{i}", "source": source})
     (tmp_path / "tour.ipynb").write_text(json.dumps(notebook))
     for name, values in {
         "apputils-extension/themes": {"theme": f"JupyterLab {request.param}"},
@@ -61,7 +70,7 @@ def test_the_tour_in_jupyterlab(lab):
     theme, address = lab
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        page = browser.new_page(viewport={"width": 1200, "height": 7000})
+        page = browser.new_page(viewport={"width": 1200, "height": 9000})
         page.goto(address)
         page.get_by_text("| Idle").wait_for(timeout=60_000)
         page.evaluate(
@@ -77,3 +86,7 @@ def test_the_tour_in_jupyterlab(lab):
         assert "\\(" not in shown and "%|" not in shown and "Traceback" not in shown
         assert outputs.locator("img").count() == 2 and outputs.locator("td svg").count() >= 4
         assert outputs.last.locator("b mjx-container").count() == 0
+        prose = "\n".join(page.locator(".jp-RenderedHTML").all_inner_texts())
+        assert not re.findall(r"\b[A-Za-z][_^]\w+", prose)
+        widest = "e => Math.max(...[e, ...e.children].map(box => box.scrollWidth - box.clientWidth))"
+        assert all(output.evaluate(widest) <= 1 for output in page.locator(".jp-RenderedHTML").all())

@@ -51,7 +51,8 @@ assert dsflint.Series(x^2 + O(x^4))[:4] == [0, 0, 1, 0] and dsflint.Series(O(x^4
 assert repr(dsflint.Series(QQ["t"]([0, 1, 1/2]))) == "t + 1/2*t^2" and dsflint.Series(ZZ["t"](3))[0] == 3
 assert dsflint.Series(LaurentPolynomialRing(QQ, "w").gen()^-1)[-1] == 1
 Z.<z> = LazyLaurentSeriesRing(QQ)
-assert dsflint.Series(1/z/(1 - z - z^2))[-1:5] == [1, 1, 2, 3, 5, 8] and dsflint.Series(z.exp())[40] == 1/factorial(40)
+assert dsflint.Series(1/z/(1 - z - z^2))[-1:5] == [1, 1, 2, 3, 5, 8]
+assert dsflint.Series(z.exp())[40] == 1/factorial(40)
 assert (1 + a)(1/2) == 3/2 and (1 + a)(0.5) == 1.5 and a.exp().pade(1, 1)(1/2) == 5/3
 assert (1 + a/3)(RealField(200)(1)) == RealField(200)(4/3) and a.exp().pade(1, 1)[0](1/2) == 5/4
 assert dsflint.paper().ok

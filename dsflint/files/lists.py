@@ -1,0 +1,312 @@
+"""Rows of numbers out of text, as people, spreadsheets and other systems save them."""
+
+import csv
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from flint import fmpz
+
+from dsflint.display.progress import Passes
+from dsflint.errors import InputError
+from dsflint.files.reading import Grid, LineError, Value, cell_value, exact, number
+
+#: Each with its number in the file.
+Lines = list[tuple[int, str]]
+Rows = list[tuple[int, Sequence[str]]]
+
+_NUMERIC_START = re.compile(r"(\w+\s*=\s*[\[{])?[\[{(\s]*[-+]?\s*\.?[0-9]")
+#: What a spreadsheet or a program writes in the place of a number.
+_FAILURE = r"#(?:N/A|[A-Z/0]+[!?])|(?i:[-+]?inf(?:inity)?|nan|n/a|null|none)$"
+_COMMENT = re.compile(rf'^\s*"?(?!{_FAILURE})(#|//|%\s|```|sep=.$).*|\s#.*')
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LIST = re.compile(r"\s*(?:[\w\[\]%]+\s*:?=\s*)?([\[{(].*[\]})])\s*~?\s*[;:,.]?\s*", re.DOTALL)
+#: Most lines of a long file are one of these, and need no cleaning.
+_BARE = "-?[0-9]+(?:/[0-9]+)?"
+_BARE_LINE = re.compile(rf"{_BARE}(?:([,;] ?| +|\t){_BARE}(?:\1{_BARE})*)?").fullmatch
+_BARE_ROW = {c: re.compile(rf"{_BARE}(?:[{c}] *{_BARE})*").fullmatch for c in " ,\t;|"}
+#: One term and its order, as in a(1) = 1, G_1 1, c[1] := 1; or 1 -> 1.
+_LABELLED = re.compile(
+    r"""\s*"?(?:(?P<name>[^\W\d_]+)(?:[(\[]|_?[{(]?|\s*=\s*)(?P<order>-?\d+)[)\]}]?"?(?:\s*(?::?=|->|[:,;])\s*|\s+)
+    |(?P<bare>-?\d+)\s*(?::?=|->|:)\s*)
+    "?(?P<term>[-+−]?\s*\d[\w.+]*(?:\s*/\s*\d+)?)"?\s*(?:[,;:$]|$)""",
+    re.VERBOSE,
+)
+_OEIS = re.compile(r"(?:%([STUO]) )?(A\d{6})(?:\s*[:=,]\s*|\s+)(?=-?\d+\s*(?:,|$))")
+_WORD = re.compile(r"[^\W\d_]{2}")
+_WRAPPED = (
+    "two numbers a line may be orders with their coefficients, or one wrapped list; "
+    "put a list on one line or in [ ], and write a table as 'n value', counting up by one"
+)
+
+
+def from_text(text: str, most_rows: int, tracked: Passes) -> Grid:
+    """A b-file, a delimited table, or a list."""
+    lines = _lines(text, most_rows, tracked)
+    if not lines:
+        raise InputError("it holds no numbers")
+    return (
+        _from_oeis(lines)
+        or _labelled(lines, tracked)
+        or _in_brackets(lines, tracked)
+        or _delimited(lines, tracked)
+    )
+
+
+def _lines(text: str, most: int, tracked: Passes) -> Lines:
+    """The lines that hold something, without their comments."""
+    size = text.count("\n") + (not text.endswith("\n"))
+    if max(size, text.count(",") - 20 * size) > most:  # a list may be all on one line
+        raise InputError(f"it has more than {most:,} rows; if there is the memory for it, raise most_rows=")
+    if "# columns: " in text:  # the heading of our own b-files
+        text = re.sub("(?m)^# columns: ", "", text)
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    text = re.sub(r"\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
+    lines: Lines = []
+    broken = False  # by a backslash, which is how Mathematica breaks a long number
+    for i, raw in enumerate(tracked(text.split("\n")), start=1):
+        if not broken and _BARE_LINE(raw):
+            lines.append((i, raw))
+            continue
+        line = _COMMENT.sub("", raw).strip(" \xa0")
+        if raw == '""' or (lines and re.fullmatch("#{4,}", raw) and number(lines[-1][1]) is not None):
+            raise LineError(
+                i, f"{raw[:8]} stands where a number should, as a spreadsheet's empty or full cell"
+            )
+        if (
+            ", " in line
+            and (grouped := re.search(r"(?<=, )[-−]?\d{1,3}(,\d{3})+\b", line))
+            and '"' not in line
+        ):
+            exact(grouped[0], i)
+        if broken:
+            lines[-1] = (lines[-1][0], lines[-1][1][:-1] + line.strip())
+        elif line.strip('\t,;|" '):
+            lines.append((i, line))
+        broken = bool(lines) and lines[-1][1].endswith("\\")
+    return lines
+
+
+def _from_oeis(lines: Lines) -> Grid | None:
+    """Data after an A-number: a line of the OEIS's `stripped` file, or an entry in its internal format."""
+    if not any(map(_OEIS.match, (line for _, line in lines[:4]))):
+        return None
+    found = [(i, match, line[match.end() :]) for i, line in lines if (match := _OEIS.match(line))]
+    name = found[0][1][2]
+    for i, match, _ in found:
+        if match[2] != name:
+            raise LineError(i, f"{match[2]} follows {name}; keep one sequence in a file")
+    if found[0][1][1]:
+        data = [(i, rest) for i, match, rest in found if match[1] != "O"]
+    else:
+        data = [(i, _OEIS.sub("", line)) for i, line in lines if i >= found[0][0]]
+    terms = [exact(cell.strip(), i) for i, line in data for cell in line.rstrip(",.").split(",")]
+    for _, match, rest in found:
+        if match[1] == "O":
+            return Grid([], [[fmpz(n), c] for n, c in enumerate(terms, start=int(rest.split(",")[0]))])
+    return Grid([], [[c] for c in terms], (f"{name} has no offset here; first= sets the first order.",))
+
+
+def _entries(line: str) -> list[re.Match[str]]:
+    """The labelled terms of a line that holds nothing else."""
+    found: list[re.Match[str]] = []
+    while match := _LABELLED.match(line, found[-1].end() if found else 0):
+        found.append(match)
+    return found if found and found[-1].end() == len(line) else []
+
+
+def _labelled(lines: Lines, tracked: Passes) -> Grid | None:
+    """Terms that each carry their order."""
+    titles = itertools.takewhile(lambda row: not _entries(row[1]) and not _holds_data(row[1]), lines)
+    lines = lines[len(list(titles)) :]
+    if not lines or not (first := _entries(lines[0][1])):
+        return None
+    name, rows = first[0]["name"], Rows()
+    for i, line in tracked(lines):
+        entries = _entries(line)
+        if not entries or any(entry["name"] != name for entry in entries):
+            raise LineError(i, f"expected a term like {first[0][0].strip()[:30]!r}, as on line {lines[0][0]}")
+        rows += [(i, (entry["order"] or entry["bare"], entry["term"])) for entry in entries]
+    return _indexed(["n", f"{name}_n"] if name and name != "n" else [], rows, tracked)
+
+
+def _in_brackets(lines: Lines, tracked: Passes) -> Grid | None:
+    for skipped in range(min(4, len(lines))):
+        body = _LIST.fullmatch("\n".join(line for _, line in lines[skipped:]))
+        if body and _NUMERIC_START.match(body[1].replace("−", "-")):
+            return _bracketed(body[1], [i for i, _ in lines[skipped:]][-body[1].count("\n") - 1 :], tracked)
+        if _holds_data(lines[skipped][1]):
+            break
+    return None
+
+
+def _bracketed(body: str, numbers: list[int], tracked: Passes) -> Grid:
+    """{1, 2, 3}, or rows as in {{1, 1}, {2, 11}} and PARI's [1, 1; 2, 11]."""
+    group = r"[\[{(]([^\[\]{}()]*)[\]})]"
+    spans = [match.span(1) for match in re.finditer(group, body)]
+    if not spans or re.sub(r"[\[\]{}(),\s]", "", re.sub(group, "", body)):
+        raise LineError(numbers[0], "the brackets hold neither one list of numbers nor a list of rows")
+    if len(spans) == 1 and ";" in body and re.search(r"\d(\s*,\s*|\s+)[-+−]?\d", body):
+        spans = [match.span() for match in re.compile(r"[^;\s][^;]*").finditer(body, *spans[0])]
+    rows: Rows = []
+    line = seen = 0
+    for start, end in tracked(spans):
+        line, seen, inside = line + body.count("\n", seen, start), start, body[start:end].rstrip(", \n")
+        cells = re.split("[,;]" if "," in inside or ";" in inside else r"(?<=\d)(?=\s)", inside)
+        if len(spans) == 1:
+            terms: list[list[Value]] = []
+            for cell in tracked(cells):
+                line += cell.count("\n", 0, len(cell.rstrip()))
+                terms.append([exact(cell.strip().strip("\"'"), numbers[line])])
+                line += cell.count("\n", len(cell.rstrip()))
+            return Grid([], terms)
+        rows.append((numbers[line], tuple(map(str.strip, cells))))
+    return _indexed([], rows, tracked)
+
+
+def _delimiter(line: str) -> str:
+    bare = re.sub('"[^"]*"', "", line).strip()
+    if _WORD.search(bare) and (lead := re.match(r"-?\d+([\t;|,])", bare)):  # a remark may hold any of them
+        return lead[1]
+    return next((c for c in "\t;|," if c in bare), " ")
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    if _BARE_ROW[delimiter](line):
+        return line.split() if delimiter == " " else line.replace(" ", "").split(delimiter)
+    if delimiter == " ":
+        return [
+            cell.strip('"')
+            for cell in re.findall(r'"[^"]*"|\S+', re.sub(r"\s*(/)\s*|(?<!\S)([-+−])\s+", r"\1\2", line))
+        ]
+    # The csv module has a process-wide limit on the length of a field, so long digits go round it.
+    long = iter(re.findall("[0-9]{1000,}", line))
+    try:
+        cells = next(
+            csv.reader([re.sub("[0-9]{1000,}", "\1", line)], delimiter=delimiter, skipinitialspace=True)
+        )
+    except csv.Error:
+        cells = [line]
+    return [re.sub("\1", lambda _: next(long, ""), cell).strip() for cell in cells]
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    """Whether a line is meant as numbers, even if it is mistyped, rather than as a title or heading."""
+    filled = [cell.replace("−", "-") for cell in cells if cell]
+    return (
+        bool(filled and (_NUMERIC_START.match(filled[0]) or re.match(_FAILURE, filled[0])))
+        or sum(number(c) is not None for c in filled[-2:]) == 2
+    )
+
+
+def _holds_data(line: str) -> bool:
+    return _is_data(_fields(line, _delimiter(line)))
+
+
+def _delimited(lines: Lines, tracked: Passes) -> Grid:
+    delimiter = _delimiter(lines[-1][1] if len(lines) < 3 else f"{lines[-2][1]} {lines[-1][1]}")
+    if delimiter == " " and len(lines) > 1 and lines[-2][1].endswith((",", ";")):
+        delimiter = lines[-2][1][-1]
+    # Tuples of strings, unlike lists, cost the garbage collector nothing.
+    rows: Rows = [(i, tuple(_fields(line, delimiter))) for i, line in tracked(lines)]
+    if len(rows) > 1 and _is_own_table(rows[0][1], rows[1:]):
+        return Grid(list(rows[0][1]), [list(map(cell_value, cells)) for _, cells in rows[1:]])
+    if len(rows) > 1 and rows[1][1][0] and rows[0][1] == ("", *map(str, range(len(rows[1][1]) - 1))):
+        rows = rows[1:]  # pandas numbers the columns that have no name
+    titles = list(itertools.takewhile(lambda row: not _is_data(row[1]), rows))
+    rows = rows[len(titles) :]
+    if not rows:
+        raise LineError(lines[0][0], "no numbers were found from here on")
+    heading = list(titles[-1][1]) if titles else []
+    if len(heading) == len(rows[0][1]) > 1 and number(heading[-1]) is not None:  # a damaged first row
+        exact(heading[0], titles[-1][0])
+    remarks = _remark_columns(rows) if delimiter != " " and (heading or len(rows) > 1) else []
+    if remarks:
+        heading = [cell for k, cell in enumerate(heading) if k not in remarks]
+        rows = [(i, [cell for k, cell in enumerate(cells) if k not in remarks]) for i, cells in rows]
+        if not heading and len(rows[0][1]) == 1 and _counts(rows):
+            heading = ["n"]
+    if len(rows) > 1 and all(not cells[-1] for _, cells in rows[:-1]):  # each line ends in a comma
+        typed = bool(rows[-1][1][-1]) or (len(heading) < 2 and f"{delimiter} " in lines[-1][1])
+        filled: Rows = [(i, cells if cells[-1] else cells[:-1]) for i, cells in rows]
+        if typed and {len(cells) for _, cells in filled} == {2} and _counts(filled):
+            if len(heading) < 2:
+                raise LineError(rows[0][0], _WRAPPED)
+            rows = filled
+        elif typed:
+            return Grid([], [[exact(cell, i)] for i, cells in filled for cell in cells])
+    grid = _table(heading, rows, delimiter, tracked)
+    return replace(grid, notes=tuple(f"Column {k + 1} is text, and was left out." for k in remarks))
+
+
+def _remark_columns(rows: Rows) -> list[int]:
+    """The columns that hold words, and no number."""
+
+    def is_remark(k: int) -> bool:
+        cells = [cells[k] for _, cells in rows if k < len(cells)]
+        return all(number(cell) is None for cell in cells) and any(
+            _WORD.search(cell) and not re.match(_FAILURE, cell) for cell in cells
+        )
+
+    first = rows[0][1]
+    width = max(len(cells) for _, cells in rows)
+    return [k for k in range(width) if (k >= len(first) or number(first[k]) is None) and is_remark(k)]
+
+
+def _counts(rows: Rows) -> bool:
+    """Whether the first column counts up by one."""
+    start = number(rows[0][1][0])
+    return start is not None and all(number(cells[0]) == start + k for k, (_, cells) in enumerate(rows))
+
+
+def _table(heading: list[str], rows: Rows, delimiter: str, tracked: Passes) -> Grid:
+    if not all(all(cells) for _, cells in rows):  # a spreadsheet pads with empty columns
+        used = sorted({k for _, cells in rows for k, cell in enumerate(cells) if cell})
+        heading = heading[used[0] : used[-1] + 1]
+        rows = [(i, cells[used[0] : used[-1] + 1]) for i, cells in rows]
+    i, first = rows[0]
+    heading = heading[: len(first)] if delimiter != " " and heading[:1] == ["n"] else heading
+    if len(heading) == len(first) > 1 and not heading[0]:  # the index that pandas adds
+        if "n" in heading:
+            return _table(heading[1:], [(i, cells[1:]) for i, cells in rows], delimiter, tracked)
+        heading = ["n", *heading[1:]]
+    heading = heading if len(heading) == len(first) and all(heading) else []
+    if heading == ["n"]:
+        raise LineError(i, "there is a column of orders, but none of coefficients")
+    if heading[-1:] == ["n"] and heading[0] != "order":
+        heading, rows = ["n", *heading[:-1]], [(i, [cells[-1], *cells[:-1]]) for i, cells in rows]
+    headed = heading[:1] in (["n"], ["order"]) or (heading and delimiter != " ")
+    if len(rows) == 1 and not headed and (delimiter != " " or len(first) != 2):
+        return Grid([], [[exact(cell, i)] for cell in tracked(first)])
+    return _indexed(heading, rows, tracked, f"; {_WRAPPED}" if len(first) == 2 and not heading else "")
+
+
+def _is_own_table(heading: Sequence[str], rows: Rows) -> bool:
+    """A table of ours that is not one row for each order: a report, trees, or the C(n,k)."""
+    if len(heading) < 2 or _is_data(heading) or number(heading[-1]) is not None:
+        return False
+    if heading[0] == "n":
+        ours = heading[1] == "k"
+    else:
+        ours = heading[-1] != "" and all(number(cells[0]) is None for _, cells in rows)
+    return ours and all(len(cells) == len(heading) for _, cells in rows)
+
+
+def _indexed(heading: list[str], rows: Rows, tracked: Passes, advice: str = "") -> Grid:
+    """Rows of equal length. If they have several numbers, the first counts up by one."""
+    table: list[list[Value]] = []
+    width, last = len(rows[0][1]), None
+    for i, cells in tracked(rows):
+        if len(cells) != width:
+            raise LineError(
+                i, f"expected {width} fields, as on line {rows[0][0]}, and found {len(cells)}{advice}"
+            )
+        row: list[Value] = [exact(cell, i) for cell in cells]
+        if width > 1:
+            if not isinstance(row[0], fmpz) or (last is not None and int(row[0]) != last + 1):
+                found = cells[0][:20] + (f" after {table[-1][0]}" if table else "")
+                raise LineError(i, f"the first column should count the orders, but has {found}{advice}")
+            last = int(row[0])
+        table.append(row)
+    return Grid(heading, table)
