@@ -236,7 +236,7 @@ def test_results_display_pickle_and_save(make, monkeypatch, tmp_path):
     assert len(r._repr_html_()) < 100_000 and len(r._repr_latex_()) < 100_000
     assert repr(pickle.loads(pickle.dumps(r))) == repr(r)
     r.save(tmp_path / "r.csv")
-    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + r._page().table.length
+    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + r._whole_page().table.length
 
 
 @pytest.mark.parametrize(
