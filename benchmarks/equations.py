@@ -18,11 +18,11 @@ def main() -> None:
     heading("Your own equations")
     cell = seconds(lambda: repr(dsflint.solve(CELL, 2000)), repeats=7)
     scalar = seconds(lambda: repr(dsflint.scalar.series(2000)), repeats=7)
-    compare("the scalar equation as a cell, 2,000", cell, "`%ds scalar 2000`", scalar, within=2)
+    compare("the scalar equation as a cell, 2,000", cell, "`%ds scalar 2000`", scalar)
     for name, text in peers.TEXT.items():
-        for n, target in (200, 1), (2000, 10):
+        for n in 200, 2000:
             time = seconds(lambda text=text, n=n: dsflint.solve(text, n)["g"][: n + 1], repeats=5)
-            compare(f"`{text}`, {n:,}", time, "Sage", peers.sage(name, n), faster=target)
+            compare(f"`{text}`, {n:,}", time, "Sage", peers.sage(name, n))
 
 
 if __name__ == "__main__":

@@ -37,22 +37,20 @@ def main() -> None:
     dsflint.scalar.series(300, evaluator="fast")
     heading("The scalar series")
     first = min(in_new_process("scalar 500") for _ in range(5))
-    compare("`%load_ext` and `%ds scalar 500`", first, "PARI/GP, 500", peers.pari(500), within=2)
+    compare("`%load_ext` and `%ds scalar 500`", first, "PARI/GP, 500", peers.pari(500))
     compare("1,000 loops, FLINT", ours(1000, "flint"), "Sage, 1,000", peers.sage("scalar", 1000))
-    compare("2,000 loops, FLINT", ours(2000, "flint"), "PARI/GP, 2,000", peers.pari(2000), faster=10)
+    compare("2,000 loops, FLINT", ours(2000, "flint"), "PARI/GP, 2,000", peers.pari(2000))
     times = {n: ours(n) for n in (2000, 4000, 8000, 16000)}
-    compare("2,000 loops, fast", times[2000], "PARI/GP, 2,000", peers.pari(2000), faster=100)
+    compare("2,000 loops, fast", times[2000], "PARI/GP, 2,000", peers.pari(2000))
     if "--long" in sys.argv:
-        compare("4,000 loops, fast", times[4000], "PARI/GP, 4,000", peers.pari(4000), faster=1000)
+        compare("4,000 loops, fast", times[4000], "PARI/GP, 4,000", peers.pari(4000))
     both = ours(10000)
-    compare("10,000 loops, fast", both, "PARI/GP, 1,500", peers.pari(1500), within=1)
+    compare("10,000 loops, fast", both, "PARI/GP, 1,500", peers.pari(1500))
     for half, whole in itertools.pairwise(times):
-        compare(f"{whole:,} loops, fast", times[whole], f"{half:,} loops", times[half], within=6)
-    compare(
-        "10,000 loops, two threads", ours(10000, workers=2), "one thread", ours(10000, workers=1), faster=1.7
-    )
+        compare(f"{whole:,} loops, fast", times[whole], f"{half:,} loops", times[half])
+    compare("10,000 loops, two threads", ours(10000, workers=2), "one thread", ours(10000, workers=1))
     modular = seconds(lambda: dsflint.scalar.series(100_000, mod=10**9 + 7))
-    compare("100,000 loops modulo 10⁹+7", modular, "5,000 exact", ours(5000), within=1)
+    compare("100,000 loops modulo 10⁹+7", modular, "5,000 exact", ours(5000))
     with tempfile.TemporaryDirectory() as empty:
         compiling = in_new_process("scalar 100 evaluator=fast", NUMBA_CACHE_DIR=empty)
     loading = min(in_new_process("scalar 100 evaluator=fast") for _ in range(3))

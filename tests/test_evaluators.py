@@ -198,7 +198,7 @@ def test_more_terms_continue_from_those_known(monkeypatch):
 def test_the_switch_in_the_environment(monkeypatch):
     monkeypatch.setenv("DSFLINT_EVALUATOR", "fast")
     assert scalar.series(40).source._node.by_fast
-    assert "Computed on FLINT" in repr(dsflint.solve("g = a*exp(g)", 20))
+    assert "Computed on FLINT" in repr(dsflint.solve("g = a + g(a^2)", 20))
     monkeypatch.setenv("DSFLINT_EVALUATOR", "fats")
     with pytest.raises(InputError, match="did you mean 'fast'"):
         scalar.series(40)
@@ -245,6 +245,7 @@ BEYOND_A_TAPE = [
     ("f = a + a*f; g = compose(f, a^2 + f*a^3)", composition.OnlineComposition),
     ("g = a + a*compose(log(1 + a), a/(1 - a))", composition.Composition),
     ("g = reversion(a - a^2/3)", composition.Reversion),
+    ("g = reversion(a*exp(a))", composition.Reversion),
     ("g = a + a*borel(g)", nodes.Termwise),
     ("g = a + laplace(a*g)", nodes.Termwise),
     ("g = a + a*g(2a)", nodes.Termwise),

@@ -20,7 +20,7 @@ from dsflint import InputError, scalar, yukawa
 from dsflint.perturbative import gamma
 from dsflint.series import Options, compute_all
 from dsflint.series.graph import online
-from dsflint.series.long_runs import checkpoint, memory
+from dsflint.series.long_runs import checkpoint, machine, memory
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -87,8 +87,8 @@ def test_a_container_limit_counts(tmp_path, monkeypatch, line, folder, files):
     (tmp_path / folder / files[0]).write_text("5000\n")
     (tmp_path / folder / files[1]).write_text("2000\n")
     (tmp_path / folder / "memory.stat").write_text("anon 1500\ninactive_file 500\n")
-    monkeypatch.setattr(memory, "CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
     assert memory.available() == 3500
 
 

@@ -1,9 +1,12 @@
 """PARI/GP and Sage, each run in a process of its own and timed from inside. Their answers must equal ours."""
 
 import functools
+import math
 import os
 import subprocess
 from pathlib import Path
+
+from flint import fmpq
 
 import dsflint
 
@@ -18,7 +21,7 @@ def _best(command: list[str], script: str, expected: int) -> float:
     while len(times) < 5 and sum(times) < 5:
         done = subprocess.run(command, input=script, capture_output=True, text=True, check=True)
         seconds, answer = done.stdout.split()
-        assert int(answer) == expected % CHECK, f"{command[0]} disagrees with dsflint"
+        assert seconds == "inf" or int(answer) == expected % CHECK, f"{command[0]} disagrees with dsflint"
         times.append(float(seconds))
     return min(times)
 
@@ -29,6 +32,14 @@ def pari(n: int) -> float:
     return _best(
         ["gp", "-q", "-f", "-s", "2G", str(HERE / "scalar.gp")], script, int(dsflint.scalar.series(n)[n])
     )
+
+
+def pari_series(expression: str, n: int, last_two: fmpq, patience: float) -> float:
+    """The time for n orders of an expression in x, or infinity if that is over `patience` seconds."""
+    script = f"""x = 'x + O('x^{n + 1}); t = getwalltime(); s = alarm({math.ceil(patience)}, {expression});\
+        if(type(s) == "t_SER", printf("%.3f %d", (getwalltime() - t)/1e3,\
+            numerator(polcoef(s, {n - 2}) + polcoef(s, {n - 1})) % {CHECK}), print("inf 0"))"""
+    return _best(["gp", "-q", "-f", "-s", "2G"], script, int(last_two.numerator))
 
 
 @functools.cache

@@ -9,8 +9,17 @@ from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, abridge, whole
 from dsflint.series.evaluators import dispatch, one_prime, tape
-from dsflint.series.evaluators.confirm import with_spare_prime
-from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled, demands, operands, postorder
+from dsflint.series.evaluators.confirm import attempt, failure, holds
+from dsflint.series.graph.nodes import (
+    Confirmation,
+    Known,
+    Node,
+    Recurrence,
+    Scaled,
+    demands,
+    operands,
+    postorder,
+)
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.series.rules import implicit
@@ -46,23 +55,23 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
         return _modulo([h._node for h in series], stop, options, mod)
     compute_all(series, stop, options)
     sources = [x for h in series if not isinstance(x := h._node.source(), Known)]
-    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed[1] >= stop > dispatch.LARGE]
-    notes = [confirmation(marks[0][0])] if marks and len(marks) == len(sources) else []
+    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed.stop >= stop > dispatch.LARGE]
+    notes = [confirmation(min(marks, key=lambda mark: (bool(mark.prime), not mark.caveat)))] if marks else []
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
-        notes.append(
-            "Computed on FLINT: the fast evaluator takes only sums and products that rescale to integers."
-        )
+        notes.append("Computed on FLINT: the fast evaluator takes only sums, products and their equations.")
     return Job(stop, notes)
 
 
-def confirmation(p: int) -> str:
-    return f"Confirmed modulo {p}, a prime not used to compute it."
+def confirmation(outcome: Confirmation) -> str:
+    if outcome.prime is None:
+        return f"Not confirmed: {outcome.caveat}."
+    caveat = outcome.caveat and f"; {outcome.caveat}"
+    return f"Confirmed modulo {outcome.prime}, a prime not used to compute it{caveat}."
 
 
 def confirm_by(test: Callable[[int], None], orders: int) -> list[str]:
     """Run a test modulo a spare prime, if a result has enough orders to need one. Returns notes."""
-    p = with_spare_prime(test) if orders >= dispatch.LARGE else None
-    return [confirmation(p)] if p else []
+    return [confirmation(attempt(test))] if orders >= dispatch.LARGE else []
 
 
 def confirm_against(terms: Sequence[Exact], series: Series) -> list[str]:
@@ -98,8 +107,15 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
                 )
         exact, rows = tape.flatten(inside, goals)
         reduced = exact.mapped(lambda c: one_prime.residue(c, p))
-        found = one_prime.solve(reduced, p, list(map(rows.index, goals)), options, report) if goals else []
-        solved = dict(zip(goals, found, strict=True))
+        wanted = [i for i, row in enumerate(reduced.rows) if rows[i] in goals or row.recurrence]
+        found = (
+            dict(zip(wanted, one_prime.solve(reduced, p, wanted, options, report), strict=True))
+            if goals
+            else {}
+        )
+        if not holds(reduced, p, found):
+            raise failure(p)
+        solved = {x: found[rows.index(x)] for x in goals}
     residues: dict[Node, list[Exact]] = {}
     for root, (x, scaling) in views.items():
         terms = solved.get(x, [])[: max(0, stop - x.low)]
@@ -108,7 +124,8 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
             factor = int(one_prime.residue(scaling.scale * scaling.ratio**x.low, p))
             terms = [c * factor * pow(ratio, i, p) % p for i, c in enumerate(terms)]
         residues[root] = list(map(fmpz, terms))
-    return Job(stop, (), p, residues)
+    notes = ["Confirmed: every term satisfies the equations modulo that prime."] * (stop > dispatch.LARGE)
+    return Job(stop, notes, p, residues)
 
 
 def _view(root: Node) -> tuple[Node, Scaled | None]:

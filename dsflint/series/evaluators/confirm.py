@@ -1,6 +1,5 @@
 """Check computed terms against their equations, modulo a prime that played no part in them."""
 
-import contextlib
 import functools
 from collections.abc import Callable, Mapping, Sequence
 
@@ -11,7 +10,8 @@ from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import one_prime, tape
 from dsflint.series.evaluators.on_flint import Need, Report, on_flint
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
-from dsflint.series.graph.nodes import Known, Node, Termwise, demands
+from dsflint.series.graph.nodes import Confirmation, Known, Node, Termwise, demands
+from dsflint.series.graph.online import Poly
 from dsflint.series.long_runs.options import Options
 
 #: Neither evaluator uses these. The second is there in case the first divides a denominator.
@@ -20,19 +20,29 @@ SPARE_PRIMES = (2**47 - 115, 2**46 - 21)
 
 def with_spare_prime(test: Callable[[int], None]) -> int | None:
     """Run `test` on the first spare prime that divides none of its denominators, and return that prime."""
+    return attempt(test).prime
+
+
+def attempt(test: Callable[[int], None], stop: int = 0) -> Confirmation:
+    """As `with_spare_prime`, with the reason if the test could not be run."""
     for p in SPARE_PRIMES:
-        with contextlib.suppress(InputError):
+        try:
             test(p)
-            return p
-    return None
+        except one_prime.BadPrime:
+            continue
+        except InputError as error:
+            return Confirmation(None, stop, str(error))
+        return Confirmation(p, stop)
+    return Confirmation(None, stop, "each spare prime divides a denominator")
 
 
 def confirm(outputs: Need, options: Options, report: Report) -> None:
-    """Mark `outputs` as confirmed, or drop them and raise."""
+    """Mark `outputs` as confirmed, or with the reason why not; or drop them and raise."""
     need = {x: n for x, n in demands(outputs, afresh=True).items() if not isinstance(x, Known)}
     # What no row can compute is data to the tape. It is checked apart, and the tape checks what it read.
     apart = {x: n for x, n in need.items() if not tape.fits(x) and n > x.low}
     on_flint(apart)
+    trusted: set[Node] = set()
     goals = dict(outputs)
     for x, n in apart.items():
         goals |= {y: max(m, goals.get(y, m)) for y, m in x.needs(n) if tape.fits(y)}
@@ -52,17 +62,23 @@ def confirm(outputs: Need, options: Options, report: Report) -> None:
         if lacking:
             for i, terms in zip(lacking, one_prime.solve(reduced, p, lacking, options, report), strict=True):
                 claimed[i] = [*claimed[i], *terms[len(claimed[i]) :]]
+        expected = {x: _expected(x, n, p) for x, n in apart.items()}
+        trusted.update(x for x, terms in expected.items() if terms is None and x.edges())
         if not holds(reduced, p, claimed) or any(
-            _reduced(x, n, p) != _expected(x, n, p) for x, n in apart.items()
+            terms is not None and terms != _reduced(x, apart[x], p) for x, terms in expected.items()
         ):
             for x in need:
                 x.confirmed = None
                 x.forget(x.start - x.low)
             raise failure(p)
 
-    if p := with_spare_prime(test):
-        for x, n in outputs.items():
-            x.confirmed = (p, n)
+    outcome = attempt(test)
+    if trusted and outcome.prime:
+        outcome = outcome._replace(
+            caveat=f"the terms of {min(x.description for x in trusted)} are taken as computed"
+        )
+    for x, n in outputs.items():
+        x.confirmed = outcome._replace(stop=n)
 
 
 def failure(p: int) -> ArithmeticError:
@@ -75,7 +91,7 @@ def _reduced(x: Node, n: int, p: int) -> nmod_poly:
     return nmod_poly([one_prime.residue(c, p) for c in terms[: max(0, n - x.low)]], p)
 
 
-def _expected(x: Node, n: int, p: int) -> nmod_poly:
+def _expected(x: Node, n: int, p: int) -> nmod_poly | None:
     """What `_reduced` should give for a node that is no row of a tape, from the terms of its operands."""
 
     def composed(f: nmod_poly, g: nmod_poly) -> nmod_poly:
@@ -87,9 +103,12 @@ def _expected(x: Node, n: int, p: int) -> nmod_poly:
     if isinstance(x, Termwise):
         factors = (one_prime.residue(x.factor(k), p) for k in range(x.low, n))
         return nmod_poly([c * factor for c, factor in zip(read[0].coeffs(), factors, strict=False)], p)
+    if isinstance(x, Reversion) and x.solution is not None:
+        return read[0]
     if isinstance(x, Reversion):  # x = a·h(x)
         return composed(read[0], _reduced(x, n, p).left_shift(1)).truncate(n - 1)
-    assert isinstance(x, Composition | OnlineComposition)
+    if not isinstance(x, Composition | OnlineComposition):
+        return x.expected(n, p, read)
     f, g = read[0].left_shift(x.f.low).truncate((n - 1) // x.g.low + 1), read[1].left_shift(x.g.low)
     total = composed(f, g)
     if isinstance(x, OnlineComposition) and x.strict:
@@ -102,25 +121,26 @@ def holds(reduced: tape.Tape, p: int, claimed: Mapping[int, Sequence[int | fmpz]
 
     This takes whole products and derivatives, so it shares nothing with either evaluator.
     """
-    values = {i: nmod_poly(list(terms), p) for i, terms in claimed.items()}
+    poly = one_prime.polynomials(p)
+    values = {i: poly(list(terms)) for i, terms in claimed.items()}
 
-    def weighted(f: nmod_poly, weight: Sequence[Exact]) -> nmod_poly:
-        total = nmod_poly([], p)
+    def weighted(f: Poly, weight: Sequence[Exact]) -> Poly:
+        total = poly([])
         for c in reversed(weight):
-            total = total.derivative().left_shift(1) + f * int(c)
+            total = total.derivative().left_shift(1) + (f if c == 1 else f * int(c))
         return total
 
-    def derived(i: int) -> nmod_poly:
+    def derived(i: int) -> Poly:
         row = reduced.rows[i]
         if row.factors:
             return values[row.factors[0]].mul_low(values[row.factors[1]], row.length)
-        total = nmod_poly([], p)
+        total = poly([])
         for x, offset, weight in row.parts:
             term = weighted(values[x], weight)
             total += term.right_shift(offset) if offset > 0 else term.left_shift(-offset)
         return total.truncate(row.length)
 
-    heads = [nmod_poly(list(map(int, row.head)), p) for row in reduced.rows]
+    heads = [poly(list(map(int, row.head))) for row in reduced.rows]
     waiting = [i for i in range(len(reduced.rows)) if i not in values]
     while waiting:
         for i in list(waiting):

@@ -3,13 +3,12 @@
 import contextlib
 import threading
 from collections.abc import Sequence
-
-from flint import fmpz
+from typing import Any
 
 from dsflint.display.progress import progress
 from dsflint.errors import PrecisionError
 from dsflint.numbers.exact import Exact
-from dsflint.series.evaluators import selection, tape
+from dsflint.series.evaluators import closed, selection, tape
 from dsflint.series.evaluators.confirm import confirm
 from dsflint.series.evaluators.on_flint import Need, Report, missing, on_flint
 from dsflint.series.graph.nodes import Known, Node, Product, components, demands
@@ -56,8 +55,12 @@ def compute(goals: Need, options: Options | None = None) -> None:
 
 
 def unconfirmed(goals: Need, count: int) -> bool:
-    """Whether a large goal has so many terms that have not been confirmed."""
-    return any(n >= LARGE + x.low and n - (x.confirmed or (0, x.low))[1] >= count for x, n in goals.items())
+    """Whether a large goal has so many terms that no confirmation has been tried on."""
+    return any(
+        n > max(x.low, LARGE + min(0, x.low - 1))
+        and n - (x.confirmed.stop if x.confirmed else x.low) >= count
+        for x, n in goals.items()
+    )
 
 
 class _Run:
@@ -66,6 +69,8 @@ class _Run:
     def __init__(self, goals: Need, options: Options, report: Report) -> None:
         self.goals, self.options, self.shown = goals, options, report
         self.checkpoint: Checkpoint | None = None
+        #: The nodes for which the estimate of memory counted on the fast evaluator.
+        self.counted_fast: set[Node] = set()
 
     def report(self, fraction: float) -> None:
         self.shown(fraction)
@@ -89,37 +94,51 @@ class _Run:
             outputs = {x: need[x] for x in nodes if x in exported and not isinstance(x, Known)}
             wanted = {x: outputs[x] for x in missing(outputs)}
             if wanted and not self._on_fast(nodes, wanted):
-                on_flint(wanted, self.report)
+                self._on_flint(nodes, wanted)
         if self.checkpoint:
             self.checkpoint.save(now=True)
 
     def _check_memory(self, need: Need) -> None:
-        total = 0.0
+        total, on_fast = 0.0, {}
         for nodes in components(missing(need)):
-            sizes = {x: memory.size(x, need[x] - x.low) for x in nodes}
-            if self._may_be_fast(nodes, need) and all(
-                isinstance(c, fmpz) for x in nodes for c in x.terms[:99]
-            ):
-                # The outputs, their residues, and the kernel's workspace.
+            total += memory.on_flint(nodes, need)
+            if self._saving(nodes, need) > 0:
                 outputs = max(1, sum(x in self.goals for x in nodes))
-                total += 2 * outputs * max(sizes.values()) + 1000 * sum(need[x] - x.low for x in nodes)
-            else:
-                # Every node's terms, and the temporaries of the largest product.
-                total += sum(size * x.copies(need[x] - x.low) for x, size in sizes.items())
-                total += 8 * max((size for x, size in sizes.items() if isinstance(x, Product)), default=0)
-        memory.require(total, self.options.memory)
+                smaller = memory.on_fast(nodes, need, outputs, self.options.threads)
+                on_fast[tuple(nodes)] = smaller - memory.on_flint(nodes, need)
+        # What cannot fit either way is refused before anything is loaded.
+        memory.require(total + sum(min(0, change) for change in on_fast.values()), self.options.memory)
+        chosen = [nodes for nodes in on_fast if self._driver(nodes, need)]
+        self.counted_fast = {x for nodes in chosen for x in nodes}
+        memory.require(total + sum(on_fast[nodes] for nodes in chosen), self.options.memory)
 
-    def _may_be_fast(self, nodes: Sequence[Node], need: Need) -> bool:
-        if len(nodes) == 1 and not isinstance(nodes[0], Product):
-            return False
-        if not all(tape.fits(x) and getattr(x, "divisor", None) is None for x in nodes):
-            return False
-        return selection.prefers_fast(selection.flint_seconds(nodes, need), self.options)
+    def _flint_seconds(self, nodes: Sequence[Node], need: Need) -> float:
+        return selection.flint_seconds(nodes, need, at_once=closed.helper(nodes, need) is not None)
+
+    def _saving(self, nodes: Sequence[Node], need: Need) -> float:
+        """The seconds that the fast evaluator is likely to save on a component."""
+        if (len(nodes) == 1 and not isinstance(nodes[0], Product)) or not all(map(tape.fits, nodes)):
+            return 0
+        if self.options.evaluator != "auto":
+            return self.options.evaluator == "fast"
+        return self._flint_seconds(nodes, need) - selection.fast_seconds(nodes, need)
+
+    def _driver(self, nodes: Sequence[Node], need: Need) -> Any:
+        saving = self._saving(nodes, need)
+        return selection.driver(saving, self.options) if saving > 0 else None
+
+    def _on_flint(self, nodes: Sequence[Node], outputs: Need) -> None:
+        need = demands(outputs)
+        if self.counted_fast.intersection(nodes):
+            memory.require(memory.on_flint(missing(need), need), self.options.memory)
+        if (y := closed.helper(nodes, need)) is not None:
+            closed.extend(y, need[y])
+        on_flint(outputs, self.report)
 
     def _on_fast(self, nodes: Sequence[Node], outputs: Need) -> bool:
         """Compute `outputs` modulo many primes, if that is possible and pays."""
         need = demands(outputs)
-        if not self._may_be_fast(nodes, need):
+        if not (driver := self._driver(nodes, need)):
             return False
         program, rows = tape.flatten(nodes, outputs)
         if all(n - x.known < 16 for x, n in outputs.items()) and all(
@@ -128,16 +147,17 @@ class _Run:
             # A run starts from order 0, so one who asks for a term at a time is given an eighth more.
             with contextlib.suppress(PrecisionError):
                 program, rows = tape.flatten(nodes, {x: n + len(x.terms) // 8 for x, n in outputs.items()})
-        driver = program.integral and selection.driver(self.options)
-        if not driver:
-            return False
+        if program.first_zero_divisor() is not None:
+            return False  # the node itself will say what that means for the equation
         known = {rows.index(x): len(x.terms) for x in outputs}
         plan = driver.Plan(program, list(known), self.report)
-        if self.options.evaluator == "auto" and plan.seconds > selection.flint_seconds(nodes, need):
+        if self.options.evaluator == "auto" and plan.seconds > self._flint_seconds(nodes, need):
             return False  # cancellation has made the bound far too large
-        memory.require(plan.bytes, self.options.memory)
+        if not plan.possible:
+            return False
+        memory.require(plan.bytes(self.options), self.options.memory)
 
-        def deliver(row: int, start: int, new: list[fmpz]) -> None:
+        def deliver(row: int, start: int, new: list[Exact]) -> None:
             rows[row].by_fast = True
             rows[row].terms += new[len(rows[row].terms) - start :]
 

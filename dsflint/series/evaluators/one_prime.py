@@ -1,6 +1,6 @@
 """A tape solved modulo one prime."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flint import fmpz, fmpz_mod_poly_ctx, nmod_poly
@@ -10,25 +10,34 @@ from dsflint.numbers.exact import Exact, abridge
 from dsflint.series.evaluators import selection
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Tape
-from dsflint.series.graph.online import OnlineProduct, exact_poly
+from dsflint.series.graph.online import OnlineProduct, Poly, exact_poly
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
+
+
+class BadPrime(InputError):
+    """The equation divides by the modulus."""
 
 
 def residue(c: Exact, p: int) -> fmpz:
     if isinstance(c, fmpz):
         return c % p
     if c.q % p == 0:
-        raise InputError(f"mod={abridge(p)} is refused: the equation divides by {abridge(c.q)}")
-    return c.p * pow(int(c.q % p), -1, p) % p
+        raise BadPrime(f"mod={abridge(p)} is refused: the equation divides by {abridge(c.q)}")
+    return c.p % p * pow(int(c.q % p), -1, p) % p
+
+
+def polynomials(p: int) -> Callable[[list[Any]], Poly]:
+    """What makes a polynomial modulo p from its coefficients."""
+    return (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
 
 
 def solve(tape: Tape, p: int, rows: Sequence[int], options: Options, report: Report) -> list[list[int]]:
     """Some rows of a tape whose numbers are residues, by either evaluator."""
+    if (i := tape.first_zero_divisor(p)) is not None:
+        raise BadPrime(f"mod={abridge(p)} is refused: within {i + 1} orders the equation divides by it")
     seconds = sum(row.length * (2e-5 if row.factors else 2e-6) for row in tape.rows)
-    driver = (
-        p < 2**48 and tape.integral and selection.prefers_fast(seconds, options) and selection.driver(options)
-    )
+    driver = p < 2**48 and selection.driver(seconds * (tape.steps <= selection.MOST_TERMS), options)
     memory.require(
         sum(row.length for row in tape.rows) * (300 if driver else 100 + p.bit_length()), options.memory
     )
@@ -40,7 +49,7 @@ def solve(tape: Tape, p: int, rows: Sequence[int], options: Options, report: Rep
 
 
 def _on_flint(tape: Tape, p: int, report: Report) -> list[list[int]]:
-    poly: Any = (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
+    poly = polynomials(p)
     values: list[list[Any]] = [[int(c) for c in row.head] for row in tape.rows]
     plan = []
     for row, terms in zip(tape.rows, values, strict=True):
@@ -64,10 +73,6 @@ def _on_flint(tape: Tape, p: int, report: Report) -> list[list[int]]:
                 continue
             total = sum(x[i + offset] * int(w(i + offset)) for x, offset, w in parts if i + offset >= 0)
             if divisor:
-                if divisor(i) % p == 0:
-                    raise InputError(
-                        f"mod={abridge(p)} is refused: within {i + 1} orders the equation divides by it"
-                    )
                 total *= pow(int(divisor(i)), -1, p)
             terms.append(total % p)
         report(1 - left / steps)

@@ -2,73 +2,103 @@
 
 import importlib.util
 import math
-import sys
 from collections.abc import Sequence
 from typing import Any
 
-from dsflint.errors import import_extra, install_hint
+from flint import fmpq
+
+from dsflint.errors import InputError, import_extra, install_hint
 from dsflint.series.evaluators.on_flint import Need
 from dsflint.series.graph.nodes import Node, Product
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
+from dsflint.support.notice import notice
 
 #: Seconds that the fast evaluator costs before it starts: with numba to import, and after that.
 COLD_START = 1.0
 WARM_START = 0.01
 #: A job of so many seconds mentions the missing extra.
 LONG = 3.0
+#: The longest product that the transforms allow.
+MOST_TERMS = 2**24
 
 _driver: Any = None
 _mentioned = False
+_broken = False
 
 
-def flint_seconds(nodes: Sequence[Node], need: Need) -> float:
-    """The likely time for FLINT to bring `nodes` from what they know to what is needed."""
+def flint_seconds(nodes: Sequence[Node], need: Need, at_once: bool = False) -> float:
+    """The likely time for FLINT to bring `nodes` from what they know to what is needed.
+
+    With `at_once`, by a routine of its own that starts from order 0.
+    """
 
     def cost(x: Node, n: int) -> float:
-        online = math.log2(max(2, n / 32)) if len(nodes) > 1 else 1
-        return n * (2e-6 + isinstance(x, Product) * (1e-5 + 2.5e-9 * memory.bits(x, n) * online))
+        bits, fractions = memory.bits(x, n), _has_fractions(x)
+        rounds = 3 if at_once else math.log2(max(2, n / (4 if fractions else 32))) if len(nodes) > 1 else 1
+        if not isinstance(x, Product):
+            return n * (2e-6 + 1e-10 * bits * fractions)
+        if fractions:  # each needs a gcd, and a common denominator doubles the sizes
+            return n * (2e-5 + (5e-9 * bits + 1e-11 * math.pow(bits, 1.4)) * rounds)
+        return n * (2e-6 + 1e-5 * (len(nodes) > 1) + 2.5e-9 * bits * rounds)
 
-    return sum(max(0.0, cost(x, need[x] - x.low) - cost(x, len(x.terms))) for x in nodes if x in need)
-
-
-def prefers_fast(seconds: float, options: Options) -> bool:
-    """Whether to try the fast evaluator on a job that would take FLINT so long. This imports nothing."""
-    global _mentioned
-    if options.evaluator != "auto":
-        return options.evaluator == "fast"
-    if seconds < (WARM_START if _driver else COLD_START):
-        return False
-    if _driver or importlib.util.find_spec("numba"):
-        return True
-    if seconds > LONG and not _mentioned:
-        _mentioned = True
-        print(
-            f"dsflint: the fast extra makes long jobs 30 times faster: {install_hint('fast')}",
-            file=sys.stderr,
-        )
-    return False
+    return sum(
+        max(0.0, cost(x, need[x] - x.low) - cost(x, 0 if at_once else len(x.terms)))
+        for x in nodes
+        if x in need
+    )
 
 
-def driver(options: Options) -> Any:
-    """The module `fast.driver`, ready to run. None if it is not forced, and is broken or would be slow."""
-    global _driver
-    forced = options.evaluator == "fast"
-    if not forced and not _suits_this_machine():
+def fast_seconds(nodes: Sequence[Node], need: Need) -> float:
+    """The likely time for the fast evaluator, from the first terms. The proved bound is quadratic."""
+    lengths = {x: need[x] - x.low for x in nodes if x in need}
+    products = [n for x, n in lengths.items() if isinstance(x, Product)]
+    if max(products, default=0) > MOST_TERMS:
+        return math.inf
+    batches = 1 + max(memory.bits(x, n) for x, n in lengths.items()) / 376
+    each = 1e-7 * batches + 5e-6 * any(map(_has_fractions, nodes))
+    return 4e-6 * max(lengths.values()) + each * sum(lengths.values()) + 3e-10 * sum(n * n for n in products)
+
+
+def _has_fractions(x: Node) -> bool:
+    return any(isinstance(c, fmpq) for c in x.terms[-8:])
+
+
+def driver(seconds: float, options: Options) -> Any:
+    """The module `many_primes.driver`, ready to run, for a job on which it would save so many seconds.
+
+    None if it is not forced, and would not pay, or is missing, broken or slow on this machine.
+    """
+    global _driver, _mentioned, _broken
+    if options.evaluator == "flint":
         return None
-    if _driver is None:
-        module = import_extra("dsflint.series.evaluators.many_primes.driver", "fast")
-        module.warm_up()
-        _driver = module
+    if options.evaluator == "auto":
+        if seconds < (WARM_START if _driver else COLD_START) or _broken:
+            return None
+        if not importlib.util.find_spec("numba"):
+            if seconds > LONG and not _mentioned:
+                _mentioned = True
+                notice(f"the fast extra makes long jobs 30 times faster: {install_hint('fast')}")
+            return None
+    try:
+        if options.evaluator == "auto" and not _suits_this_machine():
+            return None
+        if _driver is None:
+            module = import_extra("dsflint.series.evaluators.many_primes.driver", "fast")
+            module.warm_up()
+            _driver = module
+    except (ImportError, OSError, InputError) as error:
+        if options.evaluator == "fast":
+            raise
+        _broken = True
+        notice(f"running on FLINT, as the fast extra does not load: {error}")
     return _driver
 
 
 def _suits_this_machine() -> bool:
-    try:
-        import llvmlite.binding
-        import numba
-    except ImportError:
-        return False
+    import llvmlite.binding
+    import numba
+
     # An x86 processor without fused multiply-add emulates it: exact, but slower than FLINT.
     emulated = numba.config.CPU_NAME == "generic" or not llvmlite.binding.get_host_cpu_features().get(
         "fma", True

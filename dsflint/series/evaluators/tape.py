@@ -46,6 +46,16 @@ class Tape:
     def integral(self) -> bool:
         return not any(row.divisor for row in self.rows) and all(isinstance(c, fmpz) for c in self.numbers())
 
+    def first_zero_divisor(self, p: int | None = None) -> int | None:
+        """The least index at which a row would divide by zero, or by a multiple of p."""
+        zeros = []
+        for row in self.rows:
+            if row.divisor:
+                divisor = fmpq_poly(list(row.divisor)).numer()
+                indices = range(len(row.head), row.length)
+                zeros += [i for i in indices if not (divisor(i) % p if p else divisor(i))]
+        return min(zeros, default=None)
+
     def numbers(self) -> Iterator[Exact]:
         for row in self.rows:
             yield from (*row.head, *row.divisor)

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.graph.nodes import ZERO, Known, Node
-from dsflint.series.graph.online import multiply
+from dsflint.series.graph.online import OnlineProduct, multiply
 
 
 def _poly(x: Node, start: int, stop: int) -> fmpq_poly:
@@ -55,19 +55,28 @@ class Composition(Node):
 
 
 class Reversion(Node):
-    """The inverse of f, from h = a/f by Lagrange's formula: order n is [a^(n−1)] hⁿ / n."""
+    """The inverse of f, from h = a/f by Lagrange's formula: order n is [a^(n−1)] hⁿ / n.
 
-    def __init__(self, h: Node) -> None:
+    If a `solution` of f(y) = a is given, the terms are taken from that instead.
+    """
+
+    def __init__(self, h: Node, solution: Node | None = None) -> None:
         super().__init__(1)
-        self.h = h
+        self.h, self.solution = h, solution
 
-    def edges(self) -> list[tuple[Node, int]]:
+    def definition(self) -> list[tuple[Node, int]]:
         return [(self.h, 1)]
 
+    def edges(self) -> list[tuple[Node, int]]:
+        return self.definition() if self.solution is None else [(self.solution, 0)]
+
     def copies(self, length: int) -> float:
-        return 4 * math.isqrt(length)
+        return 4 * math.isqrt(length) if self.solution is None else 0
 
     def extend(self, n: int) -> None:
+        if self.solution is not None:
+            self.terms += self.solution.terms[len(self.terms) : n - 1]
+            return
         step = math.isqrt(n) + 1
         *small, giant = _powers(_poly(self.h, 0, n - 1), step, n - 1)
         numerators = [power.numer().coeffs() + [ZERO] * (n - len(power)) for power in small]
@@ -80,45 +89,100 @@ class Reversion(Node):
             large = multiply(large, giant, n - 1)
 
 
-class OnlineComposition(Node):
-    """f(g) where f or g is still being solved for. It costs n³/6 products of coefficients.
+class _Row:
+    """The terms of a product, as far as they have been asked for."""
 
+    def __init__(self, f: list[Exact], g: list[Exact]) -> None:
+        self.online = OnlineProduct(f, g)
+        self.terms: list[Exact] = []
+
+    def term(self, i: int, length: int) -> Exact:
+        """Term i, not kept, of about `length` that will be wanted."""
+        self.online.aim_at(max(i + 1, length))
+        term: Exact = self.online.coefficient(i)
+        return term
+
+
+class OnlineComposition(Node):
+    """f(g) where f or g is still being solved for, by Horner's rule in g^STEP.
+
+    With c for f's terms, f(g) = g^f.low·H₀, where H_j = Σ_{k < STEP} c[j·STEP + k]·g^k + g^STEP·H_{j+1}.
     With `strict`, order n leaves out f[n]·g[1]ⁿ, and so reads f one order later.
     """
+
+    STEP = 12
 
     def __init__(self, f: Node, g: Node, strict: bool = False) -> None:
         super().__init__(f.low * g.low + strict)
         self.f, self.g, self.strict = f, g, strict
         #: Then this only moves f's terms apart.
         self._monomial = isinstance(g, Known) and g.precision is None and len(g.given) == 1 and not strict
-        #: Row k − 2 holds the terms of g^k.
-        self._rows: list[list[Exact]] = []
+        self._length = 0
+        #: So many terms of H₀ are final.
+        self._done = 0
+        self.forget(0)
 
     def edges(self) -> list[tuple[Node, int]]:
         f, g = self.f, self.g
         return [(f, (g.low - 1) * f.low + self.strict), (g, (f.low - 1) * g.low)]
 
     def copies(self, length: int) -> float:
-        return 1 if self._monomial else length // 3
+        return 1 if self._monomial else 3 * (self.STEP + length // (3 * self.STEP))
+
+    def aim_at(self, n: int) -> None:
+        self._length = n - self.f.low * self.g.low
 
     def compute(self, n: int) -> Exact:
         f, g = self.f, self.g
-        total: Exact = ZERO
         if self._monomial:
-            return total if n % g.low else f[n // g.low] * g.terms[0] ** (n // g.low)
-        previous = g.terms
-        for k in range(1, (n - self.strict) // g.low + 1):
-            if k > 1:
-                if len(self._rows) < k - 1:
-                    self._rows.append([])
-                row = self._rows[k - 2]
-                for i in range(len(row), n - max(k, f.low) * g.low + 1):
-                    row.append(sum(map(mul, g.terms, previous[i::-1]), ZERO))
-                previous = row
-            if k >= f.low:
-                total += f[k] * previous[n - k * g.low]
-        return total
+            return ZERO if n % g.low else f[n // g.low] * g.terms[0] ** (n // g.low)
+        i = n - f.low * g.low
+        lead = self._power(f.low, i)
+        first = self._sums[0].terms
+        if not first:
+            self._whole = _Row(lead, first)
+        for index in range(self._done, i + 1 - self.strict):
+            self._advance(index, index // g.low + 1)
+            self._done = index + 1
+        if self.strict:  # the term of f that is left out is not known yet, so this step will be taken again
+            self._advance(i, (i - 1) // g.low + 1)
+        return self._whole.term(i, self._length)
+
+    def _power(self, k: int, i: int) -> list[Exact]:
+        """The terms of g^k, from its lowest order, at least through index i."""
+        previous = self.g.terms
+        for j in range(k - 1):
+            if j == len(self._powers):
+                self._powers.append(_Row(self.g.terms, previous))
+            row = self._powers[j]
+            while len(previous := row.terms) <= i:
+                row.terms.append(row.term(len(row.terms), self._length))
+        return previous
+
+    def _advance(self, i: int, count: int) -> None:
+        """Add to each H_j what reaches index i of H₀, from the first `count` terms of f."""
+        c, v, step = self.f.terms, self.g.low, self.STEP
+        for j, row in enumerate(self._sums):
+            del row.terms[max(0, i - j * step * v) :]
+        self._power(min(step, i // v), i)
+        powers = [self.g.terms, *(row.terms for row in self._powers)]
+        top = i // (step * v)
+        while len(self._sums) <= top:
+            self._sums.append(_Row([], []))
+        for j in range(top, -1, -1):
+            row, index, start = self._sums[j], i - j * step * v, j * step
+            total = c[start] if index == 0 and start < count else ZERO
+            for k in range(1, min(step, index // v + 1, count - start)):
+                total += c[start + k] * powers[k - 1][index - k * v]
+            if j < top:
+                if index == step * v:
+                    row.online = OnlineProduct(powers[step - 1], self._sums[j + 1].terms)
+                total += row.term(index - step * v, self._length - (j + 1) * step * v)
+            row.terms.append(total)
 
     def forget(self, length: int) -> None:
         super().forget(length)
-        self._rows = []
+        #: Row k − 2 holds the terms of g^k, and row j those of H_j.
+        self._powers: list[_Row] = []
+        self._sums = [_Row([], [])]
+        self._done = 0

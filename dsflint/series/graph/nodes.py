@@ -1,15 +1,17 @@
 """The graph under a `Series`: one small class for each operation. Unknowns give it cycles."""
 
+import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz, nmod_poly
 
 from dsflint.errors import PrecisionError, SolveError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.graph.online import OnlineProduct, exact_poly, multiply
 
 ZERO = fmpz(0)
+SIGNATURE_TERMS = 16
 #: (x, shift) → w stands for the series with coefficient w(m)·x[m] at order m + shift.
 Parts: TypeAlias = dict[tuple["Node", int], fmpq_poly]
 
@@ -28,14 +30,34 @@ class Undetermined(SolveError):
         )
 
 
+class Confirmation(NamedTuple):
+    """The terms below order `stop` were confirmed modulo `prime`; or if that is None, could not be."""
+
+    prime: int | None
+    stop: int
+    #: Why not, or what was left out.
+    caveat: str = ""
+
+
+class ClosedForm(NamedTuple):
+    """A series is a^shift·routine(*series), for the FLINT series x/a^v of each (x, v) in `operands`."""
+
+    routine: Callable[..., Any]
+    operands: Sequence[tuple["Node", int]]
+    shift: int = 0
+
+
 class Node:
     """A stream of coefficients. Those below order `low` are zero, and `terms[i]` has order low + i.
 
     `terms` only ever grows, by right values, so an interrupt cannot leave a node unusable.
     """
 
-    #: (prime, order): the terms below that order were confirmed modulo that prime.
-    confirmed: tuple[int, int] | None = None
+    confirmed: Confirmation | None = None
+    #: How a note speaks of this kind of node.
+    description = "one operation"
+    #: Set once all that this node reads has been solved for good. Searches for unknowns stop here.
+    settled = False
     #: Whether the fast evaluator has supplied terms.
     by_fast = False
 
@@ -53,6 +75,27 @@ class Node:
     def edges(self) -> list[tuple["Node", int]]:
         """Pairs (x, delay): our order n reads x up to order n − delay."""
         return []
+
+    def definition(self) -> list[tuple["Node", int]]:
+        """The edges by which a checkpoint knows this node. They never grow, nor change with a release."""
+        return self.edges()
+
+    def signature(self) -> Sequence[Exact]:
+        """Numbers by which a checkpoint tells this node from others of its class with the same operands.
+
+        A node that reads no other is known by its first terms.
+        """
+        if self.edges():
+            return []
+        self.extend(self.low + SIGNATURE_TERMS)
+        return self.terms[:SIGNATURE_TERMS]
+
+    def expected(self, n: int, p: int, operands: Sequence[nmod_poly]) -> nmod_poly | None:
+        """Our terms below order n modulo p, by another route than `extend`, or None if there is none.
+
+        `operands` are the terms of what `needs(n)` lists. Each polynomial starts at its node's `low`.
+        """
+        return None
 
     def needs(self, n: int) -> list[tuple["Node", int]]:
         """Pairs (x, m): our orders below n read x below order m. Raises if they cannot be had."""
@@ -99,6 +142,9 @@ class Known(Node):
         self.given = tuple(self.terms)
         self.precision = precision
 
+    def signature(self) -> Sequence[Exact]:
+        return self.given
+
     def needs(self, n: int) -> list[tuple[Node, int]]:
         if self.precision is not None and n > self.precision:
             raise PrecisionError(
@@ -125,6 +171,9 @@ class Linear(Node):
 
     def edges(self) -> list[tuple[Node, int]]:
         return list(self.parts)
+
+    def signature(self) -> Sequence[Exact]:
+        return [c for w in self.parts.values() for c in (fmpq(len(w)), *w.coeffs())]
 
     def compute(self, n: int) -> Exact:
         total: Any = None
@@ -185,6 +234,12 @@ class Recurrence(Node):
         self.prepare: Callable[[], Sequence[Exact]] | None = None
         #: Set on a helper whose `low` rests on the guess that this coefficient does not cancel.
         self.guess: Undetermined | None = None
+        #: Set on a helper that FLINT can also compute in one call.
+        self.closed: ClosedForm | None = None
+
+    def signature(self) -> Sequence[Exact]:
+        divisor = self.divisor.coeffs() if self.divisor else []
+        return [fmpq(self.start), *self.terms[: self.start - self.low], *divisor]
 
     def edges(self) -> list[tuple[Node, int]]:
         return [] if self.rule is None else [(self.rule, 0)]
@@ -226,6 +281,9 @@ class Termwise(Node):
     def edges(self) -> list[tuple[Node, int]]:
         return [(self.x, 0)]
 
+    def signature(self) -> Sequence[Exact]:
+        return [self.factor(n) for n in range(4)]
+
     def compute(self, n: int) -> Exact:
         return self.x[n] * self.factor(n)
 
@@ -246,17 +304,25 @@ class Scaled(Termwise):
         self.integer_twin = integer_twin
 
 
-def postorder(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[Node]:
-    """All that `roots` reach, each after its successors where no cycle prevents it. No recursion."""
+def postorder(
+    roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]], most: float = math.inf
+) -> list[Node]:
+    """All that `roots` reach, each after its successors where no cycle prevents it. No recursion.
+
+    The result is empty if they reach more than `most`.
+    """
     seen: set[Node] = set()
     order: list[Node] = []
     stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
     while stack:
         node, rest = stack[-1]
-        child = next((x for x in rest if x not in seen), None)
-        if child is not None:
-            seen.add(child)
-            stack.append((child, iter(successors(child))))
+        for child in rest:
+            if child not in seen:
+                seen.add(child)
+                if len(seen) > most:
+                    return []
+                stack.append((child, iter(successors(child))))
+                break
         else:
             stack.pop()
             if node is not None:
@@ -271,8 +337,13 @@ def operands(node: Node) -> list[Node]:
     return [x for x, _ in node.edges()]
 
 
+def unsettled(node: Node) -> list[Node]:
+    """The operands below which something may still be unsolved."""
+    return [x for x in operands(node) if not x.settled]
+
+
 def unsolved(*roots: Node) -> list[Recurrence]:
-    return [x for x in postorder(roots, operands) if isinstance(x, Recurrence) and x.rule is None]
+    return [x for x in postorder(roots, unsettled) if isinstance(x, Recurrence) and x.rule is None]
 
 
 def demands(

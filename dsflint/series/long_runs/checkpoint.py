@@ -13,7 +13,8 @@ from flint import fmpq
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
-from dsflint.series.graph.nodes import Known, Linear, Node, Recurrence, Termwise, operands, postorder
+from dsflint.series.graph.composition import Reversion
+from dsflint.series.graph.nodes import Node, Recurrence, operands, postorder
 from dsflint.series.long_runs.options import Folder
 from dsflint.support import atomic
 
@@ -32,8 +33,9 @@ class Checkpoint:
 
     def __init__(self, folder: Folder, goals: Sequence[Node]) -> None:
         self.folder = Path(folder).expanduser()
-        self.nodes = postorder(goals, operands)
-        self.equation = _fingerprint(self.nodes)
+        defining = postorder(goals, lambda x: [y for y, _ in x.definition()])
+        self.equation = _fingerprint(defining)
+        self.nodes = list(dict.fromkeys([*defining, *postorder(defining, _fixed_operands)]))
         #: How many terms of each node are on disk. All other nodes follow from these at once.
         self.saved = {i: 0 for i, x in enumerate(self.nodes) if isinstance(x, Recurrence) or x in goals}
         self.began = self.due = time.monotonic()
@@ -142,20 +144,17 @@ def _decode(data: bytes) -> Iterator[Exact]:
         yield simplest(top if bottom == 1 else fmpq(top, bottom))
 
 
+def _fixed_operands(x: Node) -> list[Node]:
+    """What a node reads in every run. The numbers of pieces must not depend on how far a graph has grown."""
+    return operands(x) if isinstance(x, Reversion) else [y for y, _ in x.definition()]
+
+
 def _fingerprint(nodes: Sequence[Node]) -> str:
     """A digest of the whole graph: what each node does, but not its name or how far it has got."""
     index = {x: i for i, x in enumerate(nodes)}
     digest = hashlib.sha256()
     for x in nodes:
-        numbers: list[Exact] = []
-        if isinstance(x, Known):
-            numbers = list(x.given)
-        elif isinstance(x, Linear):
-            numbers = [c for w in x.parts.values() for c in (fmpq(len(w)), *w.coeffs())]
-        elif isinstance(x, Recurrence):
-            numbers = [fmpq(x.start), *x.terms[: x.start - x.low], *(x.divisor.coeffs() if x.divisor else [])]
-        elif isinstance(x, Termwise):
-            numbers = [x.factor(n) for n in range(4)]
-        shape = (type(x).__name__, x.low, [(index[y], delay) for y, delay in x.edges()], len(numbers))
+        numbers = x.signature()
+        shape = (type(x).__name__, x.low, [(index[y], delay) for y, delay in x.definition()], len(numbers))
         digest.update(repr(shape).encode() + b"".join(map(_encode, numbers)))
     return digest.hexdigest()

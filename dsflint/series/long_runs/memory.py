@@ -1,26 +1,27 @@
 """How large the terms of a series will be, and whether there is room for them."""
 
-import contextlib
 import math
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.series.graph.nodes import Known, Node
+from dsflint.series.graph.nodes import Known, Node, Product
+from dsflint.series.long_runs.machine import available
 
 #: So many terms are computed before a long run, to see how they grow.
 PILOT = 64
 #: A Python object for a term, and its place in a list.
 TERM_OVERHEAD = 64
+#: The bytes that a thread of the fast evaluator needs for each term of each node.
+WORKSPACE = 500
+#: The fewest bits of each term that one of its tasks finds.
+TASK_BITS = 1880
 #: A job that needs less is never refused, unless the user set a limit.
 TRIFLE = 50 * 10**6
 #: No machine holds so many terms. Estimates are made for shorter series only.
 MOST_TERMS = 10**15
 _OVERRIDE = "memory=GB or DSFLINT_MEMORY overrides that"
-CGROUPS = Path("/sys/fs/cgroup")
-OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def bits(x: Node, length: int) -> float:
@@ -45,6 +46,21 @@ def size(x: Node, length: int) -> float:
     return length * (bits(x, length) / 16 + TERM_OVERHEAD)
 
 
+def on_flint(nodes: Sequence[Node], need: Mapping[Node, int]) -> float:
+    """The likely bytes for every node's terms, and the temporaries of the largest product."""
+    sizes = {x: size(x, need[x] - x.low) for x in nodes if x in need}
+    largest = max((size for x, size in sizes.items() if isinstance(x, Product)), default=0)
+    return sum(size * x.copies(need[x] - x.low) for x, size in sizes.items()) + 8 * largest
+
+
+def on_fast(nodes: Sequence[Node], need: Mapping[Node, int], outputs: int, threads: int) -> float:
+    """The likely bytes for so many outputs and their residues, and a workspace for each thread."""
+    lengths = {x: need[x] - x.low for x in nodes}
+    tasks = 1 + max(bits(x, n) for x, n in lengths.items()) // TASK_BITS
+    largest = max(size(x, n) for x, n in lengths.items())
+    return 2 * outputs * largest + WORKSPACE * sum(lengths.values()) * min(threads, tasks)
+
+
 def require(needed: float, limit: int | None) -> None:
     """Refuse a job that would not fit."""
     if limit is None and needed < TRIFLE:
@@ -60,49 +76,6 @@ def require_terms(count: int, limit: int | None = None) -> None:
     if count > MOST_TERMS:
         raise InputError(f"this needs more than {_amount(MOST_TERMS * TERM_OVERHEAD)} of memory")
     require(count * TERM_OVERHEAD, limit)
-
-
-def available() -> int:
-    """The bytes left to this process: the least that the machine, a container or ulimit allows."""
-    import psutil
-
-    rooms = [psutil.virtual_memory().available, *_container_rooms()]
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        limit = process.rlimit(psutil.RLIMIT_AS)[0]
-        rooms += [] if limit == psutil.RLIM_INFINITY else [limit - process.memory_info().vms]
-    return max(0, int(min(rooms)))
-
-
-def _container_rooms() -> Iterator[int]:
-    """What each control group above us leaves, in either version of that interface."""
-    try:
-        lines = [line.split(":", 2) for line in OWN_CGROUPS.read_text().splitlines()]
-    except OSError:
-        return
-    for _, controllers, path in lines:
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root = CGROUPS / "memory" if controllers else CGROUPS
-        names = (
-            ("memory.limit_in_bytes", "memory.usage_in_bytes")
-            if controllers
-            else ("memory.max", "memory.current")
-        )
-        own = Path(path.lstrip("/"))
-        for folder in own, *own.parents:
-            with contextlib.suppress(OSError, ValueError):  # no such group here, or the limit is "max"
-                limit, used = (int((root / folder / name).read_text()) for name in names)
-                yield limit - used + _reclaimable(root / folder / "memory.stat")
-
-
-def _reclaimable(statistics: Path) -> int:
-    """Cached files count as used, but give way when memory is wanted."""
-    try:
-        values = dict(line.split() for line in statistics.read_text().splitlines())
-    except OSError:
-        return 0
-    return int(values.get("total_inactive_file", values.get("inactive_file", 0)))
 
 
 def _amount(count: float) -> str:

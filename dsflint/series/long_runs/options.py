@@ -1,11 +1,13 @@
 """How a job is to be run. None of it changes the result."""
 
 import os
+import sys
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers.exact import Number, rational, whole
+from dsflint.series.long_runs.machine import cores
 
 Evaluator: TypeAlias = Literal["auto", "flint", "fast"]
 Folder: TypeAlias = str | os.PathLike[str]
@@ -26,6 +28,14 @@ class Options:
     def afresh(self) -> bool:
         """Whether the user asked for a way of working, so that remembered coefficients will not do."""
         return self.evaluator != "auto"
+
+    @property
+    def threads(self) -> int:
+        """How many tasks may run at once in this process."""
+        if self.executor is None:
+            return self.workers or cores()
+        # Of the executors, only the standard library's run on this machine for sure.
+        return min(getattr(self.executor, "_max_workers", 1), self.workers or sys.maxsize)
 
     @classmethod
     def of(

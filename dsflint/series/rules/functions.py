@@ -1,9 +1,10 @@
 """Quotients, roots, exp, log and the rest. Each is the solution of a small equation of its own."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_series, fmpz
 
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.numbers.exact import Exact, abridge, simplest
@@ -11,7 +12,16 @@ from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra
 from dsflint.series.graph.algebra import constant, product, subtract, theta
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
-from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled, Termwise, Undetermined, unsolved
+from dsflint.series.graph.nodes import (
+    ClosedForm,
+    Known,
+    Node,
+    Recurrence,
+    Scaled,
+    Termwise,
+    Undetermined,
+    unsolved,
+)
 from dsflint.series.rules import implicit
 
 #: A lazy series cannot be proved zero. We look this far for its first term.
@@ -19,6 +29,8 @@ SEARCH = 1000
 MAX_EXPONENT = 10**6
 #: The most bits in the leading coefficient of a power.
 MAX_POWER_BITS = 10**7
+#: A polynomial with so few terms is reverted by solving its equation.
+FEW_POWERS = 12
 
 
 def valuation(x: Node) -> int:
@@ -69,11 +81,12 @@ def _helper(
     prepare: Callable[[], Sequence[Exact]],
     zero: Callable[[Node], Node],
     guess: Undetermined | None = None,
+    closed: ClosedForm | None = None,
 ) -> Node:
     """The series y with zero(y) = 0 that starts at order `low` with the terms `prepare()`."""
     with LOCK:
         y = Recurrence(name, low)
-        y.prepare, y.equation, y.guess = prepare, zero(y), guess
+        y.prepare, y.equation, y.guess, y.closed = prepare, zero(y), guess, closed
         if unsolved(y) == [y]:
             implicit.settle(y)
             return y
@@ -96,8 +109,9 @@ def quotient(f: Node, g: Node) -> Node:
         _leading(g, v, "divide")
         return []
 
+    closed = ClosedForm(operator.truediv, [(f, f.low), (g, v)], f.low - v)
     return _helper(
-        "a quotient", f.low - v, prepare, lambda q: subtract(product(q, algebra.tail(g, v)), f), guess
+        "a quotient", f.low - v, prepare, lambda q: subtract(product(q, algebra.tail(g, v)), f), guess, closed
     )
 
 
@@ -133,7 +147,8 @@ def _root(x: Node, k: int) -> Node:
 
     if isinstance(x, Known) and x.precision is None and len(x.given) == 1:
         return constant(prepare()[0], v // k)
-    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x), guess)
+    closed = ClosedForm(lambda h: ((h / h[0]).log() / k).exp() * prepare()[0], [(x, v)], v // k)
+    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x), guess, closed)
 
 
 def exp(x: Node) -> Node:
@@ -141,7 +156,13 @@ def exp(x: Node) -> Node:
         _require(x, 0, "the argument of exp")
         return [fmpz(1)]
 
-    return _helper("exp", 0, prepare, lambda y: subtract(theta(y), product(y, theta(algebra.tail(x, 1)))))
+    return _helper(
+        "exp",
+        0,
+        prepare,
+        lambda y: subtract(theta(y), product(y, theta(algebra.tail(x, 1)))),
+        closed=ClosedForm(fmpq_series.exp, [(x, 0)]),
+    )
 
 
 def log(x: Node) -> Node:
@@ -149,7 +170,13 @@ def log(x: Node) -> Node:
         _require(x, 1, "the argument of log")
         return []
 
-    return _helper("log", 1, prepare, lambda y: subtract(product(algebra.tail(x, 0), theta(y)), theta(x)))
+    return _helper(
+        "log",
+        1,
+        prepare,
+        lambda y: subtract(product(algebra.tail(x, 0), theta(y)), theta(x)),
+        closed=ClosedForm(fmpq_series.log, [(x, 0)]),
+    )
 
 
 def integral(x: Node) -> Node:
@@ -213,4 +240,12 @@ def reversion(f: Node) -> Node:
             "a reversion", 1, prepare, lambda y: subtract(OnlineComposition(algebra.tail(f, 1), y), a)
         )
     prepare()
+    if isinstance(f, Known) and f.precision is None:
+        monomials = [(n, c) for n, c in enumerate(f.given, start=f.low) if c != 0]
+
+        def zero(y: Node) -> Node:
+            return subtract(algebra.add(*(algebra.scale(algebra.power(y, n), c) for n, c in monomials)), a)
+
+        if len(monomials) <= FEW_POWERS:
+            return Reversion(quotient(a, f), _helper("a reversion", 1, prepare, zero))
     return Reversion(quotient(a, f))

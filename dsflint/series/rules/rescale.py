@@ -17,7 +17,17 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly, fmpz
 
 from dsflint.numbers.exact import Exact
-from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, Scaled, operands, postorder
+from dsflint.series.graph.nodes import (
+    Known,
+    Linear,
+    Node,
+    Product,
+    Recurrence,
+    Scaled,
+    operands,
+    postorder,
+    unsettled,
+)
 
 #: Data with fractions further out than this, such as 1/n!, would need an absurd λ.
 MOST_FRACTIONS = 64
@@ -28,14 +38,21 @@ _Bound = tuple[fmpq, int, tuple[Node, ...]]
 
 
 def make_integral(unknowns: Sequence[Recurrence]) -> None:
-    """Redefine freshly solved unknowns through an integer equation, if that is needed and possible."""
-    for x in postorder(unknowns, operands):
+    """Redefine freshly solved unknowns through an integer equation, if that is needed and possible.
+
+    This is the last step of solving, so all that they read is then settled.
+    """
+    _rescale(unknowns)
+    for x in postorder(unknowns, unsettled):
+        x.settled = True
+
+
+def _rescale(unknowns: Sequence[Recurrence]) -> None:
+    for x in postorder(unknowns, unsettled):
         # A tail skips the head of its series, whose terms would hold back its own scale.
         if isinstance(x, Recurrence) and isinstance(y := x.rule, Recurrence) and y in unknowns:
             x.rule = y.rule if y.divisor is None and x.start >= y.start else y
-    nodes = postorder(unknowns, lambda x: [] if isinstance(x, Scaled) else operands(x))
-    if len(nodes) > MOST_NODES:
-        return
+    nodes = postorder(unknowns, lambda x: [] if isinstance(x, Scaled) else operands(x), MOST_NODES)
     bounds: dict[Node, list[_Bound]] = {}
     for x in nodes:
         found = _bounds(x)

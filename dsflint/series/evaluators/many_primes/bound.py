@@ -32,6 +32,9 @@ def bit_bounds(program: Program, signal: Table) -> NDArray[np.int64]:
             top = int.from_bytes(program.limbs[start + dropped : end].astype("<u4").tobytes(), "little")
             sizes[c] = math.ceil((math.log2(top + (dropped > 0)) + 32 * dropped) * UNIT) + 1
             small[c] = math.inf if dropped else float(top) * program.signs[c]
+    # A size is too large by under 4 units, so this bounds a denominator from below.
+    sizes[program.fractions] -= sizes[len(sizes) - len(program.fractions) :] - 4
+    small[program.fractions] = math.inf
     logs = np.full(program.layout[at.ROOTS], NOTHING, np.int64)
     logs[: len(sizes)] = sizes
     _run(program, logs, logs.copy(), small, signal)
@@ -82,6 +85,8 @@ def _run(program: Program, logs: Table, mirror: Table, small: Doubles, signal: T
                 if j >= 0:
                     weight = _log_of_weight(logs, small, parts[part, at.WEIGHT], parts[part, at.DEGREE], j)
                     size = _log_of_sum(size, logs[rows[parts[part, at.SOURCE], at.PLACE] + j] + weight)
+            if len(program.scales) and program.scales[r] >= 0 and size > NOTHING // 2:
+                size += logs[program.scales[r] + i]
             logs[rows[r, at.PLACE] + i] = mirror[rows[r, at.PLACE] + left - 1] = size
 
 

@@ -4,17 +4,19 @@ import concurrent.futures as futures
 import contextlib
 import hashlib
 import io
-import os
-import sys
+import itertools
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
+from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.evaluators.many_primes import bound, reconstruct, residues
+from dsflint.series.evaluators.many_primes.denominators import Denominators
 from dsflint.series.evaluators.many_primes.interpreter import STEP, STOP
 from dsflint.series.evaluators.many_primes.program import PLACE, SLOTS, Program, Table, assemble
 from dsflint.series.evaluators.many_primes.residues import Share
@@ -23,7 +25,9 @@ from dsflint.series.evaluators.many_primes.vector import LANES
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Row, Tape
 from dsflint.series.long_runs.checkpoint import Checkpoint
+from dsflint.series.long_runs.machine import cores
 from dsflint.series.long_runs.options import Options
+from dsflint.support.notice import notice
 
 _T = TypeVar("_T")
 #: Seconds between looks at the progress bar.
@@ -40,15 +44,26 @@ class Tier:
 
 
 class Plan:
-    """How to get the `outputs` rows of an integer tape."""
+    """How to get the `outputs` rows of a tape. Fractions are found as whole multiples of themselves."""
 
     def __init__(self, tape: Tape, outputs: Sequence[int], report: Report) -> None:
-        self.program = program = assemble(tape)
+        ratios: dict[int, list[int]] = {}
+        divisors: set[int] = set()
+        if not tape.integral:
+            found = Denominators(tape)
+            divisors = found.primes
+            ratios = _in_background(lambda signal: found.ratios(outputs, signal), lambda _: report(0))
+        #: For each row of the program that is reconstructed: the tape's row, and its `Denominators.ratios`.
+        self.outputs = {
+            len(tape.rows) + 2 * k + 1 if ratios else row: (row, ratios.get(row))
+            for k, row in enumerate(outputs)
+        }
+        self.program = program = assemble(tape, ratios)
         bits = _in_background(lambda signal: bound.bit_bounds(program, signal), lambda _: report(0))
         sizes = {
             # M must exceed 4|x|, so that rounding Σ c_p/p is safe.
-            row: np.maximum.accumulate(bits[program.rows[row, PLACE] :][: tape.rows[row].length]) + 2
-            for row in outputs
+            row: np.maximum.accumulate(bits[program.rows[row, PLACE] :][: tape.rows[source].length]) + 2
+            for row, (source, _) in self.outputs.items()
         }
         most = max(int(size[-1]) for size in sizes.values())
         if most > 47 * MOST_PRIMES:
@@ -58,22 +73,30 @@ class Plan:
         room = np.cumsum(np.log2(primes) - 1e-6)[LANES - 1 :: LANES]
         self.primes = primes[: (int(np.searchsorted(room, most)) + 1) * LANES]
         count = len(self.primes)
+        #: False if the tape divides by one of the primes.
+        self.possible = all(q % int(p) for q in divisors if q >> 47 for p in self.primes)
         # A group's own work grows with its size, and the work to join groups with their number.
         self.group = 40 if count < 700 else 80 if count < 2200 else 168 if count < 9000 else 336
         self.tiers: list[Tier] = []
-        ends = dict.fromkeys(outputs, 0)
+        ends = dict.fromkeys(sizes, 0)
         for used in (*range(self.group, count, self.group), count):
             starts = ends
-            ends = {
-                row: int(np.searchsorted(sizes[row], room[used // LANES - 1], "right")) for row in outputs
-            }
+            ends = {row: int(np.searchsorted(sizes[row], room[used // LANES - 1], "right")) for row in sizes}
             if ends != starts:
-                self.tiers.append(Tier(used, tuple((row, starts[row], ends[row]) for row in outputs)))
+                self.tiers.append(Tier(used, tuple((row, starts[row], ends[row]) for row in sizes)))
         terms = sum(size[-1] * len(size) for size in sizes.values())
         self.seconds = (
             count / LANES * 1e-9 * (100 * sum(row.length for row in tape.rows) + 2 * len(program.limbs))
         )
-        self.bytes = int(terms) // 8 + 8 * LANES * int(program.layout[SLOTS])
+        self._bytes = int(terms) // 8
+        # A task holds a workspace, and each term's residues and digits.
+        self._task_bytes = 8 * LANES * int(program.layout[SLOTS]) + 20 * self.group * sum(
+            map(len, sizes.values())
+        )
+
+    def bytes(self, options: Options) -> int:
+        """The memory that a run takes in this process."""
+        return self._bytes + self._task_bytes * min(options.threads, -(-len(self.primes) // self.group))
 
     def places(self, tier: Tier) -> Table:
         rows = self.program.rows
@@ -87,19 +110,34 @@ class Plan:
 def run(
     plan: Plan,
     known: Mapping[int, int],
-    deliver: Callable[[int, int, list[fmpz]], None],
+    deliver: Callable[[int, int, list[Exact]], None],
     options: Options,
     checkpoint: Checkpoint | None,
     report: Report,
 ) -> None:
     """Call deliver(row, first term, terms), in order, for all beyond the `known` terms of each output."""
-    tiers = [tier for tier in plan.tiers if any(end > known[row] for row, _, end in tier.spans)]
+    tiers = [
+        tier for tier in plan.tiers if any(end > known[plan.outputs[row][0]] for row, _, end in tier.spans)
+    ]
     groups = [range(i, min(i + plan.group, len(plan.primes))) for i in range(0, len(plan.primes), plan.group)]
     shares: dict[Tier, dict[int, Share]] = {tier: {} for tier in tiers}
     finished: dict[Tier, Any] = {}
     running: dict[futures.Future[Any], Tier | range] = {}
     signal, width = np.zeros(2, np.int64), residues.digits_for(plan.group)
     prefix = f"shares-{plan.digest()}-" if checkpoint else ""
+    commons = {
+        row: enumerate(itertools.accumulate(map(fmpz, ratios), operator.mul))
+        for row, (_, ratios) in plan.outputs.items()
+        if ratios
+    }
+
+    def hand_over(row: int, start: int, whole: list[fmpz]) -> None:
+        terms: list[Exact] = list(whole)
+        if row in commons:
+            denominators = (common for i, common in commons[row] if i >= start)
+            terms = [simplest(fmpq(c, common)) for c, common in zip(whole, denominators, strict=False)]
+        deliver(plan.outputs[row][0], start, terms)
+
     total, done = len(groups) + len(tiers) / 3, 0.0
 
     def served(group: range) -> list[Tier]:
@@ -129,7 +167,7 @@ def run(
                 wanted = [(tier.primes, plan.places(tier)) for tier in served(group)]
                 start(group, residues.shares, plan.program, plan.primes, group, width, wanted)
             while tiers and tiers[0] in finished:
-                _deliver(tiers[0], finished.pop(tiers.pop(0)), deliver)
+                _deliver(tiers[0], finished.pop(tiers.pop(0)), hand_over)
             busy = len(running) >= window or not groups
             for future in futures.wait(running, PATIENCE * busy, futures.FIRST_COMPLETED).done:
                 what = running.pop(future)
@@ -185,10 +223,6 @@ def _unpack(data: bytes | None, count: int) -> list[Share] | None:
         return None
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextlib.contextmanager
 def _executor(
     options: Options, signal: Table, running: Mapping[futures.Future[Any], object]
@@ -197,7 +231,7 @@ def _executor(
     executor, workers = options.executor, options.workers
     own = None
     if executor is None:
-        workers = workers or cores()
+        workers = options.threads
         executor = own = futures.ThreadPoolExecutor(workers, "dsflint")
         window = 2 * workers
     elif hasattr(executor, "get_executor"):  # a Dask client
@@ -248,7 +282,7 @@ def warm_up() -> None:
 
         def on_start(self, _: object) -> None:
             if not self.told:
-                print("dsflint: compiling the fast evaluator, once for this machine", file=sys.stderr)
+                notice("compiling the fast evaluator, once for this machine")
             self.told = True
 
         def on_end(self, _: object) -> None:
@@ -261,3 +295,4 @@ def warm_up() -> None:
         tiers = [(LANES, program.rows[:, PLACE])]
         shares = residues.shares(program, primes, range(LANES), residues.digits_for(LANES), tiers, signal)
         reconstruct.integers(primes, LANES, shares, signal)
+        Denominators(Tape((Row(1, (fmpq(1, 2),)),))).ratios([0], signal)

@@ -43,6 +43,7 @@ from dsflint.series.evaluators.many_primes.vector import (
     load,
     modulus,
     pointer,
+    power,
     product,
     reduce,
     rint,
@@ -116,6 +117,8 @@ def interpret(
                         value = value + term
                     if part % 16 == 15:
                         value = reduce(value, ring)
+                if len(program.scales) and program.scales[r] >= 0:
+                    value = times(value, load(work, program.scales[r] + i), ring)
                 store(out, i, reduce(value, ring))
 
 
@@ -135,6 +138,7 @@ def _start(program: Program, work: Pointer, m: Modulus) -> None:
                 total = accumulate(total, splat(float(program.limbs[first + k])), load(powers, k))
             value = reduce(times(value, radix, m) + settle(total, m), m)
         store(work, c, value * splat(float(program.signs[c])))
+    _divide(program.fractions, work, advance(work, len(program.signs) - len(program.fractions)), m)
     rows = program.rows
     for r in range(len(rows)):
         for i in range(rows[r, HEAD_LENGTH]):
@@ -142,6 +146,19 @@ def _start(program: Program, work: Pointer, m: Modulus) -> None:
         if rows[r, FIRST_PART] == rows[r, END_PART]:
             for i in range(rows[r, HEAD_LENGTH], rows[r, LENGTH]):
                 store(work, rows[r, PLACE] + i, splat(0.0))
+
+
+@inner
+def _divide(places: Table, work: Pointer, denominators: Pointer, m: Modulus) -> None:
+    """Divide the number at each place by its denominator, with one inversion for all (Montgomery)."""
+    running = splat(1.0)
+    for k in range(len(places)):
+        store(work, places[k], times(running, load(work, places[k]), m))
+        running = times(running, load(denominators, k), m)
+    running = power(reduce(running, m), m[0] - splat(2.0), m)
+    for k in range(len(places) - 1, -1, -1):
+        store(work, places[k], product(load(work, places[k]), running, m))
+        running = product(running, load(denominators, k), m)
 
 
 @inner
