@@ -4,6 +4,7 @@ import copy
 import math
 import operator
 import pickle
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -124,6 +125,19 @@ def test_numbers_that_come_back_in_are_plain_again(r):
     assert {type(c) for c in (*h._node.given, kernel.s)} == {fmpz, fmpq}
 
 
+def test_a_series_that_ends_has_a_value():
+    p = 1 + 2 * a + a**2 / 3
+    assert p(3) == 10 and p(Fraction(1, 2)) == p("1/2") == Fraction(25, 12) and type(p(3)) is Whole
+    assert p(0.5) == 25 / 12 and p(3j) == -2 + 6j and p(mpmath.mpf(3)) == 10 and p(arb(3)).contains(10)
+    assert list(p(np.array([0.0, 3.0]))) == [1, 10] and (1 / a + 1)(2) == 1.5 and Series()(2) == 0
+    assert a.exp().truncate(200)(-30.0) == pytest.approx(math.exp(-30), rel=1e-15)
+    assert p(a + 1)[:3] == [Fraction(10, 3), Fraction(8, 3), Fraction(1, 3)] and a.exp()(0) == 1
+    with pytest.raises(InputError, match=r"truncate.*resum"):
+        a.exp()(0.5)
+    with pytest.raises(InputError, match="pole at 0"):
+        (1 / a)(0)
+
+
 def test_a_pade_approximant_has_a_value():
     p, q = approximant = a.exp().pade(1, 1)
     assert isinstance(p, fmpq_poly) and p == fmpq_poly([1, fmpq(1, 2)])
@@ -131,6 +145,28 @@ def test_a_pade_approximant_has_a_value():
     assert p(Fraction(1, 3)) == Fraction(7, 6) and p(fmpq_poly([0, 2])) == fmpq_poly([1, 1])
     with pytest.raises(InputError, match="pole at 2"):
         approximant(2)
+
+
+def test_truth_and_listing():
+    assert not Series() and not a - a and not Series([0], precision=3) and not a.exp() * (-a).exp() - 1
+    assert a and a**100 and a.exp() and Series.unknown()
+    for listed in list, lambda h: h[:]:
+        with pytest.raises(InputError, match=r"h\[-1:1\]"):
+            listed(1 / a + 1)
+
+
+def test_to_pandas(r, monkeypatch):
+    frame = r.to_pandas()
+    assert frame.index.name == "n" and frame.loc[400, "G_n"] == r[400] and len(frame) == 400 and repr(frame)
+    assert scalar.asymptotic(4).to_pandas().loc[3, "B_n"] == scalar.asymptotic(4).B[3]
+    assert list(scalar.logs(2).to_pandas()["k"]) == [1, 1, 2]
+    assert dsflint.solve("g = a + g^2", 6).to_pandas()["g"][5] == 14
+    assert (1 / a + a / 2).to_pandas().to_dict() == {-1: 1, 0: 0, 1: 0.5} and len(a.exp().to_pandas(7)) == 7
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(InputError, match="pip install pandas"):
+        r.to_pandas()
+    with pytest.raises(InputError, match="needs Sage"):
+        r.to_sage()
 
 
 def test_real_numbers_are_pickled_without_mpmaths_help():

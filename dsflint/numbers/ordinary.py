@@ -120,6 +120,10 @@ def _closed(name: str) -> Any:
     return lambda self, *arguments: ordinary(getattr(_plain(self), name)(*arguments))
 
 
+def _with_integer(name: str) -> Any:
+    return lambda self, other: _closed(name)(self, operator.index(other))
+
+
 def _part(name: str) -> Any:
     return property(lambda self: ordinary(getattr(_plain(self), name)))
 
@@ -181,7 +185,9 @@ class _Ordinary:
     # Sage asks for a conversion by a method named after the ring.
 
     def __new__(cls, *parts: Any) -> Any:
-        """Sage finds the ring of a matrix by calling the type of each entry on 1, so that gives its own 1."""
+        """Sage takes this type for a ring: it calls it on its own numbers, and on 1 to make a matrix."""
+        if len(parts) == 1 and sage.owns(parts[0]):
+            return parts[0]
         if sage.is_loaded() and list(map(type, parts)) == [int] and parts[0] == 1:
             return sage.number(fmpz(1) if issubclass(cls, fmpz) else fmpq(1))
         return super().__new__(cls)
@@ -217,6 +223,7 @@ class Whole(_Ordinary, fmpz):
     __or__, __ror__ = _both(operator.or_)
     __xor__, __rxor__ = _both(operator.xor)
     __invert__ = _closed("__invert__")
+    gcd, lcm = _with_integer("gcd"), _with_integer("lcm")
 
 
 class Ratio(_Ordinary, fmpq):

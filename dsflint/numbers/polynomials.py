@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, as_rational, rational, simplest
-from dsflint.numbers.ordinary import ordinary
+from dsflint.numbers.ordinary import MOST_BITS, ordinary
 
 
 def is_point(x: Any) -> bool:
@@ -38,6 +38,8 @@ def value_at(x: Any, top: Sequence[Exact], bottom: Sequence[Exact] = (), low: in
     if point is None:
         above, below = _horner(top, x), _horner(bottom or [fmpq(1)], x)
         return above / below * x**low
+    if (point.height_bits() - 1) * (abs(low) + max(len(top), len(bottom))) > MOST_BITS:
+        raise InputError("the exact value has too many digits to hold")
     below = fmpq_poly(list(bottom) or [1])(point) * point ** max(0, -low)
     if not below:
         raise InputError(f"there is a pole at {x}")

@@ -1,17 +1,22 @@
-"""Given coefficients, to and from the types of FLINT, sympy and Sage."""
+"""Given coefficients, to and from the types of FLINT, sympy, Sage and pandas."""
 
+import math
 from collections.abc import Iterable, Sized
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 
+from dsflint.display import frames
+from dsflint.display.page import Table
 from dsflint.errors import InputError
-from dsflint.numbers.exact import as_rational, rational
+from dsflint.numbers import sage
+from dsflint.numbers.exact import as_rational, rational, whole
 from dsflint.series.graph import algebra
 from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Node
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
+from dsflint.series.rules import functions
 
 
 def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
@@ -25,10 +30,8 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
         return Known(data.coeffs()), None
     if hasattr(data, "free_symbols"):
         return _from_sympy(data)
-    if hasattr(data, "prec") and hasattr(data, "list") and hasattr(data, "variable"):  # a Sage power series
-        exact = data.prec() == float("inf")
-        terms = [rational(c, "a coefficient") for c in data.list()]
-        return Known(terms, 0, None if exact else int(data.prec())), data.variable()
+    if sage.owns(data) and (found := _from_sage(data)):
+        return found
     if (number := as_rational(data)) is not None:
         return Known([number]), None
     if callable(data) and not isinstance(data, Iterable):
@@ -69,6 +72,33 @@ def _from_sympy(expression: Any) -> tuple[Node, str | None]:
     return node, x and x.name
 
 
+def _from_sage(data: Any) -> tuple[Node, str] | None:
+    """A polynomial, rational function, or power, Laurent or lazy series. None for a number."""
+    ring = data.parent()
+    if hasattr(data, "_coeff_stream") and "Dirichlet" not in type(ring).__name__ and ring.ngens() == 1:
+        stream = data._coeff_stream
+        if not hasattr(stream, "_initial_coefficients") or stream._constant:
+            low = stream._approximate_order  # valuation() may never return
+
+            def terms(start: int, stop: int) -> Iterable[fmpq]:
+                return (_coefficient(data[n]) for n in range(start, stop))
+
+            return Known([]) if low == math.inf else Generated(int(low), terms), ring.variable_name()
+        given = list(map(_coefficient, stream._initial_coefficients))
+        return Known(given, int(stream._approximate_order)), ring.variable_name()
+    if hasattr(data, "exponents") and ring.ngens() == 1:
+        orders = [whole(n, "a power of the variable", least=-memory.MOST_TERMS) for n in data.exponents()]
+        monomials = map(algebra.constant, map(_coefficient, data.coefficients()), orders)
+        known = data.prec() if hasattr(data, "prec") else math.inf
+        end = [] if known == math.inf else [Known([], 0, int(known))]
+        return algebra.add(*monomials, *end), ring.variable_name()
+    if "FractionField" in type(data).__name__ and (top := _from_sage(data.numerator())):
+        return functions.quotient(top[0], to_node(data.denominator(), None)[0]), top[1]
+    if as_rational(data) is None and callable(data):
+        raise InputError(f"cannot make a series from an element of {ring}; give a series in one variable")
+    return None
+
+
 def to_poly(x: Known) -> fmpq_poly:
     if x.low < 0:
         raise InputError("the series has negative powers, which FLINT's types cannot hold")
@@ -86,6 +116,7 @@ def to_sympy(x: Known, variable: str) -> Any:
 
 
 def to_sage(x: Known, variable: str) -> Any:
+    sage.require()
     from sage.rings.power_series_ring import PowerSeriesRing
     from sage.rings.rational_field import QQ
 
@@ -94,3 +125,10 @@ def to_sage(x: Known, variable: str) -> Any:
     if x.precision is not None:
         body = body.add_bigoh(x.precision - x.low)
     return body << x.low if x.low >= 0 else body.laurent_series() >> -x.low
+
+
+def to_pandas(x: Known) -> Any:
+    orders = range(min(0, x.low), x.low + len(x.given) if x.precision is None else x.precision)
+    memory.require_terms(len(orders), Options.of().memory)
+    table = Table(["n", "c_n"], len(orders), lambda i: [orders[i], x.read(orders[i])])
+    return frames.as_frame(table)["c_n"]

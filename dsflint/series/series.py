@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly, fmpq_series
 
 from dsflint.display import typeset
 from dsflint.errors import InputError, PrecisionError
-from dsflint.numbers import sage
+from dsflint.numbers import polynomials, sage
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
@@ -136,10 +136,12 @@ class Series(Elementary, Stored):
     def __getitem__(self, index: slice) -> list[Exact]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Exact | list[Exact]:
         if not isinstance(index, slice):
-            return self._read([operator.index(index)])[0]
+            return ordinary(self._read([operator.index(index)])[0])
         stop = self._end("a slice needs an end") if index.stop is None else index.stop
+        if index.start is None and index.stop is None and has_pole(self):
+            raise InputError(f"a list from order 0 would drop the pole; use h[{self.valuation()}:{stop}]")
         step = whole(1 if index.step is None else index.step, "the step of a slice")
-        return self._read(range(index.start or 0, stop, step))
+        return list(map(ordinary, self._read(range(index.start or 0, stop, step))))
 
     def _read(self, orders: range | list[int]) -> list[Exact]:
         if orders:
@@ -152,10 +154,15 @@ class Series(Elementary, Stored):
                 raise PrecisionError(
                     f"order {orders[-1]} is not known: the series ends in O({known})"
                 ) from None
-        return [ordinary(self._node.read(n)) for n in orders]
+        return list(map(self._node.read, orders))
 
     def __iter__(self) -> Iterator[Exact]:
-        return iter(self[: self._end("it cannot be listed")])
+        self._end("it cannot be listed")
+        return iter(self[:])
+
+    def __bool__(self) -> bool:
+        """Whether the series differs from 0, in the sense of `==`. One that awaits a definition does."""
+        return any(u.equation is None for u in unsolved(self._node)) or self != 0
 
     def _end(self, problem: str | None = None) -> int:
         """Where the data end. For an endless series: an error, or else as far as it has been computed."""
@@ -198,7 +205,11 @@ class Series(Elementary, Stored):
         precision, low = self.precision, self._node.low
         n = whole(n, "the precision", least=min(0, low))
         n = n if precision is None else min(n, precision)
-        terms = self._node.given[: max(0, n - low)] if isinstance(self._node, Known) else self[low:n]
+        terms = (
+            self._node.given[: max(0, n - low)]
+            if isinstance(self._node, Known)
+            else self._read(range(low, n))
+        )
         return self._like(Known(terms, low, n))
 
     def __eq__(self, other: object) -> bool:
@@ -216,7 +227,7 @@ class Series(Elementary, Stored):
             written = max(x.low + len(x.given) if isinstance(x, Known) else x.low for x in nodes)
             written = max([written, *(delay for x in nodes for _, delay in x.edges())])
             end = max(end, min(self._end(), operand._end()), written + DEFAULT_ORDERS)
-        return not any(difference[difference._node.low : end])
+        return not any(difference._read(range(difference._node.low, end)))
 
     # Arithmetic
 
@@ -302,7 +313,26 @@ class Series(Elementary, Stored):
         inner = Series(inner)
         return inner._like(functions.compose(self._node, inner._node), self)
 
-    __call__ = compose
+    @overload
+    def __call__(self, inner: "Series") -> "Series": ...
+    @overload
+    def __call__(self, inner: object) -> Any: ...
+    def __call__(self, inner: Any) -> Any:
+        """The value at a number of a polynomial or a truncated series. At a series, `compose`.
+
+        >>> from dsflint import a
+        >>> (1 + a**2)(3), a.exp().truncate(3)("1/2"), (1 / a)(0.25)
+        (10, 13/8, 4.0)
+        """
+        if not polynomials.is_point(inner):
+            return self.compose(inner)
+        if isinstance(self._node, Known) or self.precision is not None:
+            known = self._known(None)
+        elif as_rational(inner) == 0:
+            known = self._known(1)
+        else:
+            raise InputError("an endless series has no value as it stands; use h.truncate(n)(x), or resum it")
+        return polynomials.value_at(inner, known.given, low=known.low * bool(known.given))
 
     def reversion(self) -> "Series":
         """The series y with h(y) = a.
@@ -313,12 +343,16 @@ class Series(Elementary, Stored):
         """
         return self._like(functions.reversion(self._node))
 
-    def pade(self, m: int, n: int) -> tuple[fmpq_poly, fmpq_poly]:
+    def pade(self, m: int, n: int) -> polynomials.Quotient:
         """The [m/n] Padé approximant (p, q): h − p/q = O(a^(m+n+1)), with q(0) = 1.
+
+        Each of p and q can be called at a number, and so can the pair.
 
         >>> from dsflint import a
         >>> a.exp().pade(1, 1)
         (1/2*x + 1, (-1/2)*x + 1)
+        >>> a.exp().pade(1, 1)(1)
+        3
         """
         m, n = whole(m, "the degree m", least=0), whole(n, "the degree n", least=0)
         return pade(self.to_fmpq_poly(m + n + 1), m, n)
@@ -333,7 +367,7 @@ class Series(Elementary, Stored):
             precision = self.precision
             n = max(0, node.low) + DEFAULT_ORDERS if precision is None else precision
         n = whole(n, "the number of orders", least=min(0, node.low))
-        return Known(self[node.low : n], node.low, n)
+        return Known(self._read(range(node.low, n)), node.low, n)
 
     def to_fmpq_poly(self, n: int | None = None) -> fmpq_poly:
         """The orders below n, as a FLINT polynomial."""
@@ -349,13 +383,21 @@ class Series(Elementary, Stored):
         """The orders below n and O(aⁿ), as a sympy expression."""
         return convert.to_sympy(self._known(n), self._variable or "a")
 
+    def to_sage(self, n: int | None = None) -> Any:
+        """The orders below n, as Sage's power series, or its Laurent series if there is a pole."""
+        return convert.to_sage(self._known(n), self._variable or "a")
+
+    def to_pandas(self, n: int | None = None) -> Any:
+        """The orders below n, as a pandas Series indexed by the order."""
+        return convert.to_pandas(self._known(n))
+
     def _sympy_(self) -> Any:
         return self.to_sympy()
 
     def _sage_(self, n: int | None = None) -> Any:
         if sage.in_operator(sys._getframe(1)):
             raise AttributeError("_sage_")
-        return convert.to_sage(self._known(n), self._variable or "a")
+        return self.to_sage(n)
 
     def __getstate__(self) -> tuple[Any, ...]:
         """A pickle holds the coefficients computed so far, not the equation."""

@@ -53,6 +53,11 @@ assert dsflint.Series(LaurentPolynomialRing(QQ, "w").gen()^-1)[-1] == 1
 Z.<z> = LazyLaurentSeriesRing(QQ)
 assert dsflint.Series(1/z/(1 - z - z^2))[-1:5] == [1, 1, 2, 3, 5, 8]
 assert dsflint.Series(z.exp())[40] == 1/factorial(40)
+assert dsflint.Series(1/z + 2).precision is None and dsflint.Series(1/z + 2)(1) == 3
+assert not dsflint.Series(Z(0))
+assert dsflint.Series(1/(1 - 2*QQ["t"].gen()))[9] == 512
+assert dsflint.Series(1/(1 - LazyPowerSeriesRing(QQ, "y").gen()))[7] == 1 and dsflint.Series(L(0)) == 0
+assert dsflint.Series(x^-3 + O(x^-1)).precision == -1 and dsflint.Series(5/2) == 5/2
 assert (1 + a)(1/2) == 3/2 and (1 + a)(0.5) == 1.5 and a.exp().pade(1, 1)(1/2) == 5/3
 assert (1 + a/3)(RealField(200)(1)) == RealField(200)(4/3) and a.exp().pade(1, 1)[0](1/2) == 5/4
 assert dsflint.paper().ok
