@@ -45,7 +45,7 @@ def test_no_raw_symbol_stands_in_a_notebook():
 
 
 def test_a_users_text_is_not_typeset(tmp_path):
-    (tmp_path / "a^2 G_n").write_text("n,X_3 $y$\n1,1\n2,5\n")
+    (tmp_path / "a^2 G_n").write_text("order,X_3 $y$\n1,1\n2,5\n")
     r = dsflint.load(tmp_path / "a^2 G_n")
     assert "\\(" not in r._repr_html_() and "a^2 G_n" in r._repr_html_() and "$y$" not in r._repr_html_()
 

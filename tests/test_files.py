@@ -143,6 +143,8 @@ def test_a_bad_name_is_refused(tmp_path, name, message):
         ("1,1\n2,-11,new; unchecked\n3,376\n", 1),
         ("n,source,G\n1,BK,1\n2,BK,-11\n3,n/a,376\n", 1),
         ("n,G,note\n1,1,\n2,-11,\n3,376,last\n", 1),
+        ("Title,,\n,0,\n0,1,\n1,-11,\n2,376,\n", 0),
+        ("remark,G,n\none,1,1\ntwo,-11,2\nthree,376,3\n", 1),
         ("My series\n1\n-11\n376\n", 0),
     ],
 )
@@ -187,6 +189,8 @@ def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
         ("A051862 ,1,11,\nA000699 ,1,1,4,", "line 2: A000699 follows"),
         ("1,one\n2,eleven", "none of coefficients"),
         ("n,G,H\n1,1,2\n2,11,lost", "line 3"),
+        ("n,G,remark\nabout 1,1,one\n2,11,two\n", "line 2"),
+        (",0\n0,\n1,\n", "none of coefficients"),
         ("", "no numbers"),
         ('{"format": "dsflint", "version": 99}', "version 99"),
         ('{"format": "dsflint", "version": 1}', "damaged"),

@@ -158,7 +158,8 @@ def as_html(page: Page) -> str:
 
     def under(formulas: Sequence[Math]) -> str:
         span = f'colspan="{len(view.numeric) - 1}" style="text-align:left;padding-left:2em"'
-        return f"<tr><td></td><td {span}>{'<br>'.join(map(show, formulas))}</td></tr>" if formulas else ""
+        lines = "".join(f'<div style="margin:0.4em 0">{show(formula)}</div>' for formula in formulas)
+        return lines and f"<tr><td></td><td {span}>{lines}</td></tr>"
 
     parts = [f"<p><b>{show(page.title)}</b>{'<br>' * bool(page.verdict)}{show(page.verdict)}</p>"]
     for formula, label in page.formulas:

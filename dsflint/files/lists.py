@@ -210,17 +210,16 @@ def _delimited(lines: Lines, tracked: Passes) -> Grid:
         delimiter = lines[-2][1][-1]
     # Tuples of strings, unlike lists, cost the garbage collector nothing.
     rows: Rows = [(i, tuple(_fields(line, delimiter))) for i, line in tracked(lines)]
+    _name_pandas_columns(rows)
     if len(rows) > 1 and _is_own_table(rows[0][1], rows[1:]):
         return Grid(list(rows[0][1]), [list(map(cell_value, cells)) for _, cells in rows[1:]])
-    if len(rows) > 1 and rows[1][1][0] and rows[0][1] == ("", *map(str, range(len(rows[1][1]) - 1))):
-        rows = rows[1:]  # pandas numbers the columns that have no name
     titles = list(itertools.takewhile(lambda row: not _is_data(row[1]), rows))
     rows = rows[len(titles) :]
     if not rows:
         raise LineError(lines[0][0], "no numbers were found from here on")
     heading = list(titles[-1][1]) if titles else []
-    if len(heading) == len(rows[0][1]) > 1 and number(heading[-1]) is not None:  # a damaged first row
-        exact(heading[0], titles[-1][0])
+    if len(heading) == len(rows[0][1]) > 1 and any(number(cell) is not None for cell in heading):
+        exact(heading[0], titles[-1][0])  # it is a damaged first row
     remarks = _remark_columns(rows) if delimiter != " " and (heading or len(rows) > 1) else []
     if remarks:
         heading = [cell for k, cell in enumerate(heading) if k not in remarks]
@@ -238,6 +237,16 @@ def _delimited(lines: Lines, tracked: Passes) -> Grid:
             return Grid([], [[exact(cell, i)] for i, cells in filled for cell in cells])
     grid = _table(heading, rows, delimiter, tracked)
     return replace(grid, notes=tuple(f"Column {k + 1} is text, and was left out." for k in remarks))
+
+
+def _name_pandas_columns(rows: Rows) -> None:
+    """Replace the heading `,0,1` of a DataFrame with no names, which would pass for a row of numbers."""
+    for k, ((i, cells), (_, below)) in enumerate(itertools.pairwise(rows)):
+        if _is_data(cells):
+            names = [cell for cell in cells if cell]
+            if below[0] and not cells[0] and names == list(map(str, range(len(names)))):
+                rows[k] = i, ["n", "c_n", *(f"c{j + 1}_n" for j in range(1, len(names)))]
+            return
 
 
 def _remark_columns(rows: Rows) -> list[int]:
@@ -284,7 +293,7 @@ def _table(heading: list[str], rows: Rows, delimiter: str, tracked: Passes) -> G
 
 def _is_own_table(heading: Sequence[str], rows: Rows) -> bool:
     """A table of ours that is not one row for each order: a report, trees, or the C(n,k)."""
-    if len(heading) < 2 or _is_data(heading) or number(heading[-1]) is not None:
+    if len(heading) < 2 or _is_data(heading) or heading[-1] == "n" or number(heading[-1]) is not None:
         return False
     if heading[0] == "n":
         ours = heading[1] == "k"

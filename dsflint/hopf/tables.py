@@ -212,7 +212,8 @@ class Subtraction(Result):
         ]
         if len(self._bare) > _SHOWN_TERMS:
             notes.append("Abridged: r.bare, r.counterterm and r.renormalised are whole.")
-        title = f"{self._kernel.name}: BPHZ renormalisation of {x.text}"
+        subject = f"a tree with {counted(n, 'node')}" if x.text.startswith("[") else x.text
+        title = f"{self._kernel.name}: BPHZ renormalisation of {subject}"
         shown = [drawing.illustrated(f) if "[" in f.latex else f for f in formulas]
         return Page(title, [(formula, "") for formula in shown], notes=notes)
 

@@ -9,6 +9,7 @@ from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.files import formats
 from dsflint.files.reading import Value
@@ -102,7 +103,8 @@ class Loaded(Result):
         return Coefficients(self._coefficients.values, title="", slope=slope, modulus=modulus).gamma
 
     def _page(self) -> Page:
-        table = Table(self.columns, len(self._rows), self._rows.__getitem__)
+        headings = [Math(name, name) if name in ("n", "c_n") else name for name in self.columns]
+        table = Table(headings, len(self._rows), self._rows.__getitem__)
         return replace(self._about, table=table, verbatim=not self._about.formulas)
 
 
