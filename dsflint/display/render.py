@@ -113,16 +113,19 @@ def _widths(cells: list[list[str]], numeric: list[bool], width: int, full: bool)
     """
     columns = list(zip(*cells, strict=True))
     widths = [max(len(line) for cell in column for line in cell.split("\n")) for column in columns]
-    flexible = [i for i, is_number in enumerate(numeric) if full or not is_number]
-    while flexible and sum(widths) + 2 * (len(widths) - 1) > width:
+
+    def too_wide() -> bool:
+        return sum(widths) + 2 * (len(widths) - 1) > width
+
+    if full:
+        long = [i for i, w in enumerate(widths) if w > _NARROWEST and (numeric[i] or i == len(widths) - 1)]
+        return [len(cells[0][i]) if i in long and too_wide() else w for i, w in enumerate(widths)]
+    flexible = [i for i, is_number in enumerate(numeric) if not is_number]
+    while flexible and too_wide():
         widest = max(flexible, key=widths.__getitem__)
-        if full and widths[widest] > _NARROWEST:
-            widths[widest] = len(cells[0][widest])
-            flexible.remove(widest)
-        elif widths[widest] > _NARROWEST:
-            widths[widest] -= 1
-        else:
+        if widths[widest] <= _NARROWEST:
             break
+        widths[widest] -= 1
     return widths
 
 

@@ -77,7 +77,7 @@ def from_tex(text: str) -> Grid:
     body = re.search(r"\\begin\{longtable\}[^\n]*\n(.*)\\end\{longtable\}", text, re.DOTALL)
     if not body:
         raise InputError("it has no longtable, as one written by dsflint has")
-    bare = re.sub(r"\\allowbreak\s*|\\raggedright |\\endhead|\\hline", "", body[1])
+    bare = re.sub(r"\\allowbreak(?:\{\}|\s*)|\\raggedright |\\endhead|\\hline", "", body[1])
     lines = [re.split(r"(?<!\\)&", line) for line in bare.split(r"\tabularnewline")[:-1]]
     heading, *rows = [[cell.strip().strip("$") for cell in line] for line in lines] or [[]]
     columns = [re.sub(r"_\{(\d+)\}|\\mathit|[\\{}]", r"\1", cell) for cell in heading]

@@ -78,7 +78,8 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
         if isinstance(cell, Math):
             return f"${_BREAK.join(prose.breaks(_unboxed(cell.latex), step))}$"
         parts = [plain(cell)] if page.verbatim else prose.pieces(plain(cell))
-        return "".join(
+        cramped = any(len(word) > room for word in plain(cell).split())
+        return (r"\allowbreak{}" * cramped).join(
             show(part, share)
             if isinstance(part, Math)
             else _BREAK.join(map(latex_text, prose.runs(part, step, min(prose.UNBROKEN, room + 1))))
