@@ -177,6 +177,18 @@ def test_released_checkpoints_resume(name, evaluator, tmp_path, monkeypatch):
     assert resumed == dsflint.solve(RELEASED[name], 40)["g"][:41]
 
 
+def test_a_released_run_that_was_cut_short_keeps_its_primes(tmp_path, monkeypatch):
+    from dsflint.series.evaluators.many_primes import residues
+
+    selection.driver(0, Options.of("fast"))
+    folder, groups = shutil.copytree(SAMPLES / "checkpoints-v1/unfinished", tmp_path / "c"), []
+    monkeypatch.setattr(
+        residues, "shares", lambda *x, run=residues.shares: groups.append(x[2].start) or run(*x)
+    )
+    g = dsflint.solve("g = a + 3^230*g^2", 8, evaluator="fast", checkpoint=folder)["g"]
+    assert g[8] == 429 * 3 ** (230 * 7) and groups == [40]
+
+
 class Multiples(nodes.Node):
     def __init__(self, c):
         super().__init__(1)

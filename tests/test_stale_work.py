@@ -2,9 +2,16 @@
 
 import io
 import os
+import shutil
+import subprocess
 import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
+from flint import fmpz
 
 import dsflint
 from dsflint import InputError, scalar
@@ -64,7 +71,7 @@ def test_memory_is_estimated_for_the_evaluator_that_will_run(monkeypatch, capsys
     on_flint = needed(monkeypatch, 20_000, evaluator="flint")
     assert needed(monkeypatch, 20_000, workers=2) < on_flint / 4
     with monkeypatch.context() as patch:
-        patch.setattr(selection, "_suits_this_machine", lambda: False)
+        patch.setattr(selection, "_suits_this_machine", lambda _: False)
         assert needed(monkeypatch, 20_000) == on_flint
     monkeypatch.setitem(sys.modules, "dsflint.series.evaluators.many_primes.driver", None)
     monkeypatch.setattr(selection, "_driver", None)
@@ -104,3 +111,70 @@ def test_a_notice_is_not_an_error_in_a_notebook(monkeypatch, capsys):
     monkeypatch.setattr(sys, "stderr", KernelStream())
     notice("two")
     assert tuple(capsys.readouterr()) == ("dsflint: two\n", "dsflint: one\n")
+
+
+SMALL_KERNEL = """
+import sys
+from dsflint.series.evaluators.many_primes.transform import first_primes
+print(int(first_primes(8)[0]), "numba" in sys.modules)
+"""
+
+
+def test_compiled_code_follows_every_source_and_is_checked(tmp_path):
+    package = shutil.copytree(
+        Path(dsflint.__file__).parent, tmp_path / "dsflint", ignore=lambda *_: ["__pycache__"]
+    )
+    folder = package / "series/evaluators/many_primes"
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+
+    def run():
+        command = [sys.executable, "-B", "-c", SMALL_KERNEL]
+        done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=True)
+        prime, compiled = done.stdout.split()
+        return int(prime), compiled == "True"
+
+    # An older install, with a fault outside the entry's own file.
+    source = (folder / "vector.py").read_text()
+    (folder / "vector.py").write_text(source.replace("return reduce(result, m)", "return splat(-1.0)"))
+    wrong, _ = run()
+    assert not fmpz(wrong).is_prime() and run() == (wrong, False)
+    (folder / "vector.py").write_text(source)
+    right, compiled = run()
+    assert fmpz(right).is_prime() and compiled
+    for path in folder.glob("__pycache__/kernel-*"):
+        path.write_bytes(path.read_bytes()[:-100])
+    assert run() == (right, True)
+
+
+def test_an_executor_that_is_shut_down_in_mid_run():
+    class Closing(ThreadPoolExecutor):
+        def submit(self, *task):
+            future = super().submit(*task)
+            self.shutdown(wait=False, cancel_futures=True)
+            return future
+
+    with Closing(1) as executor, pytest.raises(InputError, match="executor was closed"):
+        scalar.series(1000, executor=executor)
+
+
+def test_a_dask_client_that_is_closed_in_mid_run():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+
+    def close_when_busy():
+        for _ in range(3000):
+            if any(client.processing().values()):
+                break
+            time.sleep(0.01)
+        client.close()
+
+    with LocalCluster(
+        processes=False, protocol="tcp", n_workers=1, threads_per_worker=1, **options
+    ) as cluster:
+        client, closer = Client(cluster), threading.Thread(target=close_when_busy)
+        closer.start()
+        with pytest.raises(InputError, match="executor was closed"):
+            scalar.series(6000, executor=client)
+        closer.join()

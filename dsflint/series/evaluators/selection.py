@@ -14,8 +14,9 @@ from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.support.notice import notice
 
-#: Seconds that the fast evaluator costs before it starts: with numba to import, and after that.
-COLD_START = 1.0
+#: The seconds that the fast evaluator must save: if it is still to be compiled, to be loaded, or ready.
+FIRST_START = 1.0
+COLD_START = 0.25
 WARM_START = 0.01
 #: A job of so many seconds mentions the missing extra.
 LONG = 3.0
@@ -81,7 +82,7 @@ def driver(seconds: float, options: Options) -> Any:
                 notice(f"the fast extra makes long jobs 30 times faster: {install_hint('fast')}")
             return None
     try:
-        if options.evaluator == "auto" and not _suits_this_machine():
+        if options.evaluator == "auto" and not _suits_this_machine(seconds):
             return None
         if _driver is None:
             module = import_extra("dsflint.series.evaluators.many_primes.driver", "fast")
@@ -89,18 +90,19 @@ def driver(seconds: float, options: Options) -> Any:
             _driver = module
     except (ImportError, OSError, InputError) as error:
         if options.evaluator == "fast":
-            raise
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"the fast extra does not load ({error}): {install_hint('fast')}") from error
         _broken = True
         notice(f"running on FLINT, as the fast extra does not load: {error}")
     return _driver
 
 
-def _suits_this_machine() -> bool:
-    import llvmlite.binding
-    import numba
+def _suits_this_machine(seconds: float) -> bool:
+    from dsflint.series.evaluators.many_primes import native
 
+    if not _driver and seconds < FIRST_START and not native.is_kept():
+        return False
+    name, features = native.processor()
     # An x86 processor without fused multiply-add emulates it: exact, but slower than FLINT.
-    emulated = numba.config.CPU_NAME == "generic" or not llvmlite.binding.get_host_cpu_features().get(
-        "fma", True
-    )
-    return not emulated and not numba.config.DISABLE_JIT
+    return name != "generic" and "-fma" not in features.split(",")

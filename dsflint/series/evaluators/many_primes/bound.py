@@ -2,19 +2,16 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes import program as at
 from dsflint.series.evaluators.many_primes.interpreter import STOP
+from dsflint.series.evaluators.many_primes.native import entry, inner
 from dsflint.series.evaluators.many_primes.program import Program, Table
 from dsflint.series.evaluators.many_primes.transform import Doubles
-from dsflint.series.evaluators.many_primes.vector import entry
+from dsflint.series.evaluators.many_primes.vector import from_bits, loose_sum
 
 #: Logarithms are whole multiples of 1/UNIT, rounded up.
 UNIT = 2**20
@@ -41,12 +38,7 @@ def bit_bounds(program: Program, signal: Table) -> NDArray[np.int64]:
     return np.asarray(np.maximum(0, -(-logs // UNIT)))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _from_bits(_: Any, bits: Any) -> Any:
-    return types.float64(types.int64), lambda c, b, sig, args: b.bitcast(args[0], ir.DoubleType())
-
-
-@njit(fastmath={"reassoc"}, error_model="numpy")  # type: ignore[untyped-decorator]
+@inner
 def _log_of_dot(f: Table, g: Table) -> int:
     """An upper bound on the logarithm of Σ f[j]·g[j]."""
     top = 2 * NOTHING
@@ -57,7 +49,7 @@ def _log_of_dot(f: Table, g: Table) -> int:
     total = 0.0
     for j in range(len(f)):
         # Read as a double, these bits interpolate 2^x linearly between whole x, so from above.
-        total += _from_bits((max(f[j] + g[j] - top, -100 * UNIT) + 1023 * UNIT) << 32)
+        total = loose_sum(total, from_bits((max(f[j] + g[j] - top, -100 * UNIT) + 1023 * UNIT) << 32))
     return top + math.ceil(math.log2(total) * UNIT) + 1  # the 1 covers all rounding
 
 
@@ -90,7 +82,7 @@ def _run(program: Program, logs: Table, mirror: Table, small: Doubles, signal: T
             logs[rows[r, at.PLACE] + i] = mirror[rows[r, at.PLACE] + left - 1] = size
 
 
-@njit(error_model="numpy")  # type: ignore[untyped-decorator]
+@inner
 def _log_of_weight(logs: Table, small: Doubles, first: int, degree: int, j: int) -> int:
     """For a polynomial at j: from its value where doubles give that exactly, else term by term."""
     value, most, size = 0.0, 0.0, NOTHING if degree >= 0 else 0
@@ -103,7 +95,7 @@ def _log_of_weight(logs: Table, small: Doubles, first: int, degree: int, j: int)
     return size
 
 
-@njit(error_model="numpy")  # type: ignore[untyped-decorator]
+@inner
 def _log_of_sum(x: int, y: int) -> int:
     if min(x, y) < NOTHING // 2:
         return max(x, y, NOTHING) if max(x, y) > NOTHING // 2 else NOTHING

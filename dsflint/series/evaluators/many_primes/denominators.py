@@ -17,8 +17,8 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 
 from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators.many_primes.interpreter import STOP
+from dsflint.series.evaluators.many_primes.native import entry
 from dsflint.series.evaluators.many_primes.program import Table
-from dsflint.series.evaluators.many_primes.vector import entry
 from dsflint.series.evaluators.tape import Tape
 
 #: A number of more than one word is divided by so many primes, and the rest of it is left whole.

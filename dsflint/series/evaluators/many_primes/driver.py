@@ -27,7 +27,6 @@ from dsflint.series.evaluators.tape import Row, Tape
 from dsflint.series.long_runs.checkpoint import Checkpoint
 from dsflint.series.long_runs.machine import cores
 from dsflint.series.long_runs.options import Options
-from dsflint.support.notice import notice
 
 _T = TypeVar("_T")
 #: Seconds between looks at the progress bar.
@@ -148,7 +147,10 @@ def run(
             shares[tier][group.start] = share
 
     def start(what: Tier | range, function: Callable[..., Any], *arguments: Any) -> None:
-        running[executor.submit(_task, function, [*arguments, signal])] = what
+        try:
+            running[executor.submit(_task, function, [*arguments, signal])] = what
+        except Exception as error:  # each kind of executor has its own way to say that it was closed
+            raise futures.BrokenExecutor(error) from error
 
     with _executor(options, signal, running) as (executor, window):
         while tiers:
@@ -196,12 +198,12 @@ def _deliver(tier: Tier, digits: Any, deliver: Callable[[int, int, list[fmpz]], 
 
 
 def _task(function: Callable[..., _T], arguments: Sequence[Any]) -> _T:
-    """Call a task. Arrays that came over a network may be read-only, a type we do not compile for."""
+    """Call a task. Arrays that came over a network may be read-only, or not aligned."""
 
     def writable(x: Any) -> Any:
         if isinstance(x, Program):
             return Program(*map(writable, x))
-        return np.require(x, requirements=["C", "W"]) if isinstance(x, np.ndarray) else x
+        return np.require(x, requirements=["C", "W", "A"]) if isinstance(x, np.ndarray) else x
 
     return function(*map(writable, arguments))
 
@@ -241,8 +243,12 @@ def _executor(
         window = workers or 2 * getattr(executor, "_max_workers", cores())
     try:
         yield executor, window
-    except futures.BrokenExecutor as error:
-        raise InputError(f"the executor broke: {error}") from error
+    except (futures.BrokenExecutor, futures.CancelledError) as error:
+        kept = "in the checkpoint" if options.checkpoint else "by checkpoint=, which this run did not have"
+        cause = str(error).strip().partition("\n")[0] or "its tasks were cancelled"
+        raise InputError(
+            f"the executor was closed or broke ({cause}). Finished work is kept {kept}"
+        ) from error
     finally:
         signal[STOP] = 1
         for future in running:
@@ -275,24 +281,10 @@ def modulo(tape: Tape, p: int, rows: Sequence[int], report: Report) -> list[list
 
 def warm_up() -> None:
     """Load the compiled code, or compile it, in this thread, where Ctrl-C can stop that."""
-    from numba.core import event
-
-    class Notice(event.Listener):  # type: ignore[misc]
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                notice("compiling the fast evaluator, once for this machine")
-            self.told = True
-
-        def on_end(self, _: object) -> None:
-            pass
-
     program, signal = assemble(Tape((Row(1, (fmpz(1),)),))), np.zeros(2, np.int64)
-    with event.install_listener("numba:compile", Notice()):
-        primes = first_primes(LANES)
-        bound.bit_bounds(program, signal)
-        tiers = [(LANES, program.rows[:, PLACE])]
-        shares = residues.shares(program, primes, range(LANES), residues.digits_for(LANES), tiers, signal)
-        reconstruct.integers(primes, LANES, shares, signal)
-        Denominators(Tape((Row(1, (fmpq(1, 2),)),))).ratios([0], signal)
+    primes = first_primes(LANES)
+    bound.bit_bounds(program, signal)
+    tiers = [(LANES, program.rows[:, PLACE])]
+    shares = residues.shares(program, primes, range(LANES), residues.digits_for(LANES), tiers, signal)
+    reconstruct.integers(primes, LANES, shares, signal)
+    Denominators(Tape((Row(1, (fmpq(1, 2),)),))).ratios([0], signal)

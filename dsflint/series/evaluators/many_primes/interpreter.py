@@ -1,7 +1,6 @@
 """The compiled interpreter: one run gives every row of a program modulo eight primes."""
 
-from numba.extending import register_jitable
-
+from dsflint.series.evaluators.many_primes.native import inner
 from dsflint.series.evaluators.many_primes.program import (
     BASE,
     DEGREE,
@@ -37,7 +36,6 @@ from dsflint.series.evaluators.many_primes.vector import (
     accumulate,
     advance,
     empty,
-    inner,
     lane,
     lane_sum,
     load,
@@ -52,8 +50,6 @@ from dsflint.series.evaluators.many_primes.vector import (
     store,
     times,
 )
-
-register_jitable(stride)
 
 # The entries of `signal`, which the caller may read and write during a run.
 STOP, STEP = range(2)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact
+from dsflint.series.evaluators.many_primes.native import inner
 from dsflint.series.evaluators.many_primes.vector import TERMS
 from dsflint.series.evaluators.tape import Row, Tape
 
@@ -137,6 +138,7 @@ def _reciprocals(row: Row) -> list[Exact]:
     return [1 / divisor(i) if i >= len(row.head) else fmpz(0) for i in range(row.length)]
 
 
+@inner
 def stride(size: int) -> int:
     """The room for one transform. The padding keeps them from competing for the same cache sets."""
     return 2 * size + 2

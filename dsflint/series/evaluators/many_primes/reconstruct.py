@@ -12,6 +12,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes.interpreter import STOP
+from dsflint.series.evaluators.many_primes.native import entry
 from dsflint.series.evaluators.many_primes.program import Table
 from dsflint.series.evaluators.many_primes.residues import Digits, Share
 from dsflint.series.evaluators.many_primes.transform import (
@@ -28,7 +29,6 @@ from dsflint.series.evaluators.many_primes.vector import (
     accumulate,
     advance,
     empty,
-    entry,
     floor,
     fma,
     lane,

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes.interpreter import STOP, interpret, notes_size
+from dsflint.series.evaluators.many_primes.native import entry, inner
 from dsflint.series.evaluators.many_primes.program import PLACE, SLOTS, Program, Table
 from dsflint.series.evaluators.many_primes.transform import Doubles, aligned, first_primes
 from dsflint.series.evaluators.many_primes.vector import (
@@ -28,9 +29,7 @@ from dsflint.series.evaluators.many_primes.vector import (
     accumulate,
     advance,
     empty,
-    entry,
     fma,
-    inner,
     lane,
     load,
     modulus,

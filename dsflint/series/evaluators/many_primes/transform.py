@@ -7,14 +7,13 @@ when p is prime (Proth), and 3^k then has order 2²⁴.
 import numpy as np
 from numpy.typing import NDArray
 
+from dsflint.series.evaluators.many_primes.native import entry, inner
 from dsflint.series.evaluators.many_primes.vector import (
     LANES,
     Modulus,
     Pointer,
     Vector,
     advance,
-    entry,
-    inner,
     lane,
     load,
     modulus,
