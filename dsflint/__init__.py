@@ -7,6 +7,7 @@
 
 from typing import Any
 
+from dsflint.analysis.verbs import growth, guess, plot, resum
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.results.loaded import load
 from dsflint.series import Series, a
@@ -14,7 +15,6 @@ from dsflint.solver.verb import solve
 from dsflint.support.cache import clear_cache
 from dsflint.theory import Theory, scalar, yukawa
 from dsflint.theory.hopf import trees
-from dsflint.theory.nonperturbative import resum
 from dsflint.theory.published import paper
 
 __version__ = "0.1.0"
@@ -27,8 +27,11 @@ __all__ = [
     "Theory",
     "a",
     "clear_cache",
+    "growth",
+    "guess",
     "load",
     "paper",
+    "plot",
     "resum",
     "scalar",
     "solve",

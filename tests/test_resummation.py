@@ -6,9 +6,8 @@ import sympy
 from flint import fmpq
 from mpmath import mpf
 
-from dsflint import InputError, Series, Theory, a, scalar, yukawa
+from dsflint import InputError, Series, Theory, a, resum, scalar, yukawa
 from dsflint.nonperturbative import growth
-from dsflint.theory.nonperturbative import resum
 
 EULER = (1 / (1 + a)).laplace()
 
@@ -78,13 +77,13 @@ def test_a_users_series(ipython):
     ("call", "message"),
     [
         (lambda: scalar.resum(3, a=1), "at least 4"),
-        (lambda: scalar.resum(121, a=1), "at most 120"),
+        (lambda: scalar.resum(501, a=1), "at most 500"),
         (lambda: scalar.resum(a=1, method="conformel"), "did you mean 'conformal'"),
         (lambda: scalar.resum(a=1, digits=301), "at most 300"),
-        (lambda: resum([1, 2, 3], a=1), "must be a dsflint.Series"),
+        (lambda: resum([1, 2, 3], a=1), "orders 0 to 4 at least"),
         (lambda: resum(EULER.truncate(10), 10, a=1), "only through order 9"),
         (lambda: resum(EULER / a, a=1), "negative powers"),
-        (lambda: resum(EULER, a=-1), "not be negative"),
+        (lambda: scalar.resum(g=-1), "not be negative"),
         (lambda: scalar.growth(digits=3001), "at most 3,000"),
         (lambda: scalar.growth(-1), "at least 0"),
         (lambda: Theory("D*(D+2)", 0).growth(), "converges"),

@@ -25,7 +25,16 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 class Figure(matplotlib.figure.Figure):
-    """A figure that shows itself in a notebook, with or without %matplotlib."""
+    """A figure that shows itself in a notebook, with or without %matplotlib, and elsewhere says how."""
+
+    saved_as: Path | None = None
+
+    def __repr__(self) -> str:
+        if self.saved_as is not None:
+            return f"<Figure, saved as {self.saved_as}>"
+        return '<Figure: to see it in a terminal, add out=plot.png, or call .savefig("plot.png")>'
+
+    __str__ = __repr__
 
     def _repr_png_(self) -> bytes:
         stream = io.BytesIO()
@@ -59,3 +68,4 @@ def draw(chart: Chart) -> Figure:
 def save(figure: Figure, target: Path) -> None:
     with atomic.replacing(target) as stream:
         figure.savefig(stream, format=target.suffix.lower()[1:], dpi=150)
+    figure.saved_as = target

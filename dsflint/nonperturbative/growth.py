@@ -28,7 +28,7 @@ from dsflint.numbers.balls import Ball, arb, bits_for, log2, short, to_mpf, work
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.ordinary import ordinary
 from dsflint.perturbative.gamma import normalised
-from dsflint.results.numerical import Growth
+from dsflint.results.growth import Growth
 
 MOST_DIGITS = 3000
 MOST_CORRECTIONS = 1000
@@ -213,6 +213,7 @@ def growth(kernel: Kernel, count: int, digits: int) -> Growth:
     numbers = list(map(ordinary, numbers))
     return Growth(
         title=f"{kernel.name}: the growth of G_n",
+        factorials=ordinary(simplest(1)),
         base=numbers[0],
         power=numbers[1],
         corrections=numbers[2:],

@@ -1,16 +1,15 @@
 """Results that are real numbers. Each is an mpmath.mpf, right to the digits asked whatever mp.dps is."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import mpmath
 
 from dsflint.display.page import Cell, Page, Table
-from dsflint.display.typeset import Math, number
-from dsflint.numbers.exact import Exact
-from dsflint.pickles import Stored
+from dsflint.display.typeset import Math
+from dsflint.pickles import blank
 from dsflint.results.base import Result
 
 Mpf: TypeAlias = Any
@@ -21,11 +20,20 @@ GAMMA = Math("γ", r"\gamma")
 
 
 def decimal(x: Mpf, digits: int) -> str:
-    """`x` rounded to so many significant digits."""
+    """`x` rounded to so many significant digits. A part of a complex number may have fewer, or none."""
+    if isinstance(x, mpmath.mpc):
+        decade = max(map(_decade, (x.real, x.imag)))
+        places = [digits - decade + _decade(part) if part else 0 for part in (x.real, x.imag)]
+        real, imag = (decimal(p, k) if k > 0 else "0" for p, k in zip((x.real, x.imag), places, strict=True))
+        return f"{real} {'-' if imag[0] == '-' else '+'} {imag.lstrip('-')}i"
     if not x:
         return "0"
     text = mpmath.nstr(x, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits + 1, 16))
     return str(text).replace(".e", "e").removesuffix(".")
+
+
+def _decade(x: Mpf) -> Any:
+    return int(mpmath.floor(mpmath.log10(abs(x)))) if x else -sys.maxsize
 
 
 def size(x: Mpf) -> str:
@@ -48,6 +56,14 @@ class Numerical(Result):
 
     def __float__(self) -> float:
         return float(self.value)
+
+    def _row(self) -> dict[str, str]:
+        """Its line in a `Sweep`."""
+        heading = "error bound" if self.proved else "estimated error"
+        return {"value": decimal(self.value, self.digits), heading: size(self.error)}
+
+    def _warnings(self) -> Sequence[str]:
+        return ()
 
     def _page_of(self, columns: Sequence[str | Math], rows: Sequence[Sequence[Cell]], *notes: str) -> Page:
         how = (
@@ -93,103 +109,50 @@ class Propagator(Numerical):
         return self._page_of(["quantity", "value"], rows, *[f"r.pole has {self.pole_digits} digits."] * fewer)
 
 
-@dataclass(frozen=True)
-class Estimate(Stored):
-    """What one method of resummation gives."""
-
-    value: Mpf
-    #: An estimate, made without the exact value.
-    error: Mpf
-    #: The distance from the exact value, where that is known.
-    true_error: Mpf | None
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Resummation(Result):
-    """`estimates` holds each method by name. `value` and `error` are those of `method`, the one with
-    the least estimated error. `exact` is the true sum, or None where that is not known."""
+@dataclass(frozen=True, repr=False)
+class Sweep(Result):
+    """One result for each of several couplings. `r[i]` is a result, and `value` and `error` are lists."""
 
     title: str
-    estimates: dict[str, Estimate]
-    method: str
-    exact: Mpf | None
-    digits: int
-    notes: Sequence[str]
+    #: Each coupling as it was given, such as "a = 1/2".
+    couplings: Sequence[str]
+    results: Sequence[Any]
+
+    def __getitem__(self, i: int) -> Any:
+        return self.results[i]
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.results)
 
     @property
-    def value(self) -> Mpf:
-        return self.estimates[self.method].value
+    def value(self) -> list[Mpf]:
+        return [r.value for r in self]
 
     @property
-    def error(self) -> Mpf:
-        return self.estimates[self.method].error
-
-    def __float__(self) -> float:
-        return float(self.value)
-
-    def _digits(self, estimate: Estimate) -> int:
-        """As far as the second digit of the error."""
-        if not estimate.error or not estimate.value:
-            return 3 if estimate.error else self.digits
-        good = (mpmath.mag(estimate.value) - mpmath.mag(estimate.error)) * 0.30103
-        return max(3, min(self.digits, int(good) + 3))
+    def error(self) -> list[Mpf]:
+        return [r.error for r in self]
 
     def _page(self) -> Page:
-        known = self.exact is not None
-        rows = [
-            [name, decimal(e.value, self._digits(e)), size(e.error), *[size(e.true_error)] * known]
-            for name, e in self.estimates.items()
-        ]
-        if known:
-            shown = min(self.digits, 3 + max(map(self._digits, self.estimates.values())))
-            rows.append(["exact", decimal(self.exact, shown), "", ""])
-        table = Table.of(["method", "sum", "estimated error", *["true error"] * known], rows)
-        best = [f"r.value is from method={self.method}, whose estimated error is least."]
-        lost = [name for name, e in self.estimates.items() if e.error and e.error >= abs(e.value)]
-        warning = [f"No digit is known from {', '.join(lost)}: the error may be far above its estimate."]
-        notes = [*best * (len(self.estimates) > 1), *warning * bool(lost), *self.notes]
+        names, numbers = zip(*(text.split(" = ", 1) for text in self.couplings), strict=True)
+        rows = [r._row() for r in self]
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        table = Table(
+            [names[0], *columns], len(rows), lambda i: [numbers[i], *(rows[i].get(c, "") for c in columns)]
+        )
+        notes = ["r.value and r.error are lists, and r[i] is the whole result at one coupling."]
+        said = [r._warnings() for r in self]
+        for note in dict.fromkeys(note for warnings in said for note in warnings):
+            where = [x for x, warnings in zip(numbers, said, strict=True) if note in warnings]
+            listed = ", ".join(where[:4]) + ", …" * (len(where) > 4)
+            notes.append(note if len(where) == len(rows) else f"For {names[0]} = {listed}: {note}")
         return Page(self.title, (), table, notes)
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Growth(Result):
-    """G_n ~ constant · baseⁿ · Σ_k corrections[k] · Γ(n + power − k).
-
-    All but `constant` are exact: fmpz or fmpq, or sympy numbers if they are irrational. `error` is
-    an estimate of the error of `constant`.
-    """
-
-    title: str
-    base: Any
-    power: Any
-    corrections: list[Any]
-    constant: Mpf
-    error: Mpf
-    digits: int
-    #: The base, the power and the corrections, as they are shown.
-    cells: Sequence[Cell]
-    notes: Sequence[str]
-
-    def _page(self) -> Page:
-        formula = Math(
-            "G_n ~ constant · base^n · Σ c_k Γ(n + power - k)",
-            r"G_n \sim \text{constant} \cdot \text{base}^n \sum_{k \ge 0} c_k\,\Gamma(n + \text{power} - k)",
-        )
-        head: list[tuple[Cell, Cell]] = [
-            ("base", self.cells[0]),
-            ("power", self.cells[1]),
-            ("constant", decimal(self.constant, self.digits)),
-        ]
-
-        def row(i: int) -> tuple[Cell, Cell]:
-            name, cell = head[i] if i < 3 else (Math(f"c_{i - 3}", f"c_{{{i - 3}}}"), self.cells[i - 1])
-            # A column of exact numbers would not be wrapped, and the constant may be long.
-            return name, number(cell, sys.maxsize) if isinstance(cell, Exact) else cell
-
-        table = Table(["quantity", "value"], len(self.cells) + 1, row)
-        accuracy = (
-            f"The constant is rounded to {self.digits:,} digits. The error of r.constant is "
-            f"{size(self.error)}: an estimate, from matching at two orders. The rest is exact."
-        )
-        access = "r.constant and r.corrections are whole"
-        return Page(self.title, [(formula, "")], table, [accuracy, *self.notes], access)
+def __getattr__(name: str) -> type:
+    """The first release's pickles look for these classes here."""
+    if name not in ("Estimate", "Growth", "Resummation"):
+        raise AttributeError(name)
+    return type(blank(name))

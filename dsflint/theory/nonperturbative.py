@@ -1,7 +1,8 @@
 """The verbs that go beyond perturbation theory."""
 
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal
 
+from dsflint.analysis.verbs import Couplings, Method, Side, resum
 from dsflint.numbers.exact import Number, whole
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
@@ -10,20 +11,22 @@ from dsflint.theory.base import Verbs
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dsflint.results.numerical import Growth, Propagator, Resummation, Value
+    from dsflint.results.growth import Growth
+    from dsflint.results.guess import Guess
+    from dsflint.results.numerical import Propagator
 
-Method: TypeAlias = Literal["truncation", "pade", "conformal"]
+__all__ = ["NonperturbativeVerbs", "resum"]  # the first release had `resum` here
 
 
 class NonperturbativeVerbs(Verbs):
-    def value(self, *, a: Number | None = None, g: Number | None = None, digits: int = 30) -> "Value":
+    def value(self, *, a: Couplings | None = None, g: Couplings | None = None, digits: int = 30) -> Any:
         """The anomalous dimension γ at any coupling, to any number of digits.
 
         For Yukawa theory, a proved enclosure from (1): √(a/2π) = exp(p₀²) erfc(p₀), with
         p₀ = (γ + 2)/√(2a). Otherwise by integrating (20), with an estimate of the error. `r.value` is γ,
         and `r.rainbow` and `r.chain` are the approximations (24) to (27).
 
-        a: the coupling, such as 10, 1e-3 or 2*pi
+        a: the coupling, such as 10, 1e-3 or 2*pi, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
         digits: significant digits, at most 5,000
 
@@ -32,10 +35,12 @@ class NonperturbativeVerbs(Verbs):
         -2.0
         """
         from dsflint.nonperturbative import value
-        from dsflint.nonperturbative.coupling import read_coupling
+        from dsflint.nonperturbative.coupling import at_each_coupling
         from dsflint.numbers import balls
 
-        return value.value(self._kernel, read_coupling(self._kernel, a, g), balls.read_digits(digits))
+        kernel, wanted = self._kernel, balls.read_digits(digits)
+        title = f"{kernel.name}: the anomalous dimension"
+        return at_each_coupling(kernel, a, g, title, lambda x: value.value(kernel, x, wanted))
 
     def propagator(
         self,
@@ -72,23 +77,25 @@ class NonperturbativeVerbs(Verbs):
 
     def resum(
         self,
-        n: int = 30,
+        n: int | None = None,
         *,
-        a: Number | None = None,
-        g: Number | None = None,
+        a: Couplings | None = None,
+        g: Couplings | None = None,
         method: Method | None = None,
+        side: Side | None = None,
         series: Series | None = None,
         digits: int = 30,
-    ) -> "Resummation":
+    ) -> Any:
         """γ from its first n loops, by resummation, beside the exact value.
 
         The series (2) or (4) is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé
         approximant to its Borel transform B. `r.value` is the sum and `r.error` an estimate of its error,
-        made from the n loops alone.
+        made from the n loops alone. n is 30 unless given, and at most 500.
 
-        a: the coupling
+        a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
         method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
+        side: above or below, to pass a singularity on the path; by default, the mean of the two
         series: a Series of your own, to sum in place of γ
         digits: the most digits to work to, at most 300
 
@@ -98,15 +105,33 @@ class NonperturbativeVerbs(Verbs):
         True
         """
         from dsflint.analysis import summation
+        from dsflint.analysis.subject import Subject
         from dsflint.nonperturbative import resum
-        from dsflint.nonperturbative.coupling import read_coupling
+        from dsflint.nonperturbative.coupling import at_each_coupling
         from dsflint.numbers import balls
 
-        order, wanted = summation.read_order(n), balls.read_digits(digits, summation.MOST_DIGITS)
-        coupling = read_coupling(self._kernel, a, g)
+        wanted = balls.read_digits(digits, summation.MOST_DIGITS)
         if series is not None:
-            return summation.of_user(series, order, coupling, method, wanted)
-        return resum.resum(self._kernel, order, coupling, method, wanted)
+            title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
+        else:
+            title, work = resum.resum(self._kernel, n, method, side, wanted)
+        return at_each_coupling(self._kernel, a, g, title, work, anywhere=True)
+
+    def guess(self, n: int | None = None) -> "Guess":
+        """An equation for γ(a), guessed from its first n loops as if the theory were not known.
+
+        `r.equation` is text for `solve`, and `r.series` is its solution. Without n, loops are added until an
+        equation fits. For Yukawa theory it is (39), and for the scalar theory (52).
+
+        >>> import dsflint
+        >>> print(dsflint.yukawa.guess(30).equation)
+        2*a*γ*γ' - γ^2 - 2*γ = a
+        """
+        from dsflint.analysis import guessing
+        from dsflint.perturbative.gamma import normalised, to_gamma
+
+        gamma = to_gamma(normalised(self._kernel), self._kernel)
+        return guessing.of_subject(gamma, n, "γ", f"γ of {self._kernel.name}")
 
     def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
         """How G_n grows at large order, with n exact corrections.
@@ -136,6 +161,7 @@ class NonperturbativeVerbs(Verbs):
         *,
         a: Number | None = None,
         g: Number | None = None,
+        side: Side | None = None,
         out: Folder | None = None,
     ) -> "Figure":
         """A matplotlib figure of γ, Σ, resummation, growth or the Borel plane.
@@ -148,31 +174,14 @@ class NonperturbativeVerbs(Verbs):
 
         a: the coupling
         g: the coupling as g, where a = g²/(4π)^(d/2)
+        side: above or below, as for resum
         out: a .png, .pdf, .svg or .eps file to write
 
         >>> import dsflint
         >>> dsflint.scalar.plot("gamma", a=20).axes[0].get_xlim()[1].item()
         20.0
         """
-        from dsflint.nonperturbative.charts import plot
+        from dsflint.analysis.charts import plot
+        from dsflint.nonperturbative.charts import chart
 
-        return plot(self._kernel, what, n, a, g, out)
-
-
-def resum(
-    series: Series, n: int = 30, *, a: Number, method: Method | None = None, digits: int = 30
-) -> "Resummation":
-    """The sum of a divergent series at a, from its orders 0 to n. The options are those of `Theory.resum`.
-
-    Euler's series Σ n! (−a)ⁿ, whose sum at a = 1 is the Gompertz constant:
-
-    >>> from dsflint import a
-    >>> print(resum((1 / (1 + a)).laplace(), 10, a=1).value)
-    0.596347362323194
-    """
-    from dsflint.analysis import summation
-    from dsflint.nonperturbative.coupling import read_coupling
-    from dsflint.numbers import balls
-
-    order, wanted = summation.read_order(n), balls.read_digits(digits, summation.MOST_DIGITS)
-    return summation.of_user(series, order, read_coupling(None, a, None), method, wanted)
+        return plot(lambda: chart(self._kernel, what, n, a, g, side), out)

@@ -1,0 +1,174 @@
+"""The numbers behind the plots that any series has. A theory passes in what more it knows."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from dsflint.analysis import growth, large_order, summation
+from dsflint.analysis.borel import Borel
+from dsflint.analysis.large_order import Found, Law
+from dsflint.analysis.subject import Coefficient, Subject
+from dsflint.analysis.verbs import Side
+from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
+from dsflint.display.progress import progress
+from dsflint.errors import InputError, import_extra, unknown_word
+from dsflint.language.reals import Real
+from dsflint.numbers.balls import Ball, arb, log2, short, working
+from dsflint.numbers.exact import whole
+from dsflint.support.atomic import check_target
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The orders that a plot shows by default, and at most. The poles of a longer approximant take long to find.
+ORDERS, MOST_GROWTH, MOST_BOREL = 60, 2000, 200
+#: The options that each plot takes.
+OPTIONS = {"growth": "n", "borel": "n", "resum": "n a side"}
+_METHODS = {"truncation": "optimal truncation", "pade": "Padé–Borel", "conformal": "conformal Padé–Borel"}
+
+
+def to_float(x: Ball | None) -> float:
+    """A gap in the curve where there is no number."""
+    return float(x) if x is not None and x.is_finite() and log2(x) < 1000 else math.nan
+
+
+def resum_digits(order: int) -> int:
+    """Enough to show the error of an approximant."""
+    return min(60, 30 + order // 2)
+
+
+def resum_chart(
+    series: Borel, a: Real, side: Side | None, title: str, unit: str = "orders", exact: Ball | None = None
+) -> Chart:
+    """The relative error of each method: the true one if the sum is known, or else its estimate."""
+    if a.rough() == 0:
+        raise InputError("there is nothing to plot at a = 0")
+    points = 40 if exact is not None and series.order <= 120 else 15
+    orders = sorted(
+        range(series.order, 1, -1 if series.order <= points else -2 * math.ceil(series.order / points / 2))
+    )
+    errors: dict[str, list[float]] = {method: [] for method in _METHODS}
+    with working(series.bits), progress("resumming") as report:
+        for n in orders:
+            for method, found in errors.items():
+                if exact is None:
+                    estimate = series.estimate(method, a.ball(), side, n)
+                    error = estimate.error / abs(estimate.value)
+                else:
+                    error = abs(series.sum(method, n, a.ball(), side) / exact.mid() - 1)
+                found.append(max(to_float(error), 10.0**-series.digits))
+            report((n / series.order) ** 2)
+    curves = [
+        Curve(_METHODS[method], orders, errors[method], "squares" if i == 1 else "dots", i)
+        for i, method in enumerate(_METHODS)
+    ]
+    panel = Panel("estimated relative error" if exact is None else "relative error", curves, log=True)
+    x = a.rough()
+    coupling = f"{float(x):.4g}" if isinstance(x, arb) else f"{complex(x):.4g}".replace("j", "i")
+    return Chart(
+        f"{title}, $a = {coupling}$" + (f", from {side}" if side else ""),
+        f"{unit} used",
+        [panel],
+        whole_x=True,
+    )
+
+
+def growth_chart(
+    terms: Sequence[Coefficient], laws: Sequence[Law], title: str, symbol: str, unit: str
+) -> Chart:
+    """The terms over their asymptotic form, which is the sum of the laws."""
+    last, law, curves = len(terms) - 1, laws[0], []
+    labels = ["leading term", "1 correction", "2 corrections"][: len(law.corrections)]
+    with working(200):
+        for k, label in enumerate(labels):
+            orders = [
+                n for n in range(1 + last // 10, last + 1) if (n - law.orders[-1]) % law.orders.step == 0
+            ]
+            orders = [n for n in orders if all(n + arb(x.power) - k > 0 for x in laws)]
+            ratios = [to_float(terms[n] / sum(x.at(n, k + 1) for x in laws)) for n in orders]
+            curves.append(Curve(label, orders, ratios, "dots" if last <= 80 else "main", k))
+    curves.append(Curve("", [0, last], [1, 1], "faint"))
+    base, shift, sigma = _shown(law.base), _shown(law.power), _shown(law.factorials - 1)
+    gamma = r"\Gamma(n)" if shift == "0" else rf"\Gamma(n {'' if shift[0] == '-' else '+'}{shift})"
+    gamma += {"0": "", "-1": "/n!"}.get(sigma, rf"\,(n!)^{{{sigma}}}")
+    shape = rf"{short(law.constant, 5)} \cdot {base if base.isdigit() else f'({base})'}^n\,{gamma}"
+    shape = r"\pm " * law.alternates + shape + r" + \ldots" * (len(laws) > 1)
+    panel = Panel(f"${symbol}$ over its asymptotic form", curves)
+    return Chart(rf"{title}: ${symbol} \sim {shape}$", f"{unit} $n$", [panel], (0, last), whole_x=True)
+
+
+def _shown(x: Found) -> str:
+    return str(x) if isinstance(x, fmpq) else short(x, max(1, min(5, int(x.rel_accuracy_bits() * 0.3))))
+
+
+def borel_chart(series: Borel, title: str, marks: Mapping[str, Sequence[complex]]) -> Chart:
+    """The poles of the Padé approximant, with each labelled group of `marks` as rings."""
+    poles = [complex(t) for t in series.poles(len(series.levels("pade"))) if abs(log2(abs(t))) < 900]
+    marked = sorted((t for points in marks.values() for t in points), key=abs)
+    leading = marked or [complex(s.t) for s in series.singularities] or sorted(poles, key=abs)
+    if not poles or not 1e-250 < abs(leading[0]) < 1e250:
+        raise InputError("the Padé approximant of these terms has no poles to show")
+    reach = 1.5 * max(3 * abs(leading[0]), min(abs(leading[-1]), 6 * abs(leading[0])))
+    near = [t for t in poles if abs(t) < reach]
+    curves = [
+        Curve("", [-reach, reach], [0, 0], "faint"),
+        *(Curve(label, *_plane(points), "rings", 2 + i) for i, (label, points) in enumerate(marks.items())),
+        Curve(f"Padé poles ({len(near)} of {len(poles)} in view)", *_plane(near), "crosses", 1),
+    ]
+    seen = [t for t in near + marked if abs(t) < reach]
+    height = 1.3 * max(reach / 4, *(abs(t.imag) for t in seen))
+    left, right = (max(0.15 * reach, *(1.08 * side * t.real for t in seen)) for side in (-1, 1))
+    return Chart(
+        title, r"$\mathrm{Re}\,t$", [Panel(r"$\mathrm{Im}\,t$", curves, (-height, height))], (-left, right)
+    )
+
+
+def _plane(points: Sequence[complex]) -> tuple[list[float], list[float]]:
+    return [t.real for t in points], [t.imag for t in points]
+
+
+def check_options(what: object, allowed: Mapping[str, str], given: Mapping[str, object]) -> None:
+    if not isinstance(what, str) or what not in allowed:
+        raise unknown_word("plot", what, allowed)
+    for name, value in given.items():
+        if value is not None and name not in allowed[what].split():
+            raise InputError(
+                f"plot {what} has no use for {'a number of terms' if name == 'n' else name + '='}"
+            )
+
+
+def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | None) -> Chart:
+    if what in ("gamma", "propagator"):
+        raise InputError(f"plot {what} needs a theory; a series has the plots {', '.join(OPTIONS)}")
+    check_options(what, OPTIONS, {"n": n, "a": a, "side": side})
+    if what == "growth":
+        last = subject.at_most(ORDERS + 1 if subject.length is None else MOST_GROWTH + 1) - 1
+        last = (
+            last
+            if n is None
+            else whole(n, "the order", least=large_order.FEWEST_TERMS // 2, most=MOST_GROWTH)
+        )
+        return growth_chart(
+            subject.through(last), growth.laws_of(subject, 2, 8)[0], "A series", "h_n", "order"
+        )
+    if what == "borel":
+        series = summation.prepare(
+            subject, n if n is None else summation.read_order(n, MOST_BOREL), 10, ORDERS
+        )[0]
+        return borel_chart(series, f"The Borel plane of a series, through order {series.order}", {})
+    coupling, series = summation.read_coupling(a), summation.prepare(subject, n, 20)[0]
+    return resum_chart(series, coupling, summation.read_side(side), "The sum of a series")
+
+
+def plot(chart: Callable[[], Chart], out: object) -> "Figure":
+    """The figure of a chart, which is worked out only once it is clear that it can be drawn and saved."""
+    target = None if out is None else check_target(out, ENDINGS)
+    import_extra("matplotlib", "plot")
+    from dsflint.display import figure
+
+    drawn = figure.draw(chart())
+    if target is not None:
+        figure.save(drawn, target)
+    return drawn

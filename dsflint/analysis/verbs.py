@@ -1,0 +1,145 @@
+"""The verbs that take any series: a Series, a result, a loaded table, a list, or the name of a file.
+
+A theory has the same verbs as methods, which know more, and is handed on to them.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from dsflint.numbers.exact import Number, whole
+from dsflint.series.long_runs.options import Folder
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from dsflint.results.growth import Growth
+    from dsflint.results.guess import Guess
+
+Method: TypeAlias = Literal["truncation", "pade", "conformal"]
+Side: TypeAlias = Literal["above", "below"]
+Couplings: TypeAlias = Number | complex | Sequence[Number | complex]
+
+
+def _is_theory(series: object) -> bool:
+    return all(hasattr(type(series), verb) for verb in ("growth", "guess", "resum", "plot"))
+
+
+def growth(series: Any, n: int = 4, *, digits: int = 30) -> "Growth":
+    """How the coefficients of a series grow, with up to n corrections.
+
+    h_n ~ constant · baseⁿ · (n!)^(σ−1) · Σ c_k Γ(n + power − k), extrapolated from the coefficients alone.
+    `r.factorials` is σ. It, `r.base`, `r.power` and `r.corrections` are rationals where they were recognised,
+    and otherwise real. `r.error` is an estimate of the error of `r.constant`. A series that does not have
+    this form is refused.
+
+    digits: significant digits to aim at, at most 1,000; a table gives what its terms allow
+
+    The Catalan numbers:
+
+    >>> from dsflint import a
+    >>> r = growth((1 - (1 - 4 * a).sqrt()) / (2 * a))
+    >>> r.factorials, r.base, r.power
+    (0, 4, -1/2)
+    >>> print(r.constant)  # 1/√π
+    0.564189583547756
+    """
+    if _is_theory(series):
+        return series.growth(n, digits=digits)  # type: ignore[no-any-return]
+    from dsflint.analysis import growth
+    from dsflint.analysis.subject import Subject
+    from dsflint.numbers import balls
+
+    count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
+    return growth.growth(Subject.of(series), count, balls.read_digits(digits, growth.MOST_DIGITS))
+
+
+def guess(series: Any, n: int | None = None) -> "Guess":
+    """An equation that a series obeys, guessed from its orders 0 to n.
+
+    It may be rational, algebraic, linear differential, or polynomial in the series and its derivatives, and
+    must fit terms that played no part in finding it. `r.ok` says whether there is one. `r.equation` is text
+    for `solve`, and `r.series` continues the series. Without n, a table is used whole.
+
+    >>> r = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796])
+    >>> print(r.equation)
+    a*g^2 - g = -1
+    g(0) = 1
+    >>> r.series[20]
+    6564120420
+    """
+    if _is_theory(series):
+        return series.guess(n)  # type: ignore[no-any-return]
+    from dsflint.analysis import guessing
+
+    return guessing.of_subject(series, n)
+
+
+def resum(
+    series: Any,
+    n: int | None = None,
+    *,
+    a: Couplings,
+    method: Method | None = None,
+    side: Side | None = None,
+    digits: int = 30,
+) -> Any:
+    """The sum of a divergent series at a, from its orders 0 to n.
+
+    The series is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé approximant to its Borel
+    transform B. `r.value` is the sum and `r.error` an estimate of its error. n is at most 500. Without it, an
+    endless series gives 30 orders and a table up to 120.
+
+    a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
+    method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
+    side: above or below, to pass a singularity on the path; by default, the mean of the two
+    digits: the most digits to work to, at most 300
+
+    Euler's series Σ n! (−a)ⁿ, whose sum at a = 1 is the Gompertz constant, and at a = −1 is (Ei(1) ∓ iπ)/e:
+
+    >>> from dsflint import a
+    >>> euler = (1 / (1 + a)).laplace()
+    >>> print(resum(euler, 10, a=1).value)
+    0.596347362323194
+    >>> print(resum(euler, 10, a=-1, side="above").value)
+    (0.697174883235066 - 1.15572734979092j)
+    """
+    if _is_theory(series):
+        return series.resum(n, a=a, method=method, side=side, digits=digits)
+    from dsflint.analysis import summation
+    from dsflint.analysis.subject import Subject
+    from dsflint.numbers import balls
+
+    wanted = balls.read_digits(digits, summation.MOST_DIGITS)
+    title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
+    return summation.at_each(a, title, summation.read_coupling, work)
+
+
+def plot(
+    series: Any,
+    what: Literal["growth", "borel", "resum"],
+    n: int | None = None,
+    *,
+    a: Number | complex | None = None,
+    side: Side | None = None,
+    out: Folder | None = None,
+) -> "Figure":
+    """A matplotlib figure of the growth of a series, its Borel plane, or its resummation.
+
+    growth: the coefficients over their asymptotic form, up to order n
+    borel: the poles of the Padé approximant from n orders, in the Borel plane
+    resum: the estimated error of each method at a, against the orders used, up to n
+
+    a: the coupling
+    side: above or below, as for resum
+    out: a .png, .pdf, .svg or .eps file to write
+
+    >>> from dsflint import a
+    >>> plot((1 / (1 + a)).laplace(), "growth").axes[0].get_xlabel()
+    'order $n$'
+    """
+    if _is_theory(series):
+        return series.plot(what, n, a=a, side=side, out=out)  # type: ignore[no-any-return]
+    from dsflint.analysis import charts
+    from dsflint.analysis.subject import Subject
+
+    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side), out)
