@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from dsflint import InputError, Theory, scalar, yukawa
+from dsflint import InputError, Theory, plot, resum, scalar, yukawa
 from dsflint.nonperturbative.trajectory import Trajectory
 
 pytest.importorskip("matplotlib")
@@ -90,3 +90,17 @@ def test_a_notebook_shows_a_plot_once():
     nbclient.NotebookClient(notebook, timeout=120).execute()
     pictures = [sum("image/png" in out.get("data", {}) for out in cell.outputs) for cell in notebook.cells]
     assert pictures == [0, 1, 0, 1]
+
+
+def test_the_plots_of_any_series(tmp_path):
+    table = yukawa.series(60)
+    assert curves(plot(table, "growth"))["2 corrections"][-1] == pytest.approx([60, 1], abs=1e-4)
+    poles = next(xy for label, xy in curves(plot(table, "borel")).items() if label.startswith("Padé"))
+    assert min(abs(complex(*t) - 1 / 2) for t in poles) < 0.01
+    r = resum(table, 12, a=-1, method="pade")
+    figure = plot(table, "resum", 12, a=-1)
+    assert curves(figure)["Padé–Borel"][-1] == pytest.approx([12, float(abs(r.error / r.value))], rel=1e-3)
+    assert "out=plot.png" in repr(figure)
+    assert "p.svg" in repr(plot(scalar, "borel", 8, out=tmp_path / "p.svg"))
+    with pytest.raises(InputError, match="needs a theory"):
+        plot(table, "gamma")

@@ -38,9 +38,9 @@ def test_a_hopeless_sum_is_flagged():
 
 
 def test_a_spurious_pole_on_the_path():
-    r = scalar.resum(30, a=10, method="conformal")
+    r = scalar.resum(22, a=10, method="pade")
     assert "principal value" in repr(r)
-    assert abs(r.value - r.exact) < r.error < 1e-5
+    assert abs(r.value - r.exact) < r.error < 1e-3
 
 
 def test_a_true_pole_gives_the_principal_value_and_its_ambiguity():

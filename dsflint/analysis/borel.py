@@ -106,10 +106,14 @@ class Borel:
     def _is_whole(self, method: str) -> bool:
         """Whether the last approximant is B itself, and not just where the terms run out of digits."""
         levels = self.levels(method)
-        if not levels:
+        if self._predicted(method, self.order) < PREDICTED:
             return False
-        predicted = sum(abs(c) > 0 for c in self.terms[levels[-1].order + 2 :])
-        return predicted >= PREDICTED and levels[-1].bits > min(self.bits, levels[0].bits) * 2 / 3
+        return levels[-1].bits > min(self.bits, levels[0].bits) * 2 / 3
+
+    def _predicted(self, method: str, n: int) -> int:
+        """How many of c_0 … c_n, other than zeros, come after the end of the fraction and agree with it."""
+        levels = self.levels(method, n)
+        return sum(abs(c) > 0 for c in self.terms[levels[-1].order + 2 : n + 1]) if levels else 0
 
     # The singularities
 
@@ -226,7 +230,8 @@ class Borel:
         depth, plain = len(self.levels(method, n)), len(self.levels("pade", n))
         rivals = {(method, max(0, k)) for k in (depth - 1, depth - 2, 3 * depth // 4)}
         if plain < FEW_LEVELS and not self._is_whole("pade"):
-            rivals |= {("pade", max(0, k)) for k in range(plain - 2, plain + 1)}
+            back = 2 if self._predicted("pade", n) else 3
+            rivals |= {("pade", max(0, k)) for k in range(plain - back, plain + 1)}
         return sorted(rivals - {(method, depth)})
 
     def _truncated(self, n: int, a: Ball) -> Sum:

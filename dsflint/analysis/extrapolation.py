@@ -65,12 +65,15 @@ def ladder(orders: range, most: int) -> list[tuple[Run, ...]]:
     early, earlier = orders[:-gap], orders[: -2 * gap]
     while steps[-1] < most:
         steps.append(steps[-1] + 1 + steps[-1] // 6)
-    return [
-        tuple(kind(x[-j - 1 :]) for x, j in [(orders, k), (orders, lower), (early, lower), (earlier, lower)])
-        for kind, ks in [(Run, steps), (RationalRun, range(2, MOST_RATIONAL + 1, 2))]
-        for lower, k in pairwise(ks)
-        if k <= most and lower + BEHIND < len(earlier) and k + BEHIND < len(orders)
-    ]
+    rungs = []
+    for kind, ks in [(Run, steps), (RationalRun, range(2, MOST_RATIONAL + 1, 2))]:
+        for lower, k in pairwise(ks):
+            runs = [(orders, k), (orders, lower), (early, lower), (earlier, lower)]
+            # Two rational extrapolations in a row may stall at the same wrong value.
+            runs += [(orders, k + 2)] * (kind is RationalRun)
+            if k <= most and all(j + BEHIND < len(x) for x, j in runs):
+                rungs.append(tuple(kind(x[-j - 1 :]) for x, j in runs))
+    return rungs
 
 
 def agreed(rungs: Sequence[Sequence[Run]], value: Callable[[Run], Ball], relative: bool = False) -> Ball:

@@ -10,7 +10,7 @@ from flint import fmpq
 from dsflint.analysis import large_order
 from dsflint.analysis.large_order import Found, Law, NoLaw
 from dsflint.analysis.subject import Subject
-from dsflint.numbers.balls import bits_for, to_mpf
+from dsflint.numbers.balls import arb, bits_for, to_mpf
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.growth import FittedGrowth
@@ -73,6 +73,10 @@ def _result(
 ) -> FittedGrowth:
     found = {"factorials": law.factorials, "base": law.base, "power": law.power, "constant": law.constant}
     found |= {f"c_{k}": c for k, c in enumerate(law.corrections)}
+    floor = arb(10) ** -(digits + 3)
+    errors = {
+        name: to_mpf(x.rad().max(abs(x) * floor)) for name, x in found.items() if not isinstance(x, fmpq)
+    }
     return FittedGrowth(
         title=title,
         factorials=_number(law.factorials),
@@ -80,8 +84,8 @@ def _result(
         power=_number(law.power),
         corrections=list(map(_number, law.corrections)),
         constant=to_mpf(law.constant),
-        error=to_mpf(law.constant.rad()),
-        errors={name: to_mpf(x.rad()) for name, x in found.items() if not isinstance(x, fmpq)},
+        error=errors["constant"],
+        errors=errors,
         digits=digits,
         step=law.orders.step,
         residue=law.orders[-1] % law.orders.step,

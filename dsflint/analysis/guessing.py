@@ -6,7 +6,7 @@ that was given, so the confirmation shares nothing with the search.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mpoly_ctx
@@ -26,11 +26,15 @@ from dsflint.solver.verb import solve
 #: A relation must hold in so many rows that played no part in finding it.
 SPARE = 5
 #: The unknown coefficients of each round of the search.
-BUDGETS = (7, 12, 20, 32, 50, 80, 128, 200, 320)
+BUDGETS = (2, 4, 7, 12, 20, 32, 50, 80, 128, 200, 320)
+#: Those of a simpler kind get so many times more, so that it is found in preference.
+FAVOUR = dict(zip(KINDS, (3, 3, 2, 1), strict=True))
 #: The terms of an endless series, beyond those of the search, on which an equation is confirmed.
 FURTHER = 100
 #: A table that a smaller equation fits at all but so many terms is taken to have misprints.
 MISPRINTS = 2
+#: A series that starts at this order or later is divided by its leading power.
+LATE_START = MAX_DEPTH // 2
 _WHOLE = 10**9  # a width at which no number is abridged
 
 
@@ -128,12 +132,12 @@ def _rounds(h: Series, length: int | None, free: dict[Shape, int]) -> Iterator[t
             if length is not None and before + SPARE > length:
                 return
             if length is None or search is None:
-                terms = h[: length or budget + FURTHER]
+                terms = h[: length or min(3 * budget, BUDGETS[-1]) + FURTHER]
                 search = Search(terms[: BUDGETS[-1] + FURTHER])
             # Zeros cost a relation nothing, so they are no test of it, unless the series has plainly ended.
             ended, found = not any(terms[len(terms) // 4 :]), []
             for i, shape in enumerate(family):
-                rows = min(budget + SPARE, search.length - shape.lag)
+                rows = min(min(FAVOUR[shape.kind] * budget, BUDGETS[-1]) + SPARE, search.length - shape.lag)
                 unknowns = rows - SPARE + 1
                 if unknowns < len(shape.monomials) or unknowns <= free.get(shape, 0):
                     continue
@@ -222,6 +226,16 @@ def of_subject(x: Any, n: object, name: str = "g", of: str = "a series") -> Gues
     """From the orders 0 to n of whatever stands for a series."""
     h = as_series(x)
     subject = Subject.of(h).without_pole()
-    if n is None:
-        return guess(h, subject.length, name, of, subject.reading)
-    return guess(h, len(subject.through(whole(n, "the order"))), name, of)
+    length = subject.length if n is None else len(subject.through(whole(n, "the order")))
+    notes = subject.reading if n is None else []
+    first = subject.below(length or LATE_START)
+    if any(first[:LATE_START]) or (length and not any(first)):
+        return guess(h, length, name, of, notes)
+    # No initial value can be written so far out, so the leading power is taken off.
+    start = next(k for k, c in enumerate(first) if c) if length else h.valuation()
+    power = Series([0, 1]) ** start
+    found = guess(h / power, length and length - start, "u", f"u = {name}/a^{start}", notes)
+    if found.series is None:
+        return found
+    line = Math(f"{name} = a^{start}*u", f"{typeset.symbol(name).latex} = a^{{{start}}} u")
+    return replace(found, lines=[line, *found.lines], series=found.series * power)

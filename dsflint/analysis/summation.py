@@ -70,15 +70,19 @@ def prepare(
     length, notes = subject.without_pole().length, []
     if n is not None:
         order = read_order(n)
-    elif length is None or (subject.polynomial and length <= FEWEST_TERMS):
+    elif length is None:
         order = endless
+    elif (
+        subject.polynomial and length <= MOST_TERMS and sum(map(bool, subject.below(length))) <= FEWEST_TERMS
+    ):
+        order = max(endless, length)  # too few terms to be meant as the start of a series
     elif length <= FEWEST_TERMS:
         raise InputError(
             f"a sum needs the orders 0 to {FEWEST_TERMS} at least, and here they end at {length - 1}"
         )
     else:
         order = min(length - 1, TABLE_ORDER)
-        notes += subject.reading
+        notes += [f"{x} To sum it as it stands, give {length} as the order." for x in subject.reading]
         notes += [
             f"The terms go on to order {length - 1:,}; give an order, up to {MOST_TERMS}, to use more."
         ] * (order < length - 1)
