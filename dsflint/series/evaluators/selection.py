@@ -2,10 +2,10 @@
 
 import importlib.util
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from dsflint.errors import InputError, import_extra, install_hint
 from dsflint.series.evaluators.on_flint import Need
@@ -96,6 +96,20 @@ def driver(seconds: float, options: Options) -> Any:
         _broken = True
         notice(f"running on FLINT, as the fast extra does not load: {error}")
     return _driver
+
+
+def in_decimal(numbers: Iterable[fmpz]) -> Iterator[str]:
+    """str(x) for each x. Once FLINT has spent as long as it takes to load, the fast extra does the rest."""
+    rest, seconds = iter(numbers), 0.0
+    for x in rest:
+        yield str(x)
+        before, seconds = seconds, seconds + 1.5e-11 * math.pow(x.bit_length(), 1.5)
+        if any(before < due <= seconds for due in (COLD_START, FIRST_START)) and driver(
+            seconds, options := Options.of()
+        ):
+            from dsflint.series.evaluators.many_primes import decimal
+
+            yield from decimal.strings(rest, options.threads)
 
 
 def _suits_this_machine(seconds: float) -> bool:

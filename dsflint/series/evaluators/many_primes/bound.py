@@ -19,8 +19,13 @@ UNIT = 2**20
 NOTHING = -(2**60)
 
 
-def bit_bounds(program: Program, signal: Table) -> NDArray[np.int64]:
-    """For each place of a row, a number of bits b with |term| ≤ 2^b."""
+def bit_bounds(
+    program: Program, signal: Table, assumed: tuple[int, Table] | None = None
+) -> NDArray[np.int64]:
+    """For each place of a row, a number of bits b with |term| ≤ 2^b.
+
+    With `assumed`, a row and such bits for it, each bound rests on those assumed of the terms before.
+    """
     sizes = np.full(len(program.signs), NOTHING, np.int64)
     small = np.zeros(len(program.signs))
     for c, (start, end) in enumerate(itertools.pairwise(program.ends.tolist())):
@@ -34,7 +39,10 @@ def bit_bounds(program: Program, signal: Table) -> NDArray[np.int64]:
     small[program.fractions] = math.inf
     logs = np.full(program.layout[at.ROOTS], NOTHING, np.int64)
     logs[: len(sizes)] = sizes
-    _run(program, logs, logs.copy(), small, signal)
+    row, bits = assumed or (-1, np.zeros(0, np.int64))
+    caps = bits * UNIT
+    _run(program, logs, logs.copy(), small, row, caps, signal)
+    logs[program.rows[row, at.PLACE] :][: len(caps)] = caps
     return np.asarray(np.maximum(0, -(-logs // UNIT)))
 
 
@@ -54,8 +62,13 @@ def _log_of_dot(f: Table, g: Table) -> int:
 
 
 @entry
-def _run(program: Program, logs: Table, mirror: Table, small: Doubles, signal: Table) -> None:
-    """`mirror` holds each row backwards, so that a convolution reads both ways forward."""
+def _run(
+    program: Program, logs: Table, mirror: Table, small: Doubles, capped: int, caps: Table, signal: Table
+) -> None:
+    """`mirror` holds each row backwards, so that a convolution reads both ways forward.
+
+    Row `capped` is held to `caps`, which receives what its bounds would have been.
+    """
     rows, parts = program.rows, program.parts
     for r in range(len(rows)):
         for i in range(rows[r, at.HEAD_LENGTH]):
@@ -79,6 +92,8 @@ def _run(program: Program, logs: Table, mirror: Table, small: Doubles, signal: T
                     size = _log_of_sum(size, logs[rows[parts[part, at.SOURCE], at.PLACE] + j] + weight)
             if len(program.scales) and program.scales[r] >= 0 and size > NOTHING // 2:
                 size += logs[program.scales[r] + i]
+            if r == capped:
+                size, caps[i] = min(size, caps[i]), size
             logs[rows[r, at.PLACE] + i] = mirror[rows[r, at.PLACE] + left - 1] = size
 
 

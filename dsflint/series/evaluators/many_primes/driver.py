@@ -1,13 +1,12 @@
-"""Plan the tasks of a run modulo many primes, hand them to an executor, and collect the integers."""
+"""Hand the tasks of a run modulo many primes to an executor, and collect the terms."""
 
 import concurrent.futures as futures
 import contextlib
-import hashlib
 import io
 import itertools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,11 +15,13 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.evaluators.many_primes import bound, reconstruct, residues
+from dsflint.series.evaluators.many_primes.background import PATIENCE, in_background
 from dsflint.series.evaluators.many_primes.denominators import Denominators
 from dsflint.series.evaluators.many_primes.interpreter import STEP, STOP
-from dsflint.series.evaluators.many_primes.program import PLACE, SLOTS, Program, Table, assemble
+from dsflint.series.evaluators.many_primes.plan import Plan, Tier
+from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table, assemble
 from dsflint.series.evaluators.many_primes.residues import Share
-from dsflint.series.evaluators.many_primes.transform import MOST_PRIMES, first_primes
+from dsflint.series.evaluators.many_primes.transform import first_primes
 from dsflint.series.evaluators.many_primes.vector import LANES
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Row, Tape
@@ -28,82 +29,18 @@ from dsflint.series.long_runs.checkpoint import Checkpoint
 from dsflint.series.long_runs.machine import cores
 from dsflint.series.long_runs.options import Options
 
+__all__ = ["Plan", "modulo", "run", "warm_up"]
+
 _T = TypeVar("_T")
-#: Seconds between looks at the progress bar.
-PATIENCE = 0.2
+#: A job of so many primes and steps first computes PILOT terms, to see how far cancellation beats the bound.
+LARGE = 1000, 2048
+PILOT = 384
+#: We count on this part of that gain, less so many bits.
+TRUST, SPARE_BITS = 0.92, 32
 
 
-@dataclass(frozen=True)
-class Tier:
-    """Terms that are reconstructed from the same first so many primes."""
-
-    primes: int
-    #: (row, first term, end).
-    spans: tuple[tuple[int, int, int], ...]
-
-
-class Plan:
-    """How to get the `outputs` rows of a tape. Fractions are found as whole multiples of themselves."""
-
-    def __init__(self, tape: Tape, outputs: Sequence[int], report: Report) -> None:
-        ratios: dict[int, list[int]] = {}
-        divisors: set[int] = set()
-        if not tape.integral:
-            found = Denominators(tape)
-            divisors = found.primes
-            ratios = _in_background(lambda signal: found.ratios(outputs, signal), lambda _: report(0))
-        #: For each row of the program that is reconstructed: the tape's row, and its `Denominators.ratios`.
-        self.outputs = {
-            len(tape.rows) + 2 * k + 1 if ratios else row: (row, ratios.get(row))
-            for k, row in enumerate(outputs)
-        }
-        self.program = program = assemble(tape, ratios)
-        bits = _in_background(lambda signal: bound.bit_bounds(program, signal), lambda _: report(0))
-        sizes = {
-            # M must exceed 4|x|, so that rounding Σ c_p/p is safe.
-            row: np.maximum.accumulate(bits[program.rows[row, PLACE] :][: tape.rows[source].length]) + 2
-            for row, (source, _) in self.outputs.items()
-        }
-        most = max(int(size[-1]) for size in sizes.values())
-        if most > 47 * MOST_PRIMES:
-            raise InputError(f"terms of up to {most:,} bits are beyond the fast evaluator")
-        primes = first_primes(-(-most // (47 * LANES)) * LANES)
-        # Entry k is a lower bound on the bits in the product of the first k + 1 batches.
-        room = np.cumsum(np.log2(primes) - 1e-6)[LANES - 1 :: LANES]
-        self.primes = primes[: (int(np.searchsorted(room, most)) + 1) * LANES]
-        count = len(self.primes)
-        #: False if the tape divides by one of the primes.
-        self.possible = all(q % int(p) for q in divisors if q >> 47 for p in self.primes)
-        # A group's own work grows with its size, and the work to join groups with their number.
-        self.group = 40 if count < 700 else 80 if count < 2200 else 168 if count < 9000 else 336
-        self.tiers: list[Tier] = []
-        ends = dict.fromkeys(sizes, 0)
-        for used in (*range(self.group, count, self.group), count):
-            starts = ends
-            ends = {row: int(np.searchsorted(sizes[row], room[used // LANES - 1], "right")) for row in sizes}
-            if ends != starts:
-                self.tiers.append(Tier(used, tuple((row, starts[row], ends[row]) for row in sizes)))
-        terms = sum(size[-1] * len(size) for size in sizes.values())
-        self.seconds = (
-            count / LANES * 1e-9 * (100 * sum(row.length for row in tape.rows) + 2 * len(program.limbs))
-        )
-        self._bytes = int(terms) // 8
-        # A task holds a workspace, and each term's residues and digits.
-        self._task_bytes = 8 * LANES * int(program.layout[SLOTS]) + 20 * self.group * sum(
-            map(len, sizes.values())
-        )
-
-    def bytes(self, options: Options) -> int:
-        """The memory that a run takes in this process."""
-        return self._bytes + self._task_bytes * min(options.threads, -(-len(self.primes) // self.group))
-
-    def places(self, tier: Tier) -> Table:
-        rows = self.program.rows
-        return np.concatenate([rows[row, PLACE] + np.arange(start, end) for row, start, end in tier.spans])
-
-    def digest(self) -> str:
-        arrays = b"".join(array.tobytes() for array in self.program)
-        return hashlib.sha256(arrays + repr((self.group, self.tiers)).encode()).hexdigest()[:16]
+class _Outgrown(Exception):
+    """A term is larger than its plan assumed."""
 
 
 def run(
@@ -115,6 +52,50 @@ def run(
     report: Report,
 ) -> None:
     """Call deliver(row, first term, terms), in order, for all beyond the `known` terms of each output."""
+    # A guess must be checked on every term, and a resumed run does not see them all.
+    tighter = None if checkpoint or max(known.values()) > PILOT else _tightened(plan, report)
+    if tighter:
+        with contextlib.suppress(_Outgrown):
+            return _run(tighter, dict.fromkeys(known, 0), deliver, options, None, report)
+    return _run(plan, known, deliver, options, checkpoint, report)
+
+
+def _tightened(plan: Plan, report: Report) -> Plan | None:
+    """A plan with fewer primes, if the bound, which ignores signs, draws away from the first terms."""
+    tape, (row, loose) = plan.tape, next(iter(plan.bits.items()))
+    if len(plan.primes) < LARGE[0] or len(loose) < LARGE[1] or len(plan.bits) > 1 or not tape.integral:
+        return None
+    lengths = [max(0, x.length - len(loose) + PILOT) for x in tape.rows]
+    short = Tape(
+        tuple(replace(x, length=n, head=x.head[:n]) for x, n in zip(tape.rows, lengths, strict=True))
+    )
+    terms: list[Exact] = []
+    pilot = Plan(short, [row], lambda _: None)
+    _run(
+        pilot,
+        {row: 0},
+        lambda _, __, new: terms.extend(new),
+        Options("fast", 1, None, None, None),
+        None,
+        lambda _: report(0),
+    )
+    slack = loose[:PILOT] - [c.numerator.bit_length() for c in terms]
+    # The least over a stretch, as terms may vanish or oscillate.
+    early, late = (int(slack[end - PILOT // 8 : end].min()) for end in (PILOT // 2, PILOT))
+    slope = min((late - early) / (PILOT // 2), late / PILOT)
+    gain = (TRUST * slope * np.arange(len(loose)) - SPARE_BITS).clip(0).astype(np.int64)
+    gain[: max(PILOT, len(tape.rows[row].head))] = 0
+    return Plan(tape, [row], report, (loose + 1 - gain).clip(0)) if gain[-1] > loose[-1] / 100 else None
+
+
+def _run(
+    plan: Plan,
+    known: Mapping[int, int],
+    deliver: Callable[[int, int, list[Exact]], None],
+    options: Options,
+    checkpoint: Checkpoint | None,
+    report: Report,
+) -> None:
     tiers = [
         tier for tier in plan.tiers if any(end > known[plan.outputs[row][0]] for row, _, end in tier.spans)
     ]
@@ -131,6 +112,10 @@ def run(
     }
 
     def hand_over(row: int, start: int, whole: list[fmpz]) -> None:
+        if plan.assumed is not None and any(
+            map(operator.gt, map(fmpz.bit_length, whole), plan.assumed[start:])
+        ):
+            raise _Outgrown
         terms: list[Exact] = list(whole)
         if row in commons:
             denominators = (common for i, common in commons[row] if i >= start)
@@ -257,23 +242,10 @@ def _executor(
             own.shutdown(cancel_futures=True)
 
 
-def _in_background(task: Callable[[Table], _T], report: Callable[[Table], None]) -> _T:
-    """Run a compiled task in a thread, so that this one can take Ctrl-C."""
-    signal = np.zeros(2, np.int64)
-    with futures.ThreadPoolExecutor(1, "dsflint") as executor:
-        try:
-            future = executor.submit(task, signal)
-            while not futures.wait([future], PATIENCE).done:
-                report(signal)
-            return future.result()
-        finally:
-            signal[STOP] = 1
-
-
 def modulo(tape: Tape, p: int, rows: Sequence[int], report: Report) -> list[list[int]]:
     """Some rows of a tape of residues modulo a prime below 2⁴⁸."""
     program, wanted = assemble(tape), [(row, tape.rows[row].length) for row in rows]
-    return _in_background(
+    return in_background(
         lambda signal: residues.modulo(program, p, wanted, signal),
         lambda signal: report(signal[STEP] / tape.steps),
     )

@@ -1,6 +1,6 @@
 """The compiled interpreter: one run gives every row of a program modulo eight primes."""
 
-from dsflint.series.evaluators.many_primes.native import inner
+from dsflint.series.evaluators.many_primes.native import inline, inner
 from dsflint.series.evaluators.many_primes.program import (
     BASE,
     DEGREE,
@@ -22,6 +22,7 @@ from dsflint.series.evaluators.many_primes.program import (
     SOURCE,
     SPECTRA,
     STEPS,
+    TOGETHER,
     WEIGHT,
     Program,
     Table,
@@ -38,6 +39,7 @@ from dsflint.series.evaluators.many_primes.vector import (
     empty,
     lane,
     lane_sum,
+    line,
     load,
     modulus,
     pointer,
@@ -55,9 +57,15 @@ from dsflint.series.evaluators.many_primes.vector import (
 STOP, STEP = range(2)
 
 
+# `notes` holds a list for each block that is being summed, then a count for each entry of `spectra`.
+# A list is its length, the place of a block to square or −1, and pairs of places to multiply.
+_COUNT, _SQUARE, _PAIRS = range(3)
+_LIST = _PAIRS + 2 * TERMS
+_LATEST = TOGETHER * _LIST
+
+
 def notes_size(program: Program) -> int:
-    """The length of `notes`: a list of pairs of places, then a count for each entry of `spectra`."""
-    return 2 * TERMS + program.spectra.size
+    return _LATEST + program.spectra.size
 
 
 @inner
@@ -83,35 +91,40 @@ def interpret(
             if signal[STOP]:
                 return
         for r in range(len(rows)):
-            i = rows[r, LENGTH] - left
-            if i < rows[r, HEAD_LENGTH]:
+            row = line(rows, r)
+            i = row[LENGTH] - left
+            if i < row[HEAD_LENGTH]:
                 continue
-            out = advance(work, rows[r, PLACE])
-            if rows[r, LEFT] >= 0:
+            out = advance(work, row[PLACE])
+            if row[LEFT] >= 0:
                 if i % BASE == 0:
                     for level in range(len(program.levels)):
+                        size = program.levels[level, SIZE]
+                        if i & (size - 1) or i < 2 * size:
+                            break
                         _add_block(program, work, notes, r, level, i, m)
-                f, g = rows[rows[r, LEFT], PLACE], rows[rows[r, RIGHT], PLACE]
+                f, g = line(rows, row[LEFT])[PLACE], line(rows, row[RIGHT])[PLACE]
                 value = reduce(load(out, i) + _near_ends(work, f, g, i, m), m)
                 if folding:
                     c = product(value, load(fold, 1), m)
                     wraps = rint(lane_sum(c * m[1]))
                     value = reduce(lane_sum(times(c, load(fold, 2), ring)) - wraps * load(fold, 3), ring)
                 store(out, i, value)
-            elif rows[r, FIRST_PART] < rows[r, END_PART]:
+            elif row[FIRST_PART] < row[END_PART]:
                 value = splat(0.0)
-                for part in range(rows[r, FIRST_PART], rows[r, END_PART]):
-                    j = i + parts[part, OFFSET]
+                for k in range(row[FIRST_PART], row[END_PART]):
+                    part = line(parts, k)
+                    j = i + part[OFFSET]
                     if j >= 0:
-                        term = load(work, rows[parts[part, SOURCE], PLACE] + j)
-                        if parts[part, DEGREE] >= 0:
-                            weights = advance(work, parts[part, WEIGHT])
-                            weight = load(weights, parts[part, DEGREE])
-                            for k in range(parts[part, DEGREE] - 1, -1, -1):
-                                weight = times(weight, splat(float(j)), ring) + load(weights, k)
+                        term = load(work, line(rows, part[SOURCE])[PLACE] + j)
+                        if part[DEGREE] >= 0:
+                            weights = advance(work, part[WEIGHT])
+                            weight = load(weights, part[DEGREE])
+                            for d in range(part[DEGREE] - 1, -1, -1):
+                                weight = times(weight, splat(float(j)), ring) + load(weights, d)
                             term = times(weight, term, ring)
                         value = value + term
-                    if part % 16 == 15:
+                    if k & 15 == 15:
                         value = reduce(value, ring)
                 if len(program.scales) and program.scales[r] >= 0:
                     value = times(value, load(work, program.scales[r] + i), ring)
@@ -157,7 +170,7 @@ def _divide(places: Table, work: Pointer, denominators: Pointer, m: Modulus) -> 
         running = product(running, load(denominators, k), m)
 
 
-@inner
+@inline
 def _near_ends(work: Pointer, f: int, g: int, i: int, m: Modulus) -> Vector:
     """Σ f[j]·g[i−j] over the pairs with an index below BASE. The newest terms come last."""
     one, two = empty(), empty()
@@ -177,7 +190,7 @@ def _near_ends(work: Pointer, f: int, g: int, i: int, m: Modulus) -> Vector:
     return settle((both[0] + (both[0] - empty()[0]), both[1] + both[1]) if f == g else both, m)
 
 
-@inner
+@inline
 def _spectrum(program: Program, row: int, level: int, block: int) -> int:
     """Where the transform of a block is kept: the first blocks for good, later ones in a ring."""
     size, radix, ring = program.levels[level, SIZE], program.levels[level, RADIX], program.levels[level, RING]
@@ -190,44 +203,58 @@ def _add_block(program: Program, work: Pointer, notes: Table, r: int, level: int
     """Add ahead, to the product in row r, what has become known at its term i.
 
     A level with blocks of `size` terms owns the pairs whose smaller index lies between `size` and
-    `size·radix`. At the start of block n it sums f_p·g_q over those blocks with p + q = n.
+    `size·radix`. At the start of block n it sums f_p·g_q over those blocks with p + q = n. Reading them
+    costs more than multiplying them, so it also begins the sums of the next few blocks.
     """
     rows = program.rows
-    size, radix = program.levels[level, SIZE], program.levels[level, RADIX]
-    if i & (size - 1) or i < 2 * size:
-        return
+    size, radix, together = program.levels[level, SIZE], program.levels[level, RADIX], program.together[level]
     n, f, g = i // size, rows[r, LEFT], rows[r, RIGHT]
     roots, scratch = advance(work, program.layout[ROOTS]), advance(work, program.layout[SCRATCH])
     for row in f, g:
-        latest = 2 * TERMS + rows[row, SPECTRA] * len(program.levels) + level
+        latest = _LATEST + rows[row, SPECTRA] * len(program.levels) + level
         if notes[latest] < n - 1:
             notes[latest] = n - 1
             terms = advance(work, rows[row, PLACE] + i - size)
             forward(advance(work, _spectrum(program, row, level, n - 1)), terms, size, roots, m)
-    count = 0
-    for p in range(1, min(radix, (n + 1) // 2)):
-        for first, second in (f, g), (g, f):
-            notes[count] = _spectrum(program, first, level, p)
-            notes[count + 1] = _spectrum(program, second, level, n - p)
-            count += 2
-            if f == g:
+    begun = n % together if n >= together else 0  # how many blocks ago this sum was begun
+    sums = 1 if n % together else min(together, (rows[r, LENGTH] - 1) // size - n + 1)
+    for k in range(sums):
+        pairs = notes[k * _LIST :]
+        pairs[_COUNT], pairs[_SQUARE] = 0, -1
+        for p in range(k + 1, min(begun + 1 if begun else radix, radix, (n + k) // 2 + 1)):
+            q = n + k - p
+            if p == q and f == g:
+                pairs[_SQUARE] = _spectrum(program, f, level, p)
                 break
-    middle = n % 2 == 0 and n // 2 < radix
-    x, y = _spectrum(program, f, level, n // 2), _spectrum(program, g, level, n // 2)
-    copies = splat(2.0 if f == g else 1.0)
-    pairs = pointer(notes)
+            for first, second in (f, g), (g, f):
+                pairs[_PAIRS + 2 * pairs[_COUNT]] = _spectrum(program, first, level, p)
+                pairs[_PAIRS + 2 * pairs[_COUNT] + 1] = _spectrum(program, second, level, q)
+                pairs[_COUNT] += 1
+                if f == g or p == q:
+                    break
+    ahead, half = advance(work, program.ahead[r, level]), inverse_of(2, m)
     for t in range(0, 2 * size, 2):
-        one, two, at = empty(), empty(), advance(work, t)
-        for k in range(count // 2):
-            left, right = advance(at, pairs[2 * k]), advance(at, pairs[2 * k + 1])
-            one = accumulate(one, load(left, 0), load(right, 0))
-            two = accumulate(two, load(left, 1), load(right, 1))
-        u, v = reduce(settle(one, m), m) * copies, reduce(settle(two, m), m) * copies
-        if middle:
-            u, v = u + times(load(at, x), load(at, y), m), v + times(load(at, x + 1), load(at, y + 1), m)
-        store(scratch, t, u)
-        store(scratch, t + 1, v)
+        at = advance(work, t)
+        for k in range(sums):
+            listed, one, two = pointer(notes[k * _LIST :]), empty(), empty()
+            for pair in range(listed[_COUNT]):
+                left, right = (
+                    advance(at, listed[_PAIRS + 2 * pair]),
+                    advance(at, listed[_PAIRS + 2 * pair + 1]),
+                )
+                one = accumulate(one, load(left, 0), load(right, 0))
+                two = accumulate(two, load(left, 1), load(right, 1))
+            u, v = settle(one, m), settle(two, m)
+            if listed[_SQUARE] >= 0:  # the sum for a square is doubled below
+                x, y = load(at, listed[_SQUARE]), load(at, listed[_SQUARE] + 1)
+                u, v = u + times(times(x, x, m), half, m), v + times(times(y, y, m), half, m)
+            if begun:
+                earlier = advance(ahead, (begun - 1) * 2 * size + t)
+                u, v = u + load(earlier, 0), v + load(earlier, 1)
+            target = advance(ahead, (k - 1) * 2 * size + t) if k else advance(scratch, t)
+            store(target, 0, reduce(u, m))
+            store(target, 1, reduce(v, m))
     backward(scratch, 2 * size, advance(roots, program.layout[HALF]), m)
-    scale, out = inverse_of(2 * size, m), advance(work, rows[r, PLACE] + i)
+    scale, out = inverse_of(size if f == g else 2 * size, m), advance(work, rows[r, PLACE] + i)
     for t in range(min(2 * size - 1, rows[r, LENGTH] - i)):
         store(out, t, load(out, t) + times(load(scratch, t), scale, m))

@@ -54,7 +54,9 @@ def _jitted(function: Any) -> Any:
                 scope[name] = globals()[callee.__name__]
             elif callee in native.inners:
                 scope[name] = _jitted(callee)
-    return numba.njit(**_OPTIONS)(FunctionType(function.__code__, scope))
+    return numba.njit(forceinline=native.inners.get(function, False), **_OPTIONS)(
+        FunctionType(function.__code__, scope)
+    )
 
 
 def unpacker(kinds: Any) -> Any:
@@ -120,6 +122,15 @@ def _address(builder, pointer, slot):
 @intrinsic
 def pointer(_, array):
     return types.CPointer(array.dtype)(array), lambda c, b, _, args: c.make_array(array)(c, b, args[0]).data
+
+
+@intrinsic
+def line(_, table, i):
+    def emit(c, b, sig, args):
+        array = c.make_array(table)(c, b, args[0])
+        return b.gep(array.data, [b.mul(args[1], b.extract_value(array.shape, 1))])
+
+    return types.CPointer(table.dtype)(table, types.intp), emit
 
 
 @intrinsic

@@ -24,8 +24,9 @@ from dsflint.support.notice import notice
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 HERE = Path(__file__).parent
-#: The functions that only compiled code calls. Those in `primitives` are written in LLVM, in `lowering`.
-inners: set[Callable[..., Any]] = set()
+#: The functions that only compiled code calls, and whether each must be inlined.
+inners: dict[Callable[..., Any], bool] = {}
+#: Those that are written in LLVM, in `lowering`.
 primitives: set[Callable[..., Any]] = set()
 #: The statuses of a function that returns a value, or None.
 RETURNED = (0, -2)
@@ -33,7 +34,12 @@ _LOCK = threading.Lock()
 
 
 def inner(function: _F) -> _F:
-    inners.add(function)
+    inners[function] = False
+    return function
+
+
+def inline(function: _F) -> _F:
+    inners[function] = True
     return function
 
 

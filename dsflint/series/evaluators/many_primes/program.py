@@ -22,6 +22,9 @@ Table = NDArray[np.int64]
 
 #: Pairs of terms with an index below this are multiplied directly.
 BASE = 16
+#: Products longer than this outgrow the cache, so a level of many blocks sums TOGETHER of them in one pass.
+CACHED = 2**13
+TOGETHER = 4
 #: The longest block. The primes have roots for 2²⁴ points, but `transform.forward` is exact only to 2²⁰.
 MOST_BLOCK = 2**19
 # The columns of `rows`. SPECTRA is the row's line in `spectra`, if it is a factor.
@@ -50,6 +53,12 @@ class Program(NamedTuple):
     fractions: Table
     #: For each row, the place of the factors by which its sums are multiplied, or −1. Empty if none has any.
     scales: Table
+    #: For each product and level, the place of its sums for the next blocks, past `layout[SLOTS]`.
+    ahead: Table
+    #: For each level, how many blocks are summed together.
+    together: Table
+    #: The vectors in the whole workspace.
+    size: int
 
 
 def block_sizes(steps: int) -> list[int]:
@@ -103,7 +112,7 @@ def assemble(tape: Tape, cleared: Mapping[int, Sequence[int]] | None = None) -> 
     for r in range(len(rows) - 2 * len(cleared or ()), len(rows), 2):
         scales[r + 1] = rows[r][PLACE]
 
-    lengths = [row.length for row in tape.rows if row.factors] or [1]
+    lengths = [row.length for row in tape.rows if row.factors and row.length] or [1]
     longest, lag = max(lengths), max(lengths) - min(lengths)
     sizes = block_sizes(longest)
     levels = []
@@ -118,9 +127,15 @@ def assemble(tape: Tape, cleared: Mapping[int, Sequence[int]] | None = None) -> 
         for factor in range(len(factors)):
             places[factor, level], place = place, place + (radix + ring) * stride(size)
 
+    slots, ahead = place, np.zeros((len(rows), len(levels)), np.int64)
+    together = [TOGETHER if longest > CACHED and radix > 8 else 1 for _, radix, _ in levels]
+    for r in (r for r, row in enumerate(tape.rows) if row.factors):
+        for level, size in enumerate(sizes):
+            ahead[r, level], place = place, place + (together[level] - 1) * 2 * size
+
     raw = [abs(c).to_bytes(-(-c.bit_length() // 32) * 4, "little") for c in whole]
     return Program(
-        np.array([tape.steps, roots, half, scratch, place], np.int64),
+        np.array([tape.steps, roots, half, scratch, slots], np.int64),
         np.array(rows, np.int64),
         np.array(parts, np.int64).reshape(-1, 4),
         np.array(levels, np.int64),
@@ -130,6 +145,9 @@ def assemble(tape: Tape, cleared: Mapping[int, Sequence[int]] | None = None) -> 
         np.array([-1 if c < 0 else 1 for c in whole], np.int64),
         np.array(fractions, np.int64),
         np.array(scales if max(scales) >= 0 else [], np.int64),
+        ahead,
+        np.array(together, np.int64),
+        place,
     )
 
 

@@ -20,6 +20,7 @@ from dsflint.series.evaluators.many_primes.transform import (
     aligned,
     backward,
     fill_roots,
+    first_primes,
     forward,
     inverse_of,
 )
@@ -53,15 +54,35 @@ def integers(primes: Doubles, group: int, shares: Sequence[Share], signal: Table
     cofactors = [whole // part for part in products]
     pieces = -(-max(x.bit_length() for x in cofactors) // (16 * width))
     length = whole.bit_length() // 16 + 1
-    out = np.empty((blocks * LANES, length), np.uint16)
-    _combine(
+    return combined(
         np.stack([share.digits for share in shares], axis=1),
-        np.rint(sum((share.fractions for share in shares), np.zeros((blocks, LANES)))),
         np.stack([_digits(x, pieces * width).reshape(pieces, width) for x in cofactors]),
+        np.rint(sum((share.fractions for share in shares), np.zeros((blocks, LANES)))),
         _digits(whole, length),
-        primes[0],
-        np.empty((pieces, 2 * width, len(shares))),
-        aligned((2 * len(shares) + pieces + 7) * width + 2 * len(shares)),
+        2**16,
+        signal,
+    )
+
+
+def combined(
+    digits: Digits, cofactors: Unsigned, wraps: Doubles, whole: Unsigned, base: int, signal: Table
+) -> Unsigned:
+    """Σ_g digits[block, g, :, lane]·cofactors[g] − wraps[block, lane]·whole, in as many digits as `whole`."""
+    groups, pieces, width = cofactors.shape
+    out = np.empty((len(digits) * LANES, len(whole)), np.uint16)
+    spectra = np.empty((pieces, 2 * width, groups))
+    workspace = aligned((2 * groups + pieces + 7) * width + 2 * groups)
+    empties = np.array(~cofactors.any(axis=2), np.int64)
+    _combine(
+        digits,
+        wraps,
+        cofactors,
+        empties,
+        whole,
+        first_primes(1)[0],
+        float(base),
+        spectra,
+        workspace,
         signal,
         out,
     )
@@ -77,8 +98,10 @@ def _combine(
     digits: Digits,
     wraps: Doubles,
     cofactors: Unsigned,
+    empties: Table,
     whole: Unsigned,
     prime: float,
+    base: float,
     spectra: Doubles,
     workspace: Doubles,
     signal: Table,
@@ -113,7 +136,10 @@ def _combine(
         for k in range((pieces + 2) * width):
             store(total, k, splat(0.0))
         for piece in range(pieces):
-            for first in range(0, groups, TERMS):
+            least = 0  # the groups before this one have nothing in this piece
+            while least < groups - 1 and empties[least, piece]:
+                least += 1
+            for first in range(least, groups, TERMS):
                 for t in range(0, points, 2):
                     one, two = empty(), empty()
                     for g in range(first, min(groups, first + TERMS)):
@@ -129,7 +155,7 @@ def _combine(
         carry, turns = splat(0.0), load(pointer(wraps), block)
         for k in range(len(whole)):
             x = fma(turns, splat(-float(whole[k])), load(total, k)) + carry
-            carry = floor(x * splat(2.0**-16))
-            x = fma(carry, splat(-(2.0**16)), x)
+            carry = floor(x / splat(base))
+            x = fma(carry, splat(-base), x)
             for i in range(LANES):
                 out[block * LANES + i, k] = np.int32(lane(x, i))

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes.interpreter import STOP, interpret, notes_size
 from dsflint.series.evaluators.many_primes.native import entry, inner
-from dsflint.series.evaluators.many_primes.program import PLACE, SLOTS, Program, Table
+from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table
 from dsflint.series.evaluators.many_primes.transform import Doubles, aligned, first_primes
 from dsflint.series.evaluators.many_primes.vector import (
     BIAS,
@@ -80,7 +80,7 @@ def shares(
         np.array([count for count, _ in tiers], np.int64),
         ends,
         np.concatenate(padded),
-        aligned(max(program.layout[SLOTS], len(own) + 4)),
+        aligned(max(program.size, len(own) + 4)),
         aligned(ends[-1] * len(own)),
         np.empty(notes_size(program), np.int64),
         np.zeros(4 * LANES),
@@ -100,7 +100,7 @@ def modulo(program: Program, p: int, rows: Sequence[tuple[int, int]], signal: Ta
     fold = np.array([[p] * LANES, inverses, [x % p for x in others], [everything % p] * LANES], np.float64)
     fold[1] -= primes * np.rint(fold[1] / primes)
     fold[2:] -= p * np.rint(fold[2:] / p)
-    work, nothing = aligned(program.layout[SLOTS]), np.zeros(0, np.int64)
+    work, nothing = aligned(program.size), np.zeros(0, np.int64)
     _run_group(
         *(program, primes, 0, np.zeros((0, LANES)), nothing, np.zeros(1, np.int64), nothing, work, work),
         *(np.empty(notes_size(program), np.int64), fold.ravel(), signal),

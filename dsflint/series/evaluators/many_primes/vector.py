@@ -28,6 +28,11 @@ def pointer(array: Any) -> Pointer:
 
 
 @primitive
+def line(table: Any, i: int) -> Any:
+    """The start of one line of a contiguous table."""
+
+
+@primitive
 def advance(start: Pointer, slots: int) -> Pointer:
     """So many vectors further on."""
 
