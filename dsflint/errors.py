@@ -28,6 +28,13 @@ def unknown_word(kind: str, word: object, choices: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {word!r}; choose from {', '.join(valid)}")
 
 
+def unknown_option(key: str, choices: Iterable[str]) -> InputError:
+    valid = list(choices)
+    if key.lower() in ("order", "orders", "loops", "terms", "n", "prec", "precision") and "n" in valid:
+        return InputError(f"there is no option {key}; give the order as a plain number, or as n=")
+    return unknown_word("option", key, valid)
+
+
 def install_hint(extra: str) -> str:
     return f'run pip install ".[{extra}]" in a clone of dsflint'
 

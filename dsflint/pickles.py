@@ -11,11 +11,12 @@ from types import ModuleType
 from typing import Any, SupportsIndex
 
 #: The packages that hold stored classes which `import dsflint` does not load.
-_ROOMS = ("results", "display", "hopf")
+_ROOMS = ("results", "numbers", "language", "display", "hopf")
 #: Modules that the first release's pickles name, and that have since moved.
 _FORMER = ("kernel", "typeset", "results.page")
 
 _classes: dict[str, type] = {}
+_names: dict[type, str] = {}
 
 
 class Stored:
@@ -23,16 +24,16 @@ class Stored:
 
     __slots__ = ()
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, stored_as: str = "") -> None:
         super().__init_subclass__()
         if cls.__module__.startswith("dsflint."):
-            known = _classes.get(cls.__name__, cls)
-            assert known.__module__ == cls.__module__, f"two stored classes are called {cls.__name__}"
-            _classes[cls.__name__] = cls
+            name = _names[cls] = stored_as or cls.__name__
+            known = _classes.get(name, cls)
+            assert known.__module__ == cls.__module__, f"two stored classes are called {name}"
+            _classes[name] = cls
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        name = type(self).__name__
-        if _classes.get(name) is not type(self):  # a user's subclass
+        if (name := _names.get(type(self))) is None:  # a user's subclass
             return super().__reduce_ex__(protocol)
         state = self.__getstate__()
         return blank, (name,), _with_digits(state) if "mpmath" in sys.modules else state

@@ -1,62 +1,50 @@
-"""A line is a method call. This finds the method and its arguments, and makes the call."""
+"""A line is a call. This finds its subject and its verb."""
 
 import difflib
-import inspect
 import os
 import re
-import typing
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import dsflint
 from dsflint.errors import InputError, unknown_word
-from dsflint.files import formats
-from dsflint.numbers.exact import read_number
+from dsflint.numbers import kinds
+from dsflint.numbers.exact import Number, read_number
+from dsflint.series import systems
 
-from . import verbs
+from . import exact, verbs
+from .arguments import Call, Namespace, bind, value
 from .words import Words, unquoted
 
-#: The user's variables. None in a shell, where nothing is evaluated as Python.
-Namespace = dict[str, Any] | None
-
-_KERNEL = re.compile(r"[-−+*/^(). 0-9]*D[-−+*/^(). 0-9D]*")
-
-
-@dataclass(frozen=True)
-class Call:
-    function: Callable[..., Any]
-    arguments: dict[str, Any]
-    #: Where the result is to be saved.
-    out: Any
-
-    def run(self) -> Any:
-        return self.function(**self.arguments)
+_KERNEL = re.compile(r"[-−+*/^(). 0-9]*D([-−+*/^(][-−+*/^(). \w]*)?")
+_FILE = re.compile(r".*\.(json|csv|tsv|tex|txt|dat)", re.IGNORECASE)
 
 
 def interpret(words: Words, namespace: Namespace) -> Call:
-    """The call that `[THEORY] [VERB] [N] [key=value ...]` stands for."""
-    plain, options = list(words.plain), dict(words.options)
-    verb = next((word for word in plain if word in verbs.VERBS), None)
+    """The call that `[SUBJECT] [VERB] [N] [key=value ...]` stands for."""
+    line = Words(list(words.plain), dict(words.options))
+    verb = next((word for word in line.plain if word in verbs.VERBS), None)
     if verb is not None:
-        plain.remove(verb)
-    theory = (
-        None if verb is not None and verb not in verbs.METHODS else _take_theory(plain, options, namespace)
-    )
-    if theory is not None:
-        function = getattr(theory, verb or "series")
-    elif verb in verbs.FUNCTIONS:
-        function = verbs.FUNCTIONS[verb]
-    else:
-        stray = next((word for word in plain if word.isidentifier() and word not in (namespace or {})), None)
-        if stray is not None:
-            raise _stray(stray, "theory", [*verbs.THEORIES, *verbs.VERBS])
-        raise InputError(
-            f'name a theory for {verb or "series"}: scalar, yukawa or a kernel such as "D*(D+2)"'
-        )
-    if verb is None and plain and plain[0].isidentifier() and plain[0] not in (namespace or {}):
-        raise _stray(plain[0], "verb", list(verbs.METHODS))
-    return bind(function, Words(plain, options), namespace)
+        line.plain.remove(verb)
+    subject = None
+    if verb is None or verb in verbs.METHODS or verb in verbs.OF_SERIES:
+        subject = _take_theory(line, namespace)
+        subject = _take_other(line, verb, namespace) if subject is None else subject
+    if subject is None:
+        if verb in verbs.FUNCTIONS:
+            return bind(verbs.FUNCTIONS[verb], line, namespace)
+        raise _no_subject(line.plain, verb, namespace)
+    if isinstance(subject, dsflint.Theory) and (verb or "series") in verbs.METHODS:
+        if verb is None and line.plain and line.plain[0].isidentifier() and line.plain[0] not in (namespace or {}):
+            raise _stray(line.plain[0], "verb", [*verbs.METHODS, *verbs.OF_SERIES])
+        subject = _with_values(subject, line, verbs.METHODS[verb or "series"], namespace)
+        return bind(getattr(subject, verb or "series"), line, namespace)
+    if verb not in verbs.OF_SERIES:
+        if verb is None and (stray := next((word for word in line.plain if word.isidentifier()), None)):
+            raise unknown_word("verb", stray, verbs.OF_SERIES)
+        what = f"{verb} needs a theory" if verb else "name a verb"
+        raise InputError(f"{what}; for a series there are {', '.join(verbs.OF_SERIES)}")
+    function = verbs.OF_SERIES[verb]
+    return bind(function, line, namespace, series=_with_values(subject, line, function, namespace))
 
 
 def _stray(word: str, kind: str, choices: list[str]) -> InputError:
@@ -65,83 +53,83 @@ def _stray(word: str, kind: str, choices: list[str]) -> InputError:
     return unknown_word("word", word, choices if difflib.get_close_matches(word, choices) else verbs.THEORIES)
 
 
-def _take_theory(plain: list[str], options: dict[str, str], namespace: Namespace) -> dsflint.Theory | None:
+def _no_subject(plain: list[str], verb: str | None, namespace: Namespace) -> InputError:
     for word in plain:
+        if word.isidentifier() and word not in (namespace or {}) and word not in verbs.VERBS:
+            return _stray(word, "theory", [*verbs.THEORIES, *verbs.VERBS])
+        if re.search(r"[^\W\d].*[-+*^(]", word) and not word.startswith(("[", "{")):
+            return InputError(f'{word} is no theory; a kernel is written in D and in quotes, as "D*(D+2)"')
+    others = ", a series, or a file's name" * (verb in verbs.OF_SERIES)
+    return InputError(f'name a theory for {verb or "series"}: scalar, yukawa or a kernel such as "D*(D+2)"{others}')
+
+
+def _is_file(name: str) -> bool:
+    return bool(_FILE.fullmatch(name)) or (read_number(name) is None and os.path.isfile(os.path.expanduser(name)))
+
+
+def _take_theory(line: Words, namespace: Namespace) -> dsflint.Theory | None:
+    for word in line.plain:
         text = unquoted(word)
-        value = verbs.THEORIES.get(word if text is None else text) or (namespace or {}).get(word)
-        if isinstance(value, dsflint.Theory):
-            plain.remove(word)
-            if "s" in options:
-                raise InputError(f"s= goes with a quoted kernel; {word} is {value!r} already")
-            return value
-        if _KERNEL.fullmatch(word) or (text is not None and not text.lstrip().startswith("[")):
-            plain.remove(word)
-            s = _value(options.pop("s", "-2"), verbs.parameters(dsflint.Theory)["s"], namespace)
+        found = verbs.THEORIES.get(word if text is None else text) or (namespace or {}).get(word)
+        if isinstance(found, dsflint.Theory):
+            line.plain.remove(word)
+            if "s" in line.options and "s" not in found.parameters:
+                raise InputError(f"s= goes with a quoted kernel; {word} is {found!r} already")
+            return found
+        is_quoted_kernel = text is not None and not text.lstrip().startswith("[") and not _is_file(text)
+        if is_quoted_kernel or _KERNEL.fullmatch(word):
+            line.plain.remove(word)
+            s = value(line.options.pop("s", "-2"), "s", Number, namespace)
             return dsflint.Theory(word if text is None else text, s)
     return None
 
 
-def bind(function: Callable[..., Any], words: Words, namespace: Namespace, **given: Any) -> Call:
-    """Match words to the parameters of `function` that are not `given`."""
-    known = {name: p for name, p in verbs.parameters(function).items() if name not in given}
-    places = [name for name, p in known.items() if p.kind is not p.KEYWORD_ONLY]
-    if len(words.plain) > len(places):
-        extra = words.plain[len(places)]
-        raise InputError(f"{function.__name__} does not expect {extra!r}; options are written key=value")
-    texts = dict(zip(places, words.plain, strict=False))
-    out = None
-    for key, text in words.options.items():
-        if key not in known and key != "out":
-            raise unknown_word("option", key, dict.fromkeys([*known, "out"]))
-        if key in texts:
-            raise InputError(f"{key} is given twice, as {texts[key]} and as {key}={text}")
-        if not text:
-            raise InputError(f"{key}= needs a value")
-        if key in known:
-            texts[key] = text
-        else:
-            out = _path(text, namespace)
-            formats.check_target(out)  # now, not after an hour's work
-    for name, p in known.items():
-        if p.default is p.empty and name not in texts:
-            wanted = f"one of {', '.join(verbs.choices(p))}" if verbs.choices(p) else name
-            raise InputError(f"{function.__name__} needs {wanted}")
-    return Call(
-        function, given | {key: _value(text, known[key], namespace) for key, text in texts.items()}, out
-    )
+def _take_other(line: Words, verb: str | None, namespace: Namespace) -> Any:
+    """A series, a result, a file's name, or an expression for one of these or for a theory."""
+    if "series" in line.options and verb in verbs.OF_SERIES:
+        line.plain.insert(0, line.options.pop("series"))
+    for word in line.plain:
+        found = _subject(word, namespace, lists=verb in verbs.OF_SERIES)
+        if found is not None:
+            line.plain.remove(word)
+            return found
+    return None
 
 
-def _path(text: str, namespace: Namespace) -> Any:
-    value = (namespace or {}).get(text)
-    return value if isinstance(value, str | os.PathLike) else unquoted(text) or text
-
-
-def _value(text: str, parameter: inspect.Parameter, namespace: Namespace) -> Any:
-    """What `text` means as an argument. The verb itself checks the value."""
-    allowed = verbs.alternatives(parameter.annotation)
-    if any(typing.get_origin(kind) is os.PathLike for kind in allowed):
-        return _path(text, namespace)
-    if (quoted := unquoted(text)) is not None:
-        return quoted
-    if text in allowed:
-        return text
-    if (number := read_number(text)) is not None:
-        # A number that is not whole is passed as it was typed, so that an error can quote it.
-        return int(number.p) if number.q == 1 else text
-    if namespace is None:
-        return text
-    if text in namespace:
-        return namespace[text]
-    # In a coupling such as x*pi, a variable's value is written in, and pi stays exact.
-    if str in allowed and re.search(r"\bpi\b", text) and not re.search(r"\.pi\b", text):
-        return re.sub(r"\b(?!pi\b)[^\W\d]\w*\b(?!\()", lambda m: f"({namespace.get(m[0], m[0])})", text)
-    names = set(re.findall(r"(?<![\w.])[^\W\d]\w*", text))
-    if verbs.choices(parameter) or (str in allowed and not names & namespace.keys()):
-        return text
+def _subject(word: str, namespace: Namespace, lists: bool) -> Any:
+    if (text := unquoted(word)) is not None:
+        return text if _is_file(text) else None
+    start = re.match(r"[\W\d]*([^\W\d]\w*)?", word)
+    is_known = start and namespace is not None and (start[1] in (*namespace, "dsflint") or word[0] in "[(")
+    if not is_known or (_is_file(word) and os.path.exists(word)):
+        return word if _is_file(word) else None
     try:
-        # The user's own expression, typed in the user's own session.
-        return eval(text.replace("^", "**").replace("−", "-"), {"dsflint": dsflint} | namespace)
+        found = exact.evaluate(word, namespace or {})
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"cannot read {text!r} as {parameter.name}: {error}") from None
+        if _is_file(word):
+            return word
+        if word[0] == "[" or isinstance(error, SyntaxError | TypeError):
+            return None
+        raise InputError(f"cannot read {word!r}: {error}") from None
+    if isinstance(found, os.PathLike) or (isinstance(found, str) and _is_file(found)):
+        return found
+    if isinstance(found, dsflint.Series | dsflint.Theory) or hasattr(found, "_as_series"):
+        return found
+    return found if lists and isinstance(found, list | tuple) else None
+
+
+def _with_values(subject: Any, line: Words, function: Any, namespace: Namespace) -> Any:
+    """The subject, with each option that names one of its parameters put in."""
+    spare = [key for key in line.options if key not in (*verbs.parameters(function), "out")]
+    if not spare or isinstance(subject, list | tuple):
+        return subject
+    if hasattr(subject, "parameters"):
+        names = list(subject.parameters)
+    else:
+        subject = dsflint.load(subject) if isinstance(subject, str | os.PathLike) else subject
+        names = kinds.parameters(systems.foreign(dsflint.Series(subject)))
+        subject = subject if hasattr(subject, "subs") or not names else dsflint.Series(subject)
+    values = {key: value(line.options.pop(key), key, Number, namespace) for key in spare if key in names}
+    return subject.subs(values) if values else subject

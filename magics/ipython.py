@@ -1,5 +1,10 @@
 """%ds and %%ds."""
 
+import dsflint
+from IPython.core.magic import no_var_expand
+from dsflint.results.base import Result
+from . import exact
+from .arguments import Call, bind
 import traceback
 from typing import Any
 
@@ -13,27 +18,34 @@ from . import command, verbs, words
 
 _CELL_HELP = """Solve the equations in the cell, one a line, through order N.
 
-    %%ds N [var=x] [key=value ...]
+    %%ds N [as NAME] [var=x] [key=value ...]
+    %%ds theory NAME
 
 For example:
 
-    %%ds 200
+    %%ds 200 as r
     T2 = g*(2*a*g' - g)
     2*g = -a + T2
 
-The result r holds each unknown as a series: r["g"]. The options are those of `%ds help solve`.
+Then r["g"] is the series g. The options are those of `%ds help solve`. The second form makes a Theory
+of Dyson-Schwinger equations, for use as in `%ds NAME 10`.
 """
 #: Where a result goes if it was computed but could not be saved.
 RESCUED = "_ds"
 
 
 def register(shell: Any) -> None:
-    def run(line: str, cell: str | None, local_ns: dict[str, Any] | None) -> Any:
+    def run(typed: str, cell: str | None, local_ns: dict[str, Any] | None) -> Any:
         namespace = shell.user_ns | (local_ns or {})
         try:
+            line = words.expanded(typed, lambda text: exact.evaluate(text, namespace))
             found = words.split(line)
-            if cell is not None:
-                call = command.bind(verbs.FUNCTIONS["solve"], words.sort(found), namespace, equations=cell)
+            name = words.take_name(found)
+            if cell is not None and found[:1] == ["theory"]:
+                name = name or words.variable_name("".join(found[1:]), "theory")
+                call = Call(getattr(dsflint.Theory, "from_equations"), {"text": cell, "name": name}, None)
+            elif cell is not None:
+                call = bind(verbs.FUNCTIONS["solve"], words.sort(found), namespace, equations=cell)
             elif not found or "help" in found or "--help" in found:
                 verb = next((w for w in found if w not in ("help", "--help", *verbs.THEORIES)), None)
                 print(printable(verbs.help_text("%ds", verb)))
@@ -46,6 +58,10 @@ def register(shell: Any) -> None:
         except KeyboardInterrupt as interrupt:
             _shorten(interrupt, "KeyboardInterrupt")
             raise
+        if name is not None:
+            shell.user_ns[name] = result
+        if isinstance(result, Result) and (name or cell is not None):
+            result._call(name or "_")
         if call.out is not None:
             try:
                 result.save(call.out)
@@ -56,7 +72,7 @@ def register(shell: Any) -> None:
                 shell.user_ns[RESCUED] = result
                 _shorten(interrupt, f"KeyboardInterrupt while saving; the result is kept as {RESCUED}")
                 raise
-        return None if _silenced(shell, line) else result
+        return None if line.rstrip().endswith(";") and _stands_alone(shell, typed, cell) else result
 
     def line_magic(line: str, local_ns: dict[str, Any] | None = None) -> Any:
         return run(line, None, local_ns)
@@ -66,8 +82,8 @@ def register(shell: Any) -> None:
 
     line_magic.__doc__ = "Solve a Dyson-Schwinger equation.\n\n" + printable(verbs.help_text("%ds"))
     cell_magic.__doc__ = _CELL_HELP
-    shell.register_magic_function(needs_local_scope(line_magic), "line", "ds")
-    shell.register_magic_function(needs_local_scope(cell_magic), "cell", "ds")
+    shell.register_magic_function(no_var_expand(needs_local_scope(line_magic)), "line", "ds")
+    shell.register_magic_function(no_var_expand(needs_local_scope(cell_magic)), "cell", "ds")
     _register_completion(shell)
 
 
@@ -77,27 +93,38 @@ def _shorten(interrupt: Any, message: str) -> None:
     interrupt._render_traceback_ = lambda: [message]
 
 
-def _silenced(shell: Any, line: str) -> bool:
-    """Whether the cell ends in a bare `%ds …;`. After `r = %ds …;` the result is still wanted."""
+def _stands_alone(shell: Any, line: str, cell: str | None) -> bool:
+    """Whether the input ends in this bare magic. After `r = %ds …;` the result is still wanted."""
     history = shell.history_manager.input_hist_raw if shell.history_manager else [""]
     last = history[-1].rstrip().rpartition("\n")[2].strip()
-    return line.rstrip().endswith(";") and last.removeprefix("%ds").strip() == line.strip()
+    return cell is not None or last.removeprefix("%ds").strip() == line.strip()
+
+
+def _offers(typed: str) -> tuple[str, list[str]]:
+    """The word at the cursor, and what it may become."""
+    before, found, rest = typed.partition("%ds ")
+    *earlier, current = rest.split(" ")
+    earlier = ["solve"] * before.endswith("%") + list(filter(None, earlier))
+    return current, verbs.completions(earlier, current) if found else []
 
 
 def _register_completion(shell: Any) -> None:
-    from IPython.core.completer import SimpleCompletion, context_matcher
+    try:
+        from IPython.core.completer import SimpleCompletion, context_matcher
+    except ImportError:  # before IPython 8.6
+
+        def hook(_: object, event: Any) -> list[str]:
+            current, offers = _offers(event.text_until_cursor)
+            return [offer[len(current) - len(event.symbol) :] for offer in offers]
+
+        shell.set_hook("complete_command", hook, re_key=".*%ds")
+        return
 
     def match(context: Any) -> dict[str, Any]:
-        before, found, typed = context.text_until_cursor.partition("%ds ")
-        if not found:
-            return {"completions": []}
-        *earlier, current = typed.split(" ")
-        earlier = ["solve"] * before.endswith("%") + list(filter(None, earlier))
+        current, found = _offers(context.text_until_cursor)
         # IPython replaces only its own token, which starts after any "=".
         kept = len(current) - len(context.token)
-        offers = [
-            SimpleCompletion(offer[kept:], type="param") for offer in verbs.completions(earlier, current)
-        ]
+        offers = [SimpleCompletion(offer[kept:], type="param") for offer in found]
         return {"completions": offers, "suppress": bool(offers)}
 
     matcher = context_matcher(identifier="dsflint", priority=100)(match)

@@ -1,5 +1,6 @@
 """The `dsflint` command. Exit status: 0, 1 for a failed check, 2 for a mistake, 130 for Ctrl-C."""
 
+from .arguments import bind
 import os
 import sys
 from collections.abc import Sequence
@@ -17,17 +18,19 @@ _FLAGS = "\n\nFlags:\n  --full      Print every row and every digit.\n  --versio
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        status = _run(list(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
         print(printable(f"dsflint: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _show(text: str) -> None:
+    try:
+        print(printable(text), flush=True)
     except BrokenPipeError:  # as in `dsflint scalar 500 --full | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    return status
 
 
 def _run(arguments: list[str]) -> int:
@@ -37,18 +40,21 @@ def _run(arguments: list[str]) -> int:
     asking = ("help", "--help", "-h")
     if not arguments or any(word in asking for word in arguments):
         verb = next((word for word in arguments if word not in (*asking, *verbs.THEORIES)), None)
-        print(printable(verbs.help_text("dsflint", verb) + ("" if verb else _FLAGS)))
+        _show(verbs.help_text("dsflint", verb) + ("" if verb else _FLAGS))
         return 0
     rest = [word for word in arguments if word != "--full"]
     if "solve" in rest[:1] and len(rest) > 1:  # the equations may look like an option
-        call = command.bind(verbs.FUNCTIONS["solve"], words.sort(rest[2:]), None, equations=rest[1])
+        call = bind(verbs.FUNCTIONS["solve"], words.sort(rest[2:]), None, equations=rest[1])
     else:
         call = command.interpret(words.sort(rest), None)
     if call.function.__name__ == "plot" and "out" not in call.arguments:
         raise InputError("in a shell, a plot needs out=FILE")
     result = call.run()
     if isinstance(result, Result):
-        print(render.as_text(result._page(), full="--full" in arguments))
-        if call.out is not None:
-            result.save(call.out)
+        try:  # first, as the reader of a pipe may never take all of the display
+            if call.out is not None:
+                result.save(call.out)
+        finally:
+            if not isinstance(sys.exception(), KeyboardInterrupt):
+                _show(render.as_text(result._page(), full="--full" in arguments))
     return 0 if getattr(result, "ok", True) else 1

@@ -9,35 +9,55 @@ from typing import Any
 import dsflint
 from dsflint.errors import unknown_word
 
-THEORIES = {"scalar": dsflint.scalar, "yukawa": dsflint.yukawa}
-#: Methods of a theory, in the order of their definition.
+_PUBLIC = {name: getattr(dsflint, name) for name in dsflint.__all__}
+THEORIES = {name: x for name, x in _PUBLIC.items() if isinstance(x, dsflint.Theory)}
+#: The verbs of a theory, in the order of their definition.
 METHODS: dict[str, Callable[..., Any]] = {
     name: method
-    for group in dsflint.Theory.__mro__
+    for group in dsflint.Theory.__mro__[1:]
     for name, method in vars(group).items()
-    if not name.startswith("_")
+    if not name.startswith("_") and inspect.isfunction(method)
 }
-#: Verbs that need no theory.
-FUNCTIONS: dict[str, Callable[..., Any]] = {
-    name: getattr(dsflint, name) for name in ("paper", "trees", "solve", "load")
+#: The verbs of any series: the public functions that take one first.
+OF_SERIES: dict[str, Callable[..., Any]] = {
+    name: x
+    for name, x in _PUBLIC.items()
+    if inspect.isfunction(x) and [*inspect.signature(x).parameters][:1] == ["series"]
 }
-VERBS = FUNCTIONS | METHODS
+#: Verbs that need no subject.
+FUNCTIONS: dict[str, Callable[..., Any]] = {name: _PUBLIC[name] for name in ("paper", "trees", "solve", "load")}
+VERBS = FUNCTIONS | OF_SERIES | METHODS
 
+#: The order of the help. A verb that is not named here is listed last.
+_PURPOSES = {
+    "The series of a theory": "series asymptotic duality logs rainbow chain",
+    "Your own equations and data": "solve load",
+    "For any series or theory": "growth guess resum transseries plot",
+    "At any coupling": "value propagator",
+    "Rooted trees": "trees bphz hopf",
+    "Checks": "paper check derive",
+}
 _USAGE = """\
-{0} [THEORY] [VERB] [N] [key=value ...]
+{0} [SUBJECT] [VERB] [N] [key=value ...]
 
-THEORY is scalar, yukawa, a quoted kernel such as "D*(D+1)*(D+3)" (with s=, if
-not -2), or a variable that holds a Theory. The default VERB is series.
+SUBJECT is a theory: {1}, a quoted kernel such as
+"D*(D+1)*(D+3)" (with s=, if not -2), or a variable that holds a Theory. It may
+also be a series, a result or a file's name. The default VERB is series.
 out=FILE saves the whole result as .json, .csv, .tex or .txt.
 
     {0} scalar 500
     {0} yukawa value g=30 digits=120
     {0} help VERB
 """
+_CELLS = """\
+%%ds 200 as r solves the equations in its cell, and names the result r.
+%%ds theory NAME makes a theory of the Dyson-Schwinger equations in its cell.
+"""
 
 
 def parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
-    return {name: p for name, p in inspect.signature(function).parameters.items() if name != "self"}
+    found = inspect.signature(function).parameters.items()
+    return {name: p for name, p in found if name != "self" and p.kind is not p.VAR_KEYWORD}
 
 
 def alternatives(annotation: Any) -> tuple[Any, ...]:
@@ -55,22 +75,35 @@ def choices(parameter: inspect.Parameter) -> list[str]:
 
 def help_text(command: str, verb: str | None = None) -> str:
     if verb is None:
-        rows = [
-            textwrap.fill(
-                _doc(f).split("\n")[0], 79, initial_indent=f"  {name:12}", subsequent_indent=" " * 14
-            )
-            for name, f in (METHODS | FUNCTIONS | METHODS).items()
-        ]
-        return "\n".join([_USAGE.format(command), "Verbs:", *rows])
+        usage = _USAGE.format(command, ", ".join(THEORIES))
+        return "\n".join([usage, *[_CELLS] * command.startswith("%"), "Verbs:", *_verbs_by_purpose()])
     if verb not in VERBS:
         raise unknown_word("verb", verb, VERBS)
-    words = [command, *(["THEORY"] if verb in METHODS else []), verb]
-    for name, p in parameters(VERBS[verb]).items():
+    forms = [("THEORY", METHODS), ("SERIES", OF_SERIES)]
+    pages = [_page([command, subject, verb], table[verb]) for subject, table in forms if verb in table]
+    return "\n\n".join(pages or [_page([command, verb], VERBS[verb])])
+
+
+def _verbs_by_purpose() -> list[str]:
+    groups = {purpose: [name for name in names.split() if name in VERBS] for purpose, names in _PURPOSES.items()}
+    groups["More"] = [name for name in VERBS if not any(name in names for names in groups.values())]
+    rows = []
+    for purpose, names in groups.items():
+        rows += ["", f"  {purpose}"] * bool(names)
+        for name in names:
+            summary = _doc(OF_SERIES.get(name, VERBS[name])).split("\n")[0].replace("`", "")
+            rows.append(textwrap.fill(summary, 79, initial_indent=f"    {name:13}", subsequent_indent=" " * 17))
+    return rows
+
+
+def _page(words: list[str], function: Callable[..., Any]) -> str:
+    for name, p in list(parameters(function).items())["SERIES" in words :]:
         value = "|".join(choices(p))
         word = f"{name}={value or '…'}" if p.kind is p.KEYWORD_ONLY else value or name.upper()
         words.append(word if p.default is p.empty else f"[{word}]")
     usage = textwrap.fill(" ".join(words), 79, subsequent_indent="    ", break_long_words=False)
-    lines = _doc(VERBS[verb]).split(">>>")[0].strip().replace("`", "").split("\n\n")
+    lines = _doc(function).split(">>>")[0].strip().replace("`", "").split("\n\n")
+    lines = lines[:-1] if lines[-1].endswith(":") else lines  # it leads to the example
     return "\n\n".join([usage, *map(_paragraph, lines)])
 
 
@@ -94,6 +127,7 @@ def completions(words: list[str], current: str) -> list[str]:
     verb = next((word for word in words if word in VERBS), None)
     has_theory = any(word not in VERBS and "=" not in word and not word[0].isdigit() for word in words)
     table = FUNCTIONS if verb in FUNCTIONS and not has_theory else VERBS
+    table = OF_SERIES if verb in OF_SERIES and not set(words) & set(THEORIES) else table
     known = parameters(table[verb or "series"])
     key, equals, _ = current.partition("=")
     if equals:
@@ -101,8 +135,8 @@ def completions(words: list[str], current: str) -> list[str]:
     elif "help" in words:
         offers = list(VERBS)
     else:
-        offers = [] if has_theory or (verb and verb not in METHODS) else list(THEORIES)
-        offers += [] if verb else list(METHODS if has_theory else [*VERBS, "help"])
+        offers = [] if has_theory or (verb and verb not in METHODS | OF_SERIES) else list(THEORIES)
+        offers += [] if verb else list(METHODS | OF_SERIES if has_theory else [*VERBS, "help"])
         if words:
             for name, p in known.items():
                 offers += [f"{name}="] if p.kind is p.KEYWORD_ONLY else choices(p)

@@ -1,5 +1,6 @@
 """A table as a pandas DataFrame."""
 
+from dsflint.numbers.kinds import Kind
 from typing import Any
 
 from dsflint.display.page import NUMBERS, Cell, Table
@@ -17,7 +18,7 @@ def as_frame(table: Table) -> Any:
         raise InputError(f"this needs pandas ({error}): run pip install pandas") from error
 
     def value(cell: Cell) -> object:
-        return ordinary(simplest(cell)) if isinstance(cell, NUMBERS) else plain(cell)
+        return ordinary(simplest(cell)) if isinstance(cell, (*NUMBERS, Kind)) else plain(cell)
 
     names, rows = list(map(plain, table.columns)), [list(map(value, row)) for row in table.rows()]
     keys: list[Any] = [row[0] for row in rows]

@@ -1,5 +1,6 @@
 """What a result shows, apart from how it is drawn."""
 
+from dsflint.numbers.kinds import Kind
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -33,7 +34,7 @@ class Illustrated(Math):
 
 
 #: Exact numbers are abridged on display and whole in files. In a str, symbols such as G_n are typeset.
-Cell: TypeAlias = str | int | Exact | Math | Drawing
+Cell: TypeAlias = str | int | Exact | Kind | Math | Drawing
 
 
 @dataclass(frozen=True)
@@ -81,3 +82,5 @@ class Page(Stored):
     verdict: str = ""
     #: Whether the text is a user's, such as a file's name and headings, and so must not be typeset.
     verbatim: bool = False
+    #: The variable that holds the result. Notes are written with r.
+    name: str = "r"

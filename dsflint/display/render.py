@@ -1,5 +1,8 @@
 """A page as text, HTML or LaTeX."""
 
+from dsflint.numbers.kinds import foreign
+import re
+from dsflint.numbers.kinds import Kind
 import html
 import itertools
 import shutil
@@ -17,6 +20,9 @@ from dsflint.numbers.exact import abridge
 _NOTEBOOK_WIDTH = 110
 _PAPER_WIDTH = 66
 _NARROWEST = 12
+UNNAMED = "_ is the latest result; a first line such as %%ds 200 as r gives it a name."
+#: A polynomial may take so many lines of its column.
+KIND_LINES = 2
 #: Longer text and formulas are cut on display.
 _MOST_CHARACTERS = 1500
 
@@ -25,6 +31,8 @@ def plain(cell: Cell) -> str:
     """A cell, whole and on one line."""
     if isinstance(cell, NUMBERS):
         return str(fmpq(cell))
+    if isinstance(cell, Kind):
+        return str(cell)
     return cell if isinstance(cell, str) else cell.name if isinstance(cell, Drawing) else cell.text
 
 
@@ -38,7 +46,7 @@ class _View:
         self.rows = [None if i is None else self.table.row(i) for i in shown]
         self.under = [() if i is None else self.table.under.get(i, ()) for i in shown]
         columns = list(zip(*filter(None, self.rows), strict=True))
-        self.numeric = [any(isinstance(cell, NUMBERS) for cell in column) for column in columns]
+        self.numeric = [any(isinstance(cell, NUMBERS) for cell in column) and not foreign(column) for column in columns]
         self.numeric = self.numeric or [False] * len(self.table.columns)
         short = [column for column in columns if not any(map(_is_long, column))]
         room = width - sum(max(map(_breadth, column)) + 2 for column in short)
@@ -46,6 +54,10 @@ class _View:
         self.abridged = None in self.rows
 
     def text(self, cell: Cell) -> str:
+        if isinstance(cell, Kind):
+            text = abridge(cell, min(self.digits * KIND_LINES, sys.maxsize))
+            self.abridged |= "…" in text
+            return text
         if isinstance(cell, NUMBERS):
             text = abridge(cell, self.digits)
             self.abridged |= "…" in text
@@ -65,11 +77,13 @@ class _View:
     def notes(self) -> list[str]:
         """Call this last: it knows by then whether anything was left out."""
         ways = filter(None, [self.page.access, "r.save(FILE) or out=FILE writes everything"])
-        return [*self.page.notes, *([f"Abridged: {'; '.join(ways)}."] if self.abridged else [])]
+        notes = [*self.page.notes, *([f"Abridged: {'; '.join(ways)}."] if self.abridged else [])]
+        unnamed = [UNNAMED] * (self.page.name == "_" and self.abridged)
+        return [re.sub(r"(?<![\w.])r(?=\.\w|\[)", self.page.name, note) for note in notes] + unnamed
 
 
 def _is_long(cell: Cell) -> bool:
-    return isinstance(cell, NUMBERS) and fmpq(cell).height_bits() > 32
+    return isinstance(cell, Kind) or (isinstance(cell, NUMBERS) and fmpq(cell).height_bits() > 32)
 
 
 def _breadth(cell: Cell) -> int:
@@ -148,6 +162,9 @@ def as_html(page: Page) -> str:
             return cell.svg
         if isinstance(cell, Illustrated):
             return cell.html
+        if isinstance(cell, Kind):
+            view.text(cell)  # which notes any abridgement
+            cell = typeset.number(cell, view.digits * KIND_LINES)
         if isinstance(cell, Math) and view.typesets(cell):
             return "<wbr>".join(rf"\({style}{html.escape(part)}\)" for part in prose.breaks(cell.latex, 20))
         text = view.text(cell)
@@ -192,7 +209,7 @@ def as_latex(page: Page) -> str:
     view = _View(page, _PAPER_WIDTH)
 
     def show(cell: Cell) -> str:
-        if isinstance(cell, NUMBERS):
+        if isinstance(cell, NUMBERS) or isinstance(cell, Kind):
             return typeset.number(cell, view.digits).latex
         if isinstance(cell, Math) and view.typesets(cell):
             return cell.latex

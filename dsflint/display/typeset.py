@@ -8,18 +8,12 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from dsflint.numbers.exact import Exact, abridge, simplest
+from dsflint.numbers.exact import abridge, simplest
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.pickles import Stored
+from dsflint.support.letters import GREEK, latex_name
 
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "  # noqa: SIM905
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
-        strict=True,
-    )
-)
-_ASCII = _GREEK | {
+_ASCII = GREEK | {
     "…": "...", "⋮": ":", "−": "-", "–": "-", "×": "x", "·": "*", "±": "+/-", "≈": "~", "≃": "~", "≤": "<=",
     "≥": ">=", "≠": "!=", "→": "->", "⇔": "<=>", "⇒": "=>", "√": "sqrt", "∞": "inf", "∫": "int", "⊗": "(x)",
     "⋆": "*", "∘": "o", "─": "-", "│": "|", "├": "+", "└": "`", "●": "o", "⟨": "<", "⟩": ">", "∂": "d",
@@ -75,19 +69,13 @@ def symbol(name: str) -> Math:
     >>> symbol("T2").latex, symbol("gamma").latex
     ('T_{2}', '\\gamma')
     """
-    stem = name.rstrip("0123456789").rstrip("_") or name
-    index = name[len(stem) :].lstrip("_")
-    stem = _GREEK.get(stem, stem)
-    if stem in _GREEK.values():
-        latex = "\\" + stem
-    else:
-        latex = re.sub("[^A-Za-z0-9_]", "?", to_ascii(stem)).replace("_", r"\_")
-        latex = latex if len(latex) == 1 else rf"\mathit{{{latex}}}"
-    return Math(name, f"{latex}_{{{index}}}" if index else latex)
+    return Math(name, latex_name(name))
 
 
-def number(x: int | Exact, width: int = 40) -> Math:
-    """An exact number, abridged to about `width` characters."""
+def number(x: Coefficient, width: int = 40) -> Math:
+    """A coefficient, abridged to about `width` characters."""
+    if isinstance(x, Kind):
+        return Math(*x.spelled(width))
     x = simplest(x)
     text = abridge(x, width)
     if isinstance(x, fmpq):
@@ -96,7 +84,17 @@ def number(x: int | Exact, width: int = 40) -> Math:
     return Math(text, re.sub(r" (\(.*\))", r"\\,\\text{\1}", text).replace("…", r"\ldots "))
 
 
-def polynomial(terms: Iterable[tuple[int, int | Exact]], variable: str, width: int = 40) -> Math:
+def signed(c: Coefficient, width: int = 40) -> tuple[bool, Math]:
+    """Whether c is written with a minus in front, and the rest of it, fit to be a factor."""
+    shown = number(c, width)
+    if isinstance(c, Kind) and re.search(" [-+] ", re.sub(r"\(.*?\)", "", shown.text)):
+        negative = " + " not in shown.text.replace(" + …", "") and shown.text.startswith("-")
+        shown = number(-c, width) if negative else shown
+        return negative, Math(f"({shown.text})", rf"\left({shown.latex}\right)")
+    return (True, number(-c, width)) if shown.text.startswith("-") else (False, shown)
+
+
+def polynomial(terms: Iterable[tuple[int, Coefficient]], variable: str, width: int = 40) -> Math:
     """Σ c·variableⁿ for the pairs (n, c), in their order.
 
     >>> polynomial([(0, 1), (1, -1), (2, 0), (3, fmpq(1, 2))], "a").text
@@ -107,10 +105,14 @@ def polynomial(terms: Iterable[tuple[int, int | Exact]], variable: str, width: i
     for n, c in terms:
         if c == 0:
             continue
-        sign = (" - " if c < 0 else " + ") if text else ("-" if c < 0 else "")
-        size = number(-c if c < 0 else c, width)
+        negative, size = signed(c, width)
+        sign = (" - " if negative else " + ") if text else "-" * negative
         power = x if n == 1 else Math(f"{x.text}^{n}", f"{x.latex}^{{{n}}}")
         if n:
-            size = power if abs(c) == 1 else Math(f"{size.text}*{power.text}", f"{size.latex} {power.latex}")
+            size = (
+                power
+                if size.text == "1"
+                else Math(f"{size.text}*{power.text}", f"{size.latex} {power.latex}")
+            )
         text, latex = text + sign + size.text, latex + sign + size.latex
     return Math(text or "0", latex or "0")

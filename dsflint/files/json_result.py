@@ -1,5 +1,7 @@
 """The .json file, which holds everything that a result shows."""
 
+from dsflint import pickles
+from dsflint.numbers.kinds import Kind, foreign
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -14,24 +16,40 @@ from dsflint.errors import InputError
 from dsflint.files.reading import Grid, Value
 from dsflint.numbers.exact import simplest
 
-JSON_VERSION = 1
+#: Version 2 adds coefficients that are not rational. A table without any is still written as version 1.
+JSON_VERSION = 2
+
+
+def _encoded(x: Kind) -> dict[str, Any]:
+    return {"text": str(x), "kind": type(x).__name__, "value": x.__getstate__()}
+
+
+def _decoded(cell: dict[str, Any]) -> Value:
+    if "kind" not in cell:
+        return str(cell["text"])
+    x: Any = pickles.blank(str(cell["kind"]))
+    if not isinstance(x, Kind):
+        raise ValueError(f"{cell['kind']} is no kind of coefficient")
+    x.__setstate__(cell["value"])  # type: ignore[attr-defined]
+    return x
 
 
 def write(page: Page, table: Table) -> Iterator[str]:
+    is_rational = not foreign(page.facts.values()) and not any(map(foreign, table.rows()))
     head = {
         "format": "dsflint",
-        "version": JSON_VERSION,
+        "version": 1 if is_rational else JSON_VERSION,
         "title": page.title,
         "formulas": [[formula.text, formula.latex, label] for formula, label in page.formulas],
         "notes": [*filter(None, [page.verdict]), *page.notes],
         "facts": page.facts,
         "columns": list(map(plain, table.columns)),
     }
-    yield json.dumps(head, indent=1, ensure_ascii=False).removesuffix("\n}") + ',\n "rows": ['
+    yield json.dumps(head, indent=1, ensure_ascii=False, default=_encoded).removesuffix("\n}") + ',\n "rows": ['
     for i, row in enumerate(table.rows()):
         # Numbers are strings, as most JSON readers would round them.
-        cells = [plain(cell) if isinstance(cell, NUMBERS) else {"text": plain(cell)} for cell in row]
-        yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False)}"
+        cells = [c if isinstance(c, Kind) else plain(c) if isinstance(c, NUMBERS) else {"text": plain(c)} for c in row]
+        yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False, default=_encoded)}"
     yield "\n ]\n}\n"
 
 
@@ -42,20 +60,21 @@ def read(text: str, tracked: Passes) -> tuple[Grid, Page]:
         raise InputError(f"line {error.lineno}: {error.msg}") from None
     if data.get("format") != "dsflint":
         raise InputError('it is JSON, but has no "format": "dsflint"')
-    if data.get("version") != JSON_VERSION:
+    if data.get("version") not in range(1, JSON_VERSION + 1):
         raise InputError(
             f"it is format version {data.get('version')!r}, and this dsflint reads up to {JSON_VERSION}"
         )
 
     def value(cell: Any) -> Value:
-        return str(cell["text"]) if isinstance(cell, dict) else simplest(fmpq(cell))
+        return _decoded(cell) if isinstance(cell, dict) else simplest(fmpq(cell))
 
     try:
         formulas = [(Math(str(text), str(latex)), str(label)) for text, latex, label in data["formulas"]]
         notes, facts = list(map(str, data["notes"])), dict(data["facts"])
+        facts = {key: _decoded(x) if isinstance(x, dict) and "kind" in x else x for key, x in facts.items()}
         grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in tracked(data["rows"])])
         if any(len(row) != len(grid.columns) for row in grid.rows):
             raise ValueError("a row does not match the columns")
         return grid, Page(str(data["title"]), formulas, None, notes, "r[n] is whole", facts)
-    except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
+    except (KeyError, TypeError, ValueError, ZeroDivisionError, OverflowError, ImportError) as error:
         raise InputError(f"it is damaged ({type(error).__name__}: {str(error)[:60]})") from None

@@ -1,5 +1,6 @@
 """What the readers share: text out of bytes, and exact numbers out of text."""
 
+from dsflint.numbers.kinds import Kind
 import codecs
 import re
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 
-Value = Exact | str
+Value = Exact | Kind | str
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,5 +1,7 @@
 """A table, unabridged, as CSV, a b-file or LaTeX."""
 
+import sys
+from dsflint.numbers.kinds import Kind
 import csv
 import io
 import math
@@ -45,7 +47,7 @@ def as_b_file(page: Page, table: Table) -> Iterator[str]:
     for row in table.rows():
         if not all(isinstance(cell, NUMBERS) for cell in row):
             raise InputError(
-                "a .txt file is a b-file, for exact numbers alone; save this as .json, .csv or .tex"
+                "a .txt file is a b-file, for whole numbers and fractions alone; save this as .json, .csv or .tex"
             )
         yield " ".join(map(plain, row)) + "\n"
 
@@ -75,6 +77,7 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
         if isinstance(cell, NUMBERS):
             text = plain(cell)
             return "$" + _BREAK.join(text[i : i + step] for i in range(0, len(text), step)) + "$"
+        cell = Math(*cell.spelled(sys.maxsize)) if isinstance(cell, Kind) else cell
         if isinstance(cell, Math):
             return f"${_BREAK.join(prose.breaks(_unboxed(cell.latex), step))}$"
         parts = [plain(cell)] if page.verbatim else prose.pieces(plain(cell))

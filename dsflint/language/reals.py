@@ -10,13 +10,14 @@ from typing import Any
 import mpmath
 
 from dsflint.errors import InputError
-from dsflint.language import syntax
+from dsflint.language.meaning import Meaning
+from dsflint.language.reading import formula
+from dsflint.language.tree import TextError
 from dsflint.numbers.balls import Ball, acb, arb, log2, short, working
 from dsflint.numbers.exact import abridge, as_rational
 
 #: A coupling lies within 10^±MOST_DECADES.
 MOST_DECADES = 100
-_FUNCTIONS = ("sqrt", "exp", "log")
 _IMAGINARY_UNITS = ("i", "I", "j")
 
 
@@ -85,38 +86,30 @@ def read_complex(value: Any, name: str) -> Real:
 
 def _formula(text: str, name: str, kind: Any, refusal: InputError) -> Real:
     try:
-        tree = syntax.parse(text, _FUNCTIONS)
-        real = Real(f"{name} = {text if len(text) <= 40 else text[:39] + '…'}", lambda: _evaluate(tree, kind))
+        tree = formula(text, _IMAGINARY_UNITS)
+        real = Real(
+            f"{name} = {text if len(text) <= 40 else text[:39] + '…'}", lambda: _OnBalls(kind).value(tree)
+        )
         real.rough()
-    except syntax.TextError:
+    except TextError:
         raise refusal from None
     return real
 
 
-def _evaluate(tree: syntax.Tree, kind: Any) -> Ball:
-    """The value as a ball of that kind, arb or acb."""
-    tree = syntax.factors_beside(tree)
-    args = [_evaluate(arg, kind) for arg in tree.args]
-    match tree.kind:
-        case "number":
-            return kind(tree.value)
-        case "name" if tree.name in ("pi", "π"):
-            return kind.pi()
-        case "name" if tree.name in _IMAGINARY_UNITS and kind is acb:
+class _OnBalls(Meaning):
+    """The value as an arb or as an acb."""
+
+    def __init__(self, kind: Any) -> None:
+        super().__init__()
+        self.lift = self.kind = kind  # type: ignore[method-assign]
+
+    def name(self, name: str) -> Ball:
+        if name in _IMAGINARY_UNITS and self.kind is acb:
             return acb(0, 1)
-        case "call" if len(args) == 1:
-            return getattr(args[0], tree.name)()
-        case "+":
-            return sum(args)
-        case "*":
-            return math.prod(args)
-        case "neg":
-            return -args[0]
-        case "inv":
-            return 1 / args[0]
-        case "^":
-            return args[0] ** args[1]
-    raise syntax.TextError("not a real number", tree.column)
+        return self.kind.pi() if name in ("pi", "π", "Pi") else super().name(name)
+
+    def raised(self, x: Ball, exponent: Ball) -> Ball:
+        return self.lifted(x) ** self.lifted(exponent)
 
 
 def in_range(x: Real) -> Real:

@@ -1,114 +1,89 @@
-"""Formulas as people write them on paper, parsed into a tree. Nothing here evaluates Python."""
+"""Formulas as people write them, parsed into a tree. Nothing here evaluates Python."""
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Collection
-from dataclasses import dataclass
-
-from flint import fmpq
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 from dsflint.errors import InputError
+from dsflint.language import calls, functions
+from dsflint.language.tokens import CLOSERS, LEIBNIZ, NAME, Token
+from dsflint.language.tree import TextError, Tree, literal
 from dsflint.numbers.exact import read_number
 
 MAX_DEPTH = 40
 
-_TOKEN = re.compile(
-    r"""\s*(?:
-      (?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<name>[A-Za-z][A-Za-z0-9_]*[₀-₉]*|[Α-Ωα-ωϕϵµ](?:_?[0-9]+|[₀-₉]+)?)
-    | (?P<raised>⁻?[⁰¹²³⁴-⁹]+)
-    | (?P<primes>['′″‴’]+)
-    | (?P<sign>\*\*|:=|==|[-−–+*×·⋅/^=,()\[\]{}])
-    | (?P<end>\#.*|;?\s*(?:\#.*)?$)
-    | (?P<other>.))""",
-    re.VERBOSE,
-)
-_SIGNS = {"**": "^", ":=": "=", "==": "=", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*"}
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integral"}
+_DIFFERENTIAL = re.compile(r"d[^\W\d_]")
 
 
-@dataclass(frozen=True)
-class Tree:
-    """A node of a parsed formula.
-
-    kind      meaning                     fields
-    number    a literal                   value
-    name      a variable                  name
-    call      name(args…)                 name, args
-    beside    args[0](args[1]), which may be a product or an application
-    d         d args[0] / d name; `name` is empty for a prime
-    + *       a sum or product of args
-    neg inv   −args[0], 1/args[0]
-    ^ =       of args[0] and args[1]
-    """
-
-    kind: str
-    column: int
-    args: tuple["Tree", ...] = ()
-    name: str = ""
-    value: fmpq | None = None
-
-
-class TextError(InputError):
-    """A mistake at one column of a line."""
-
-    def __init__(self, reason: str, column: int) -> None:
-        super().__init__(reason, column)
-        self.reason, self.column = reason, column
-
-    def pointing(self, line: str, place: str) -> InputError:
-        """The same error, with the line shown and a caret under the column."""
-        start = max(0, self.column - 50)
-        shown = re.sub(r"\s", " ", line[start : start + 72])
-        caret = " " * (self.column - start) + "^"
-        return InputError(f"{place}, column {self.column + 1}: {self.reason}\n    {shown}\n    {caret}")
-
-
-def parse(line: str, functions: Collection[str] = (), equation: bool = False) -> Tree:
-    """The tree of an expression or an equation. Only the names in `functions` can be called."""
-    parser = _Parser(line, functions)
-    tree = parser.sum()
-    if equation:
-        column = parser.expect("=")
-        tree = Tree("=", column, (tree, parser.sum()))
+def parse(tokens: Iterable[Token], plain: Collection[str] = ()) -> list[Tree]:
+    """The formulas on each side of any `=`. The names in `plain` are not functions, whatever they spell."""
+    parser = _Parser(list(tokens), plain)
+    sides = [parser.sum()]
+    while parser.take("="):
+        sides.append(parser.sum())
     if parser.kind != "end":
-        raise TextError(f"unexpected {parser.text!r}", parser.column)
-    return tree
+        raise TextError(f"unexpected {parser.token.text!r}", parser.column)
+    for tree in (t for side in sides for t in side.walk() if t.kind in ("list", "range")):
+        raise TextError("a list or a range has no place here", tree.column)
+    return sides
+
+
+def plain_names(lines: Iterable[Sequence[Token]]) -> set[str]:
+    """The names that spell a function, but somewhere are differentiated or have no argument."""
+    return {
+        token.text
+        for tokens in lines
+        for token, after in itertools.pairwise(tokens)
+        if token.kind == "name" and after.kind in ("primes", "=") and token.text not in functions.RESERVED
+    }
 
 
 class _Parser:
     """Recursive descent. Juxtaposition is multiplication, at the precedence of `*`."""
 
-    def __init__(self, line: str, functions: Collection[str]) -> None:
-        self.line, self.functions = line, functions
+    def __init__(self, tokens: list[Token], plain: Collection[str]) -> None:
+        self.tokens, self.plain = tokens, plain
         self.position = self.depth = 0
-        self.advance()
+        #: How many integrals wait for their dx.
+        self.integrals = 0
 
-    def advance(self) -> None:
-        match = _TOKEN.match(self.line, self.position)
-        assert match and match.lastgroup
-        self.kind, self.column, self.position = match.lastgroup, match.start(match.lastgroup), match.end()
-        self.text = unicodedata.normalize("NFKC", match[self.kind])
-        if self.kind == "other":
-            raise TextError(f"unexpected character {match[self.kind]!r}", self.column)
-        if self.kind == "sign":
-            self.kind = _SIGNS.get(self.text, self.text)
+    @property
+    def token(self) -> Token:
+        return self.tokens[self.position]
+
+    @property
+    def kind(self) -> str:
+        if self.integrals and self.token.kind == "name" and _DIFFERENTIAL.fullmatch(self.token.text):
+            return "differential"
+        return self.token.kind
+
+    @property
+    def column(self) -> int:
+        return self.token.column
+
+    def next(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
 
     def take(self, kind: str) -> bool:
         found = self.kind == kind
-        if found:
-            self.advance()
+        self.position += found
         return found
 
-    def expect(self, kind: str) -> int:
-        column = self.column
-        if not self.take(kind):
-            raise self.expected(repr(kind))
-        return column
+    def expect(self, kind: str, what: str = "") -> Token:
+        if self.kind != kind:
+            raise self.expected(what or repr(kind))
+        return self.next()
 
     def expected(self, what: str) -> TextError:
-        found = "the end of the line" if self.kind == "end" else repr(self.text)
+        found = "the end of the line" if self.kind == "end" else repr(self.token.text)
         return TextError(f"expected {what}, found {found}", self.column)
+
+    def at_factor(self) -> bool:
+        return self.kind in ("name", "leibniz", "big", *CLOSERS)
 
     def sum(self) -> Tree:
         terms = [self.product()]
@@ -116,20 +91,22 @@ class _Parser:
             terms.append(self.product())
         return terms[0] if len(terms) == 1 else Tree("+", terms[0].column, tuple(terms))
 
-    def product(self) -> Tree:
-        factors = [self.factor()]
+    def product(self, *factors: Tree) -> Tree:
+        found = list(factors) or [self.factor()]
         while True:
             column = self.column
             if self.take("/"):
-                factors.append(Tree("inv", column, (self.factor(),)))
-                if self.kind == "name" or self.kind in _CLOSERS:
+                found.append(Tree("inv", column, (self.factor(),)))
+                if self.at_factor():
                     raise TextError(
                         "it is unclear where the denominator ends; add brackets or *", self.column
                     )
-            elif self.take("*") or self.kind == "name" or self.kind in _CLOSERS:
-                factors.append(self.factor())
+            elif self.take("*") or (self.kind == "number" and found[-1].kind == "d/"):
+                found.append(self.factor())
+            elif self.at_factor():
+                found.append(replace(self.factor(), tight=True))
             else:
-                return factors[0] if len(factors) == 1 else Tree("*", factors[0].column, tuple(factors))
+                return found[0] if len(found) == 1 else Tree("*", found[0].column, tuple(found))
 
     def factor(self) -> Tree:
         column = self.column
@@ -141,75 +118,198 @@ class _Parser:
         elif self.take("+"):
             tree = self.factor()
         else:
-            tree = self.power()
+            tree = self.raised(self.primed(self.atom()))
         self.depth -= 1
         return tree
 
-    def power(self) -> Tree:
-        tree = self.primed(self.atom())
+    def raised(self, tree: Tree) -> Tree:
         column = self.column
+        if self.take("!"):
+            tree = Tree("call", column, (tree,), "factorial")
+            if self.kind == "!":
+                raise TextError("a double factorial is not read; write it with ! or a Product", column)
         if self.take("^"):
             return Tree("^", column, (tree, self.factor()))
         if self.kind == "raised":
-            return Tree("^", column, (tree, self.number()))
+            index = self.token.text.isalpha()
+            return Tree("^", column, (tree, self.name() if index else self.number()))
         return tree
 
     def primed(self, tree: Tree) -> Tree:
         if self.kind == "primes":
-            if len(self.text) > MAX_DEPTH:
+            if len(self.token.text) > MAX_DEPTH:
                 raise TextError(f"more than {MAX_DEPTH} primes", self.column)
-            for _ in self.text:
+            for _ in self.next().text:
                 tree = Tree("d", tree.column, (tree,))
-            self.advance()
         return tree
 
     def number(self) -> Tree:
+        token = self.next()
         try:
-            tree = Tree("number", self.column, value=read_number(self.text))
+            value = read_number(token.text)
         except InputError as error:
-            raise TextError(str(error), self.column) from None
-        if tree.value is None:
-            raise TextError(f"{self.text!r} is not a number of a usable size", self.column)
-        self.advance()
-        return tree
+            raise TextError(str(error), token.column) from None
+        if value is None:
+            raise TextError(f"{token.text!r} is not a number of a usable size", token.column)
+        return literal(value, token.column)
+
+    def name(self) -> Tree:
+        return Tree("name", self.column, name=self.next().text)
 
     def atom(self) -> Tree:
-        if self.kind == "number":
-            return self.number()
-        if self.kind in _CLOSERS:
-            return self.bracketed(several=False)[0]
-        if self.kind != "name":
-            raise self.expected("a number, a name or a bracket")
-        column, name = self.column, self.text
-        leibniz = re.compile(r"d([^\W\d]\w*)?\s*/\s*d([^\W\d]\w*)").match(self.line, column)
-        if leibniz:  # dg/da, or d/da before a factor
-            self.position = leibniz.end()
-            self.advance()
-            of = Tree("name", column + 1, name=leibniz[1]) if leibniz[1] else self.factor()
-            return Tree("d", column, (of,), leibniz[2])
-        self.advance()
-        if name in self.functions and self.kind in _CLOSERS:
-            return Tree("call", column, self.bracketed(several=True), name)
-        tree = self.primed(Tree("name", column, name=name))
-        if self.kind == "(":
-            return Tree("beside", column, (tree, *self.bracketed(several=False)))
+        column = self.column
+        match self.kind:
+            case "number":
+                return self.number()
+            case "(" | "[" | "{":
+                bracket, (first, *rest) = self.kind, self.arguments()
+                return Tree("list", column, (first, *rest)) if rest else replace(first, bracket=bracket)
+            case "leibniz":
+                return self.leibniz()
+            case "big":
+                text = self.next().text
+                return self.big(_BIG.get(text) or str(functions.spelled(text)), column)
+            case "dots":
+                raise TextError("the dots leave the pattern to a guess; write it as Sum_{k>=1} …", column)
+            case "name":
+                return self.named()
+        raise self.expected("a number, a name or a bracket")
+
+    def leibniz(self) -> Tree:
+        column, match = self.column, LEIBNIZ.fullmatch(self.next().text)
+        assert match
+        order, again = (
+            re.sub(r"\D", "", unicodedata.normalize("NFKC", match[part] or "1"))
+            for part in ("order", "again")
+        )
+        by = unicodedata.normalize("NFKC", match["by"])
+        if (
+            order != again
+            or len(order) > 2
+            or int(order) > MAX_DEPTH
+            or match["at"] not in (None, match["by"])
+        ):
+            raise TextError(f"write a derivative as d²y/dx² or y'', of order at most {MAX_DEPTH}", column)
+        if not match["of"]:
+            operator = Tree("d/", column, name=by)
+            return operator if order == "1" else Tree("^", column, (operator, literal(int(order), column)))
+        tree = Tree("name", column + match.start("of"), name=unicodedata.normalize("NFKC", match["of"]))
+        for _ in range(int(order)):
+            tree = Tree("d", column, (tree,), by)
         return tree
 
-    def bracketed(self, several: bool) -> tuple[Tree, ...]:
-        closer = _CLOSERS[self.kind]
-        self.advance()
-        items = [self.sum()]
-        while several and self.take(","):
-            items.append(self.sum())
+    def named(self) -> Tree:
+        tree = self.name()
+        name, column = tree.name, tree.column
+        function = None if name in self.plain else functions.spelled(name)
+        if function == "integral" and self.has_differential():
+            return self.big(function, column)
+        if function and self.kind in CLOSERS:
+            return calls.call(function, self.arguments(), column)
+        if function and (exponent := self.function_power()):  # sin^2(x)
+            return Tree("^", column, (calls.call(function, self.arguments(), column), exponent))
+        if function == "integral" and self.at_factor():
+            raise TextError("this integral needs its dx", column)
+        if name in functions.RESERVED or (function and self.kind in ("name", "number")):
+            raise TextError(f"{name} needs its argument in brackets", column)
+        tree = self.primed(tree)
+        if self.kind not in ("(", "["):
+            return tree
+        args = self.arguments()
+        if tree.name == "D" and len(args) > 1:  # Mathematica's
+            return calls.call("diff", args, column)
+        if tree.name == "d" and self.kind == "/" and (by := re.fullmatch(f"d({NAME})", self.ahead(1).text)):
+            self.position += 2
+            return calls.call("diff", [*args, Tree("name", column, name=by[1])], column)
+        return Tree("beside", column, (tree, *args))
+
+    def ahead(self, count: int) -> Token:
+        return self.tokens[min(self.position + count, len(self.tokens) - 1)]
+
+    def function_power(self) -> Tree | None:
+        """The 2 of sin^2(x) or sin²(x). A negative one would mean the inverse as often as the reciprocal."""
+        skip = int(self.kind == "^")
+        if (
+            self.ahead(skip).kind != ("number" if skip else "raised")
+            or self.ahead(skip + 1).kind not in CLOSERS
+        ):
+            return None
+        if not self.ahead(skip).text.isdigit():
+            return None
+        self.position += skip
+        return self.number()
+
+    def has_differential(self) -> bool:
+        """Whether a dx lies ahead, within the present brackets, that no later integral takes."""
+        depth = waiting = 0
+        for token in self.tokens[self.position :]:
+            depth += (token.kind in CLOSERS) - (token.kind in CLOSERS.values())
+            if depth < 0 or (depth == 0 and token.kind in ("=", ",")):
+                break
+            if depth == 0 and token.kind in ("name", "big"):
+                waiting += "integral" in (functions.spelled(token.text), _BIG.get(token.text))
+                waiting -= bool(_DIFFERENTIAL.fullmatch(token.text))
+                if waiting < 0:
+                    return True
+        return False
+
+    def big(self, kind: str, column: int) -> Tree:
+        """A sum or product, which takes the rest of its term, or an integral, which runs to its dx."""
+        index, limits = self.limits() if self.take("_") else ("", [])
+        if kind != "integral":
+            if not limits:
+                raise TextError(f"this {kind} needs its range, as in _{{k>=1}}", column)
+            return calls.over(kind, self.product(), index, limits, column)
+        self.integrals += 1
+        body = None if self.kind == "differential" else self.sum()
+        variable = self.expect("differential", "the dx of the integral").text[1:]
+        self.integrals -= 1
+        if body is None:  # ∫ dx f
+            body = self.product(literal(1, column)) if self.kind == "/" else self.product()
+        elif self.kind == "/":
+            raise TextError("put the divisor before the dx, or the integral in brackets", self.column)
+        if index not in ("", variable):
+            raise TextError(f"the limits are for {index}, but the integral is over {variable}", column)
+        if limits:
+            return calls.over(kind, body, variable, limits, column)
+        return Tree(kind, column, (body,), variable)
+
+    def limits(self) -> tuple[str, list[Tree]]:
+        """The index and the ends in _{k>=1}, _{k=1..n}, _{k=1}^{n}, _{d|n} or _0^x."""
+        first, *rest = self.arguments() if self.kind in CLOSERS else [self.atom()]
+        if rest:
+            raise TextError("only one range is read here; write a sum for each index", rest[0].column)
+        index, limits = (first.name, list(first.args)) if first.kind == "range" else ("", [first])
+        if self.take("^"):
+            limits.append(self.name() if self.kind == "name" else self.atom())
+        return index, limits
+
+    def arguments(self) -> list[Tree]:
+        closer = CLOSERS[self.next().kind]
+        integrals, self.integrals = self.integrals, 0
+        items = [self.argument()]
+        while self.take(","):
+            items.append(self.argument())
         self.expect(closer)
-        return tuple(items)
+        self.integrals = integrals
+        return items
 
-
-def factors_beside(tree: Tree) -> Tree:
-    """`tree` with x(y) read as a product, and x(y)^n as x·yⁿ. Any other tree is returned as it is."""
-    if tree.kind == "beside":
-        return Tree("*", tree.column, tree.args)
-    if tree.kind == "^" and tree.args[0].kind == "beside":
-        left, base = tree.args[0].args
-        return Tree("*", left.column, (left, Tree("^", tree.column, (base, tree.args[1]))))
-    return tree
+    def argument(self) -> Tree:
+        """A formula, or a range such as k=1..n, k>0 or d|n."""
+        first = self.sum()
+        column, sign = first.column, self.kind
+        if self.take(".."):
+            return Tree("range", column, (first, self.sum()))
+        if self.take("$"):  # Maple's x$2
+            return Tree("list", column, (first, self.sum()))
+        if first.kind != "name" or sign not in ("=", ">=", ">", "|"):
+            return first
+        self.next()
+        ends = [self.sum()]
+        if sign == ">":
+            ends = [Tree("+", column, (ends[0], literal(1, column)))]
+        elif sign == "|":
+            ends = [Tree("divisors", column, (ends[0],))]
+        elif sign == "=" and self.take(".."):
+            ends.append(self.sum())
+        return Tree("range", column, tuple(ends), first.name)

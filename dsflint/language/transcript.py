@@ -1,50 +1,153 @@
-"""A parsed equation in LaTeX, so that its author can see how it was understood."""
+"""A tree that has been read, as text and as LaTeX, so that its author can see how it was understood.
+
+The text leaves nothing to a convention, and reads back as the same formula.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Collection, Sequence
 
 from dsflint.display import typeset
-from dsflint.language.syntax import Tree
+from dsflint.display.typeset import Math
+from dsflint.language.reading import base_name, is_operator
+from dsflint.language.tree import Tree
+
+_LOOSE = ("+", "neg")
+_COMPOUND = (*_LOOSE, "*", "^", "fraction", "sum", "product", "integral", "apply", "d/")
+_BIG = {"sum": ("Sum", r"\sum"), "product": ("Product", r"\prod")}
+_NAMES = {
+    "theta": ("θ", r"\theta"),
+    "gamma": ("Γ", r"\Gamma"),
+    "zeta": ("ζ", r"\zeta"),
+    "sigma": ("sigma", r"\sigma"),
+    "lambertw": ("LambertW", "W"),
+}
+_WIDTH = 10**6
 
 
-def to_latex(equation: Tree, resolve: Callable[[Tree], Tree]) -> str:
-    """`resolve` turns x(y) into a product, where it is one."""
+def equation(sides: Sequence[Tree], variable: str, unknowns: Collection[str] = ()) -> Math:
+    """The sides, with = between them."""
+    return _joined([_Writer(variable, unknowns).write(side) for side in sides], " = ", " = ")
 
-    def latex(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
-        tree = resolve(tree)
-        args, loose = tree.args, ("+", "neg")
-        if tree.kind in bracket:
-            return rf"\left({latex(tree)}\right)"
+
+def _joined(parts: Sequence[Math], text: str, latex: str) -> Math:
+    return Math(text.join(p.text for p in parts), latex.join(p.latex for p in parts))
+
+
+def _bracketed(x: Math) -> Math:
+    return Math(f"({x.text})", rf"\left({x.latex}\right)")
+
+
+class _Writer:
+    def __init__(self, variable: str, unknowns: Collection[str]) -> None:
+        self.x, self.unknowns = typeset.symbol(variable), unknowns
+
+    def write(self, tree: Tree, bracket: Collection[str] = ()) -> Math:
+        fraction = tree.value is not None and tree.value.q != 1
+        found = self._write(tree)
+        return _bracketed(found) if ("fraction" if fraction else tree.kind) in bracket else found
+
+    def _write(self, tree: Tree) -> Math:
+        args, x = tree.args, self.x
         match tree.kind:
             case "number":
-                return typeset.number(tree.value or 0).latex
+                return typeset.number(tree.value or 0, _WIDTH)
             case "name":
-                return typeset.symbol(tree.name).latex
-            case "=":
-                return " = ".join(map(latex, args))
+                return typeset.symbol(tree.name)
+            case "θ":
+                return Math("θ", r"\theta")
+            case "d/":
+                return Math(f"d/d{x.text}", rf"\frac{{d}}{{d{x.latex}}}")
             case "+":
-                return " + ".join(latex(arg, ("+",)) for arg in args).replace("+ -", "- ")
+                terms = _joined([self.write(t, ("+", "sum", "product")) for t in args], " + ", " + ")
+                return Math(terms.text.replace("+ -", "- "), terms.latex.replace("+ -", "- "))
             case "neg":
-                return "-" + latex(args[0], loose)
+                inner = self.write(args[0], _LOOSE)
+                inner = _bracketed(inner) if inner.text.startswith("-") else inner
+                return Math("-" + inner.text, "-" + inner.latex)
             case "*":
-                above = [arg for arg in args if arg.kind != "inv"]
-                below = [arg.args[0] for arg in args if arg.kind == "inv"]
-                top, bottom = (product(part, bool(below)) for part in (above, below))
-                return rf"\frac{{{top}}}{{{bottom}}}" if below else top
+                return self._product(tree)
             case "^":
-                return f"{{{latex(args[0], (*loose, '*', '^', 'd'))}}}^{{{latex(args[1])}}}"
+                base, exponent = self.write(args[0], _COMPOUND), self.write(args[1])
+                plain = re.fullmatch(r"\w+", exponent.text)
+                text = f"{base.text}^{exponent.text if plain else _bracketed(exponent).text}"
+                return Math(text, f"{{{base.latex}}}^{{{exponent.latex}}}")
             case "d":
-                return latex(args[0], (*loose, "*", "^", "number")) + "'"
-            case "beside":
-                return rf"{latex(args[0])}\!\left({latex(args[1])}\right)"
-        name = r"\theta" if tree.name in ("θ", "theta") else rf"\operatorname{{{tree.name}}}"
-        return rf"{name}\left({', '.join(map(latex, args))}\right)"
+                inner = self.write(args[0]) if base_name(tree) in self.unknowns else _bracketed(self.write(args[0]))
+                return Math(inner.text + "'", inner.latex + "'")
+            case "at":
+                return self._composition(*args)
+            case "apply":
+                return _joined([_bracketed(self.write(t)) for t in args], " ", r"\,")
+            case "integral":
+                inner = self.write(args[0], _LOOSE)
+                return Math(f"integral({self.write(args[0]).text})", rf"\int {inner.latex}\,d{x.latex}")
+            case "sum" | "product":
+                return self._big(tree)
+        return self._call(tree)
 
-    def product(factors: list[Tree], in_fraction: bool) -> str:
-        text = latex(factors[0], () if in_fraction and len(factors) == 1 else ("+",)) if factors else ""
-        for factor in factors[1:]:
-            shown = latex(factor, ("+", "neg"))
-            text += (r" \cdot " if re.match(r"\{*(\d|\\frac)", shown) else r"\,") + shown
-        return text
+    def _product(self, tree: Tree) -> Math:
+        text, above, below = "", [], []
+        for i, factor in enumerate(tree.args):
+            if factor.kind == "inv":
+                text += "/" + self.write(factor.args[0], {*_COMPOUND} - {"^"}).text
+                below.append(factor.args[0])
+            else:
+                shown = self.write(factor, {*_COMPOUND} - {"^", "d/", "integral", *["neg"] * (not i)})
+                text += "*" * bool(i) + shown.text
+                above.append(factor)
+        if not below:
+            return Math(text, self._row(above, False))
+        if is_operator(tree):  # the order of its factors matters
+            return Math(text, rf"\frac{{1}}{{{self._row(below, True)}}}\," + self._row(above, False))
+        return Math(text, rf"\frac{{{self._row(above, True)}}}{{{self._row(below, True)}}}")
 
-    return latex(equation)
+    def _row(self, factors: list[Tree], in_fraction: bool) -> str:
+        if in_fraction and len(factors) == 1:
+            return self.write(factors[0]).latex
+        latex, closed = "", ("+", "sum", "product", "apply", "integral")
+        for i, factor in enumerate(factors):
+            shown = self.write(factor, (*closed, *["neg"] * bool(i))).latex
+            after_unknown = base_name(factors[i - 1]) in self.unknowns and shown.startswith(r"\left(")
+            sign = r" \cdot " if after_unknown or re.match(r"\{*(\d|\\frac\{\d)", shown) else r"\,"
+            latex += sign * bool(i) + shown
+        return latex
+
+    def _composition(self, f: Tree, g: Tree) -> Math:
+        inner, names = self.write(g), g.names()
+        plain = any(t.kind == "at" for t in g.walk()) or not any(name in self.unknowns for name in names)
+        if base_name(f) in self.unknowns:
+            outer = self.write(f)
+            text = f"{outer.text}({inner.text})" if plain else f"compose({outer.text}, {inner.text})"
+            return Math(text, rf"{outer.latex}\!\left({inner.latex}\right)")
+        outer = self.write(f)
+        latex = rf"\left.{_bracketed(outer).latex}\right|_{{{self.x.latex} \to {inner.latex}}}"
+        return Math(f"compose({outer.text}, {inner.text})", latex)
+
+    def _big(self, tree: Tree) -> Math:
+        (word, sign), k = _BIG[tree.kind], typeset.symbol(tree.name)
+        body, first = self.write(tree.args[0]), tree.args[1]
+        low, *high = map(self.write, first.args if first.kind == "divisors" else tree.args[1:])
+        if first.kind == "divisors":
+            text, latex = f"{k.text}|{low.text}", rf"{k.latex} \mid {low.latex}}}"
+        elif high:
+            text, latex = (
+                f"{k.text}={low.text}..{high[0].text}",
+                f"{k.latex}={low.latex}}}^{{{high[0].latex}}}",
+            )
+        else:
+            text, latex = f"{k.text}>={low.text}", rf"{k.latex} \ge {low.latex}}}"
+        return Math(
+            f"{word}_{{{text}}} ({body.text})", f"{sign}_{{{latex} {self.write(tree.args[0], _LOOSE).latex}"
+        )
+
+    def _call(self, tree: Tree) -> Math:
+        args = [self.write(t) for t in tree.args]
+        inner = _bracketed(_joined(args, ", ", ", "))
+        if tree.name == "factorial":
+            n = self.write(tree.args[0], (*_COMPOUND, "call"))
+            return Math(n.text + "!", n.latex + "!")
+        name, latex = _NAMES.get(tree.name, (tree.name, rf"\operatorname{{{tree.name}}}"))
+        special = {"sqrt": r"\sqrt", "binomial": r"\binom"}
+        if name in special:
+            return Math(name + inner.text, special[name] + "".join(f"{{{x.latex}}}" for x in args))
+        return Math(name + inner.text, latex + inner.latex)

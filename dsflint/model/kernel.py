@@ -1,15 +1,18 @@
 """The data that fix a theory: a polynomial P(D) and an exponent s."""
 
-import math
 from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
 from dsflint.display import typeset
 from dsflint.errors import InputError
-from dsflint.language import syntax
+from dsflint.language.meaning import Meaning, Value
+from dsflint.language.reading import formula
+from dsflint.language.tree import pointing
+from dsflint.numbers import sage
 from dsflint.numbers.exact import Exact, Number, rational, simplest
 from dsflint.pickles import Stored
+from dsflint.series import Series
 
 MAX_DEGREE = 40
 MAX_BITS = 10_000
@@ -25,12 +28,13 @@ class Kernel(Stored):
 
     @classmethod
     def parse(cls, text: str, s: Number = -2) -> "Kernel":
+        if hasattr(text, "free_symbols") or sage.owns(text):  # a polynomial of theirs, in any one variable
+            found = Series(text)
+            text = typeset.polynomial(enumerate(found), "D", MAX_BITS).text if found.precision is None else ""
         if not isinstance(text, str):
             raise InputError(f'a kernel is a polynomial in D, as text such as "D*(D+2)", not {text!r}')
-        try:
-            p = _polynomial(syntax.parse(text))
-        except syntax.TextError as error:
-            raise error.pointing(text, "kernel") from None
+        with pointing(text, "kernel"):
+            p = _InD().value(formula(text, "D"))
         if p[0] != 0 or p[1] == 0:
             reason = f"P(0) = {p[0]}" if p[0] != 0 else "P'(0) = 0"
             raise InputError(
@@ -75,34 +79,38 @@ class Kernel(Stored):
         return typeset.Math("*".join(p.text for p in parts), " ".join(p.latex for p in parts))
 
 
-def _polynomial(tree: syntax.Tree) -> fmpq_poly:
-    tree = syntax.factors_beside(tree)
-    args = [_polynomial(arg) for arg in tree.args]
-    match tree.kind:
-        case "number" if tree.value is not None:
-            result = fmpq_poly([tree.value])
-        case "name" if tree.name == "D":
-            result = fmpq_poly([0, 1])
-        case "+":
-            result = sum(args, fmpq_poly())
-        case "*" if sum(arg.degree() for arg in args) <= MAX_DEGREE:
-            result = math.prod(args, start=fmpq_poly([1]))
-        case "neg":
-            result = -args[0]
-        case "inv" if args[0].degree() == 0:
-            result = fmpq_poly([1 / args[0][0]])
-        case "^" if args[1].degree() <= 0 and args[1][0] in map(fmpq, range(MAX_DEGREE + 1)):
-            result = args[0] ** int(args[1][0])
-        case "name":
-            raise syntax.TextError(f"the variable is D, not {tree.name!r}", tree.column)
-        case _:
-            raise syntax.TextError(f"not a polynomial in D of degree at most {MAX_DEGREE}", tree.column)
-    if (
-        result.degree() > MAX_DEGREE
-        or max(result.numer().height_bits(), result.denom().bit_length()) > MAX_BITS
-    ):
-        raise syntax.TextError(f"the limits are degree {MAX_DEGREE} and {MAX_BITS:,} bits", tree.column)
-    return result
+class _InD(Meaning):
+    refusal = f"not a polynomial in D of degree at most {MAX_DEGREE}"
+
+    def lift(self, number: fmpq) -> fmpq_poly:
+        return self._limited(fmpq_poly([number]))
+
+    def name(self, name: str) -> fmpq_poly:
+        if name != "D":
+            raise InputError(f"the variable is D, not {name!r}")
+        return fmpq_poly([0, 1])
+
+    def times(self, x: Value, y: Value) -> Value:
+        return self._limited(self.lifted(x) * y)
+
+    def divide(self, x: Value, y: Value) -> Value:
+        if y.degree() != 0:
+            raise InputError(self.refusal)
+        return x / y[0]
+
+    def power(self, x: Value, exponent: Value) -> Value:
+        exponent = self.lifted(exponent)
+        if exponent.degree() > 0 or exponent[0] not in map(fmpq, range(MAX_DEGREE + 1)):
+            raise InputError(self.refusal)
+        return self._limited(x ** int(exponent[0]))
+
+    def function(self, name: str, x: Value) -> Value:
+        raise InputError(self.refusal)
+
+    def _limited(self, p: fmpq_poly) -> fmpq_poly:
+        if p.degree() > MAX_DEGREE or max(p.numer().height_bits(), p.denom().bit_length()) > MAX_BITS:
+            raise InputError(f"the limits are degree {MAX_DEGREE} and {MAX_BITS:,} bits")
+        return p
 
 
 YUKAWA = Kernel.parse("D*(D+2)")  # (21)

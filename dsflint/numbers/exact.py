@@ -9,6 +9,7 @@ from typing import Any, SupportsIndex, TypeAlias
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
+from dsflint.numbers.kinds import Kind
 
 Exact: TypeAlias = fmpz | fmpq
 #: What a user may pass for a number. sympy's and Sage's rationals are taken too.
@@ -20,13 +21,13 @@ _DECIMAL = re.compile(rf"([-+]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[e
 
 
 def simplest(x: int | Exact) -> Exact:
-    """`x` as a plain fmpz if it is whole, else as a plain fmpq."""
+    """`x` as a plain fmpz if it is whole, else as a plain fmpq. Another kind of coefficient stays as it is."""
     if type(x) is fmpz:
         return x
     if isinstance(x, fmpq):
         x = x if type(x) is fmpq else fmpq(x)
         return x.p if x.q == 1 else x
-    return fmpz(x)
+    return x if isinstance(x, Kind) else fmpz(x)
 
 
 def as_rational(value: Any) -> fmpq | None:
@@ -97,6 +98,8 @@ def abridge(x: int | Exact, width: int = 40) -> str:
     '3874717868…7683600001 (5,071 digits)'
     """
     x = simplest(x)
+    if isinstance(x, Kind):
+        return x.spelled(width)[0]
     if isinstance(x, fmpq):
         if x.height_bits() < 4 * width and len(str(x)) <= width:
             return str(x)

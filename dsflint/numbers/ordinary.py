@@ -17,6 +17,7 @@ from dsflint import pickles
 from dsflint.numbers import sage
 from dsflint.numbers.exact import as_rational
 from dsflint.numbers.formatting import formatted
+from dsflint.numbers.kinds import Kind
 
 T = TypeVar("T")
 Operation = Callable[[Any, Any], Any]
@@ -28,14 +29,14 @@ MOST_BITS = 2**34
 
 
 def ordinary(x: T) -> T:
-    """An fmpz or fmpq as a `Whole` or a `Ratio`. Anything else is returned as it is.
+    """An fmpz or fmpq as a `Whole` or a `Ratio`. A ball gives an mpf, and anything else stays as it is.
 
     >>> ordinary(fmpz(3)) / 2 == Fraction(3, 2) == 1.5
     True
     """
     plain: Any = type(x)
     if (kind := _HANDED_OUT.get(plain)) is None:
-        return x
+        return cast(T, x.handed_out()) if isinstance(x, Kind) else x
     made: T = plain.__new__(kind)
     plain.__init__(made, x)
     return made

@@ -9,7 +9,9 @@ import flint
 from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
+from dsflint.numbers import general, kinds
 from dsflint.numbers.exact import Exact, as_rational, rational, simplest
+from dsflint.numbers.kinds import Kind
 from dsflint.numbers.ordinary import MOST_BITS, ordinary
 
 
@@ -34,7 +36,12 @@ def value_at(x: Any, top: Sequence[Exact], bottom: Sequence[Exact] = (), low: in
         import numpy as np
 
         return np.array([value_at(y, top, bottom, low) for y in x.ravel().tolist()]).reshape(x.shape)
-    point = _exactly(x)
+    point = x if isinstance(x, Kind) else _exactly(x)
+    if kinds.foreign([point, *top]):
+        if point is None or isinstance(x, float):
+            kinds.require_numbers(top, "a value at an inexact point")
+            return _horner(top, x) * x**low
+        return ordinary(general.polynomial(top)(point) * point**low)
     if point is None:
         above, below = _horner(top, x), _horner(bottom or [fmpq(1)], x)
         return above / below * x**low

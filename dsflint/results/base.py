@@ -1,5 +1,6 @@
 """The behaviour that all results share."""
 
+from dataclasses import replace
 import os
 from abc import ABC, abstractmethod
 from typing import Any
@@ -17,8 +18,17 @@ class Result(Stored, ABC):
     A subclass holds the data and describes itself in `_page`, which must be cheap.
     """
 
+    _name = "r"
+
     @abstractmethod
     def _page(self) -> Page: ...
+
+    def _call(self, name: str) -> None:
+        """Have the display speak of the variable that holds this."""
+        vars(self)["_name"] = name
+
+    def _shown(self) -> Page:
+        return replace(self._page(), name=self._name)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
@@ -47,13 +57,13 @@ class Result(Stored, ABC):
         return sage.real(value, getattr(self, "digits", None))
 
     def __repr__(self) -> str:
-        return render.as_text(self._page())
+        return render.as_text(self._shown())
 
     def _repr_html_(self) -> str:
-        return render.as_html(self._page())
+        return render.as_html(self._shown())
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex_()}$$"
 
     def _latex_(self) -> str:
-        return render.as_latex(self._page())
+        return render.as_latex(self._shown())

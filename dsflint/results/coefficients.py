@@ -1,5 +1,6 @@
 """A table of the coefficients of γ(a), in the paper's normalisation."""
 
+from dsflint.numbers.kinds import Kind, in_field
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -80,7 +81,7 @@ class Coefficients(Result, Column):
         if self.modulus is not None:
             raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
         g = self._as_series() if self.source is None else self.source
-        return rescaled(g, fmpq(self.slope), -1 / fmpq(self.slope) ** 2)
+        return rescaled(g, in_field(self.slope), -1 / in_field(self.slope) ** 2)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"source": None}
@@ -92,7 +93,7 @@ class Coefficients(Result, Column):
             len(self),
             lambda i: [i + 1, *(values[i] for _, values in columns)],
         )
-        facts: dict[str, object] = {"slope": str(self.slope), "modulus": self.modulus and str(self.modulus)}
+        facts: dict[str, object] = {"slope": self.slope if isinstance(self.slope, Kind) else str(self.slope), "modulus": self.modulus and str(self.modulus)}
         return Page(
             self.title,
             [*self.formulas, (_normalisation(self.slope), "")],
@@ -105,6 +106,10 @@ class Coefficients(Result, Column):
 
 def _normalisation(slope: Exact) -> Math:
     """γ = p Σ G_n (−a/p²)ⁿ, with no factor or divisor of 1."""
+    if isinstance(slope, Kind):
+        p = typeset.number(slope)
+        latex = r"\gamma = P'(0) \sum_{n>0} G_n \left(-\frac{a}{P'(0)^2}\right)^n,\quad P'(0) = "
+        return Math(f"γ = P'(0) Σ G_n (-a/P'(0)^2)^n, with P'(0) = {p.text}", latex + p.latex)
     p, square = typeset.number(slope), fmpq(slope) ** 2
     factor = (
         Math(f"{p.text} ", f"{p.latex} ") if slope**2 != 1 else Math("-" * (slope < 0), "-" * (slope < 0))

@@ -1,5 +1,6 @@
 """`load`: a table from a file."""
 
+from dsflint.numbers import symbolic
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -99,7 +100,7 @@ class Loaded(Result):
                 return Series(self["gamma"])
             raise InputError("only a .json file of G_n says how they are normalised; Series(r) is Σ r[n] aⁿ")
         modulus = whole(facts["modulus"], "modulus") if facts.get("modulus") else None
-        slope = rational(facts["slope"], "slope")
+        slope = symbolic.coefficient(facts["slope"], "slope")
         return Coefficients(self._coefficients.values, title="", slope=slope, modulus=modulus).gamma
 
     def _page(self) -> Page:

@@ -1,20 +1,36 @@
 """The solution of the user's own equations."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.numbers.exact import Exact
+from dsflint.numbers import kinds, symbolic
+from dsflint.numbers.exact import abridge, simplest
+from dsflint.numbers.kinds import Coefficient
+from dsflint.pickles import Stored
 from dsflint.results.base import Result
-from dsflint.series import Series, leading_terms
+from dsflint.series import Series, leading_terms, systems
 
 
 class UnknownName(InputError, KeyError):
     def __str__(self) -> str:
         return str(self.args[0])  # without the quotes that a KeyError adds
+
+
+@dataclass(frozen=True)
+class Problem(Stored):
+    """What was solved, by the name of each unknown."""
+
+    #: The two sides of its equation, as trees of the language that have been read.
+    equations: Mapping[str, tuple[Any, Any]]
+    #: Its lowest order, and the coefficients from there that were given or found before solving.
+    starts: Mapping[str, tuple[int, Sequence[Coefficient]]]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,6 +45,28 @@ class Solution(Result, Mapping[str, Series]):
     _title: str
     _formulas: Sequence[Math]
     _notes: Sequence[str]
+    #: Whether to show n! times each coefficient too.
+    _exponential: bool = False
+    #: None in a pickle of the first release, and after `subs`.
+    _problem: Problem | None = None
+
+    def _as_series(self) -> Series:
+        return self._series[self._main]
+
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Solution":
+        """The solution with values for some of its parameters.
+
+        >>> from dsflint import solve
+        >>> solve("g = a + c*g^2", 4).subs(c=2)["g"][:5]
+        [0, 1, 2, 8, 40]
+        """
+        own = {name: kinds.parameters(systems.foreign(h)) for name, h in self.items()}
+        given = symbolic.read_values({**values, **named}, sorted({p for ps in own.values() for p in ps}))
+        series = {name: h.subs({p: given[p] for p in own[name] if p in given}) for name, h in self.items()}
+        for h in series.values():
+            h[self._orders[-1]]
+        listed = ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
+        return replace(self, _series=series, _title=f"{self._title}, at {listed}", _problem=None)
 
     def __getitem__(self, name: str) -> Series:
         # "gamma" finds γ, and the other way round.
@@ -44,15 +82,16 @@ class Solution(Result, Mapping[str, Series]):
     def __len__(self) -> int:
         return len(self._series)
 
-    def _table(self, names: Sequence[str]) -> Table:
-        def row(i: int) -> list[int | Exact]:
-            return [self._orders[i], *(self[name][self._orders[i]] for name in names)]
+    def _table(self, names: Sequence[str], counting: bool = False) -> Table:
+        def row(i: int) -> list[Coefficient]:
+            n = self._orders[i]
+            cells = [systems.terms(self[name], n, n + 1)[0] for name in names]
+            counts = [simplest(self._as_series()[n] * fmpz.fac_ui(max(0, n)))] if counting else []
+            return [n, *cells, *counts]
 
-        return Table(
-            [typeset.symbol("order" if "n" in self._series else "n"), *map(typeset.symbol, names)],
-            len(self._orders),
-            row,
-        )
+        headings = [typeset.symbol("order" if "n" in self._series else "n"), *map(typeset.symbol, names)]
+        count = Math(f"n! {self._main}", rf"n!\,{typeset.symbol(self._main).latex}")
+        return Table([*headings, *[count] * counting], len(self._orders), row)
 
     def _page(self) -> Page:
         shown = list(self._formulas)
@@ -66,5 +105,5 @@ class Solution(Result, Mapping[str, Series]):
             self._notes,
             f'r["{self._main}"][n] is whole',
             {"variable": self._variable},
-            preview=self._table([self._main]),
+            preview=self._table([self._main], self._exponential),
         )

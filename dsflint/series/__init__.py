@@ -1,6 +1,19 @@
 """The power-series engine. It knows no physics."""
 
+from dsflint.series.evaluators.confirm import SPARE_PRIMES, failure
+from dsflint.series.evaluators.one_prime import residue
 from dsflint.series.long_runs.options import Options
 from dsflint.series.series import Series, a, compute_all, has_pole, leading_terms, rescaled
 
-__all__ = ["Options", "Series", "a", "compute_all", "has_pole", "leading_terms", "rescaled"]
+__all__ = [
+    "SPARE_PRIMES",
+    "Options",
+    "Series",
+    "a",
+    "compute_all",
+    "failure",
+    "has_pole",
+    "leading_terms",
+    "rescaled",
+    "residue",
+]

@@ -9,8 +9,10 @@ from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 from dsflint.display import frames
 from dsflint.display.page import Table
 from dsflint.errors import InputError
-from dsflint.numbers import sage
-from dsflint.numbers.exact import as_rational, rational, whole
+from dsflint.numbers import kinds, sage, symbolic
+from dsflint.numbers.exact import as_rational, whole
+from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.numbers.ordinary import ordinary
 from dsflint.series.graph import algebra
 from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Node
@@ -32,7 +34,7 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
         return _from_sympy(data)
     if sage.owns(data) and (found := _from_sage(data)):
         return found
-    if (number := as_rational(data)) is not None:
+    if (number := data if isinstance(data, Kind) else as_rational(data)) is not None:
         return Known([number]), None
     if callable(data) and not isinstance(data, Iterable):
         return Generated(0, lambda start, stop: (_coefficient(data(n)) for n in range(start, stop))), None
@@ -45,15 +47,16 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
     return Known(list(map(_coefficient, data))), None
 
 
-def _coefficient(c: object) -> fmpq:
+def _coefficient(c: object) -> Coefficient:
     if isinstance(c, float) and not (c.is_integer() and abs(c) <= 2**53):
         raise InputError(f"{c} is not exact; write it as a Fraction")
-    return rational(c, "a coefficient")
+    return symbolic.coefficient(c, "a coefficient")
 
 
 def _from_sympy(expression: Any) -> tuple[Node, str | None]:
     import sympy
 
+    expression = expression.as_expr()  # a Poly
     if len(expression.free_symbols) > 1:
         raise InputError(f"a series has one variable, not {sorted(map(str, expression.free_symbols))}")
     x = next(iter(expression.free_symbols), None)
@@ -100,6 +103,7 @@ def _from_sage(data: Any) -> tuple[Node, str] | None:
 
 
 def to_poly(x: Known) -> fmpq_poly:
+    kinds.require_rationals(x.given, "a polynomial or series of FLINT's")
     if x.low < 0:
         raise InputError("the series has negative powers, which FLINT's types cannot hold")
     memory.require_terms(x.low * bool(x.given), Options.of().memory)  # or FLINT would abort
@@ -111,7 +115,7 @@ def to_sympy(x: Known, variable: str) -> Any:
 
     a = sympy.Symbol(variable)
     terms = enumerate(x.given, start=x.low)
-    body = [sympy.Rational(int(c.numerator), int(c.denominator)) * a**n for n, c in terms if c != 0]
+    body = [sympy.sympify(ordinary(c)) * a**n for n, c in terms if c != 0]
     return sympy.Add(*body, *([] if x.precision is None else [sympy.O(a**x.precision, a)]))
 
 
@@ -120,8 +124,11 @@ def to_sage(x: Known, variable: str) -> Any:
     from sage.rings.power_series_ring import PowerSeriesRing
     from sage.rings.rational_field import QQ
 
-    ring = PowerSeriesRing(QQ, variable)
-    body = ring([QQ((int(c.numerator), int(c.denominator))) for c in x.given])
+    if others := kinds.foreign(x.given):
+        terms = others[0].in_sage(x.given)
+        body = PowerSeriesRing(terms[0].parent(), variable)(terms)
+    else:
+        body = PowerSeriesRing(QQ, variable)([QQ((int(c.numerator), int(c.denominator))) for c in x.given])
     if x.precision is not None:
         body = body.add_bigoh(x.precision - x.low)
     return body << x.low if x.low >= 0 else body.laurent_series() >> -x.low

@@ -7,7 +7,9 @@ from flint import fmpz
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, whole
+from dsflint.series import systems
 from dsflint.series.evaluators import dispatch, one_prime, tape
 from dsflint.series.evaluators.confirm import attempt, failure, holds
 from dsflint.series.graph.nodes import (
@@ -17,6 +19,7 @@ from dsflint.series.graph.nodes import (
     Recurrence,
     Scaled,
     demands,
+    foreign,
     operands,
     postorder,
 )
@@ -44,7 +47,7 @@ class Job:
 
     def terms(self, h: Series, start: int) -> list[Exact]:
         if self.residues is None:
-            return h[start : self.stop]
+            return systems.terms(h, start, self.stop)
         low = min(h._node.low, self.stop)
         return [fmpz(0)] * (low - start) + self.residues[h._node][max(0, start - low) :]
 
@@ -55,18 +58,24 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
         return _modulo([h._node for h in series], stop, options, mod)
     compute_all(series, stop, options)
     sources = [x for h in series if not isinstance(x := h._node.source(), Known)]
-    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed.stop >= stop > dispatch.LARGE]
-    notes = [confirmation(min(marks, key=lambda mark: (bool(mark.prime), not mark.caveat)))] if marks else []
+    others = foreign(sources)
+    least = 0 if others else dispatch.LARGE
+    marks = [x.confirmed for x in sources if x.confirmed and x.confirmed.stop >= stop > least]
+    worst = min(marks, key=lambda mark: (bool(mark.prime), not mark.caveat), default=None)
+    notes = [confirmation(worst, bool(others))] if worst else []
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
-        notes.append("Computed on FLINT: the fast evaluator takes only sums, products and their equations.")
+        notes.append(
+            "Computed on FLINT: the fast evaluator takes only sums, products and equations of rationals."
+        )
     return Job(stop, notes)
 
 
-def confirmation(outcome: Confirmation) -> str:
+def confirmation(outcome: Confirmation, at_a_point: bool = False) -> str:
     if outcome.prime is None:
         return f"Not confirmed: {outcome.caveat}."
     caveat = outcome.caveat and f"; {outcome.caveat}"
-    return f"Confirmed modulo {outcome.prime}, a prime not used to compute it{caveat}."
+    where = " at a random point," * at_a_point
+    return f"Confirmed{where} modulo {outcome.prime}, a prime not used to compute it{caveat}."
 
 
 def confirm_by(test: Callable[[int], None], orders: int) -> list[str]:
@@ -93,6 +102,7 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
         raise InputError("mod= runs in one piece, so it takes neither checkpoint= nor executor=")
     with dispatch.LOCK, progress("solving") as report:
         implicit.settle(*roots)
+        kinds.require_rationals(foreign(roots), "mod=")
         views = {root: _view(root) for root in roots}
         goals = {x: stop for x, _ in views.values() if stop > x.low}
         inside = set(filter(tape.fits, postorder(goals, lambda x: [y for y, _ in x.edges()] * tape.fits(x))))

@@ -2,7 +2,7 @@
 
 import operator
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, SupportsIndex, overload
 
@@ -10,8 +10,9 @@ from flint import fmpq, fmpq_poly, fmpq_series
 
 from dsflint.display import typeset
 from dsflint.errors import InputError, PrecisionError
-from dsflint.numbers import polynomials, sage
+from dsflint.numbers import kinds, polynomials, sage, symbolic
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.series import convert
@@ -26,6 +27,7 @@ from dsflint.series.graph.nodes import (
     Scaled,
     Undetermined,
     demands,
+    foreign,
     operands,
     postorder,
     unsolved,
@@ -34,6 +36,7 @@ from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.series.pade import pade
 from dsflint.series.rules import functions, implicit
+from dsflint.series.rules.substitution import substitute
 
 SHOWN = 6  # orders on display
 DEFAULT_ORDERS = 20  # of an endless series, where a conversion is given no length
@@ -55,7 +58,7 @@ def _binary(
 
 
 class Series(Elementary, Stored):
-    """A formal series with exact rational coefficients, computed when they are asked for.
+    """A formal series with exact coefficients, computed when they are asked for. They may have parameters.
 
     `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
     `precision=n` a series known below aⁿ. The data may be coefficients from order 0, a FLINT
@@ -94,7 +97,7 @@ class Series(Elementary, Stored):
     @classmethod
     def unknown(cls, name: str = "g", initial: Iterable[Number] = (0,), var: str | None = None) -> "Series":
         """A series to be defined by an equation. `initial` gives its first coefficients, from order 0."""
-        head = [rational(c, f"an initial coefficient of {name}") for c in initial]
+        head = [symbolic.coefficient(c, f"an initial coefficient of {name}") for c in initial]
         low = next((n for n, c in enumerate(head) if c != 0), len(head))
         return wrap(Recurrence(name, low, head[low:]), var)
 
@@ -229,6 +232,16 @@ class Series(Elementary, Stored):
             end = max(end, min(self._end(), operand._end()), written + DEFAULT_ORDERS)
         return not any(difference._read(range(difference._node.low, end)))
 
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Series":
+        """This series with values for some of its parameters. A value may have parameters too.
+
+        >>> from dsflint import a, parameter
+        >>> ((1 + a) ** parameter("r")).subs(r="1/2")[:4]
+        [1, 1/2, -1/8, 1/16]
+        """
+        known = kinds.parameters(foreign([self._node]))
+        return wrap(substitute(self._node, symbolic.read_values({**values, **named}, known)), self._variable)
+
     # Arithmetic
 
     def _like(self, node: Node, *operands: "Series") -> "Series":
@@ -249,7 +262,7 @@ class Series(Elementary, Stored):
             raise InputError(f"{other} is not exact; write it as a Fraction")
         if isinstance(other, Series):
             return other
-        number = as_rational(other)
+        number = other if isinstance(other, Kind) else as_rational(other)
         return None if number is None else wrap(algebra.constant(number))
 
     __add__ = __radd__ = _binary(algebra.add)
@@ -263,10 +276,12 @@ class Series(Elementary, Stored):
     def __pos__(self) -> "Series":
         return self
 
-    def __pow__(self, exponent: "Number | Series") -> "Series":
+    def __pow__(self, exponent: "Number | Series | Kind") -> "Series":
+        exponent = Series(exponent) if isinstance(exponent, Kind) else exponent
         if isinstance(exponent, Series):
             node = exponent._node
-            if not (algebra.is_polynomial(node) and node.low == 0 and exponent._end() <= 1):
+            is_number = algebra.is_polynomial(node) and node.low == 0 and exponent._end() <= 1
+            if not is_number or node.foreign():
                 return (exponent * self.log()).exp()
             exponent = node.read(0)
         return self._like(functions.power(self._node, _exponent(exponent)))
@@ -324,7 +339,7 @@ class Series(Elementary, Stored):
         >>> (1 + a**2)(3), a.exp().truncate(3)("1/2"), (1 / a)(0.25)
         (10, 13/8, 4.0)
         """
-        if not polynomials.is_point(inner):
+        if not polynomials.is_point(inner) and not isinstance(inner, Kind):
             return self.compose(inner)
         if isinstance(self._node, Known) or self.precision is not None:
             known = self._known(None)
@@ -444,7 +459,7 @@ def wrap(node: Node, variable: str | None = None) -> Series:
     return series
 
 
-def rescaled(h: Series, scale: fmpq, ratio: fmpq) -> Series:
+def rescaled(h: Series, scale: Coefficient, ratio: Coefficient) -> Series:
     """scale·h(ratio·a), with each fraction built only when it is read."""
     return wrap(Scaled(h._node, scale, ratio), h._variable)
 

@@ -1,320 +1,274 @@
-"""Equations typed as on paper, turned into solved `Series`."""
+"""The user's text, read as equations, initial values and definitions."""
 
-import contextlib
+from dsflint.errors import unknown_option
+from collections import Counter
 import math
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from dsflint.display import typeset
-from dsflint.errors import InputError, SolveError, unknown_word
-from dsflint.language import syntax
-from dsflint.language.syntax import TextError, Tree
-from dsflint.language.transcript import to_latex
-from dsflint.numbers.exact import abridge
-from dsflint.series.graph import algebra
-from dsflint.series.graph.nodes import Known, Recurrence
-from dsflint.series.rules import implicit
-from dsflint.series.series import Series
+from dsflint.display.typeset import Math
+from dsflint.errors import InputError, unknown_word
+from dsflint.language import functions, prose, syntax, tokens, transcript
+from dsflint.language.meaning import Meaning, Value
+from dsflint.language.prose import Clause
+from dsflint.language.reading import Reader, base_name, formula
+from dsflint.language.tree import TextError, Tree, pointing
+from dsflint.numbers.kinds import Coefficient
+from dsflint.series import Series, systems
+from dsflint.solver import roles
+from dsflint.solver.meanings import OnSeries
 
-#: The most that the exponents around any one term may multiply to.
-MAX_POWER = 10_000
 MAX_SYMBOLS = 3000
-
-#: Functions of one series. `diff`, `integrate` and `compose` take more arguments.
-_UNARY: dict[str, Callable[[Series], Series]] = {
-    "exp": Series.exp,
-    "log": Series.log,
-    "ln": Series.log,
-    "sqrt": Series.sqrt,
-    "theta": Series.theta,
-    "θ": Series.theta,
-    "borel": Series.borel,
-    "laplace": Series.laplace,
-    "reversion": Series.reversion,
-    "integral": Series.integral,
-    "integrate": Series.integral,
-    "diff": Series.derivative,
-}
-FUNCTIONS = (*_UNARY, "compose")
-#: Names that are seldom meant as unknowns, and what to write for them.
-_SLIPS = {"e": "exp(g)", "d": "g'' or diff(g, a, 2)", "θ": "θ(g)", "theta": "theta(g)"}
+#: First terms, as in x + 2x^2 + ..., go no further.
+MOST_GIVEN = 1000
+#: What a name may have been meant as, if it is given a value but is in no equation.
+_OPTIONS = ("n", "var", "mod", "evaluator", "workers", "executor", "checkpoint", "memory", "out")
 
 
 @dataclass(frozen=True)
 class Line:
-    number: int
-    text: str
-    tree: Tree
+    clause: Clause
+    #: A chain such as A = x + A^2 = x/(1 - A) has more than two. The first two are solved.
+    sides: Sequence[Tree]
 
-    @contextlib.contextmanager
-    def blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except TextError as error:
-            raise error.pointing(self.text, f"line {self.number}") from None
+    @property
+    def is_endless(self) -> bool:
+        nodes = (t for side in self.sides[:2] for t in side.walk() if t.kind in ("sum", "product"))
+        return any(len(t.args) == 2 and t.args[1].kind != "divisors" for t in nodes)
+
+    def blamed(self) -> AbstractContextManager[None]:
+        return pointing(self.clause.row, f"line {self.clause.number}")
 
 
 class System:
-    """A parsed cell. `solve` gives each unknown as a lazy series."""
+    """`equations` has the line of each unknown, read. `given` has its initial values, by order."""
 
-    def __init__(self, text: str, variable: str) -> None:
+    def __init__(self, text: str, variable: str | None = None, values: Mapping[str, fmpq] = {}) -> None:
         if not isinstance(text, str):
             raise InputError(f"the equations must be text, not {type(text).__name__}")
-        try:
-            name = syntax.parse(variable) if isinstance(variable, str) else None
-        except TextError:
-            name = None
-        if name is None or name.kind != "name" or name.name in FUNCTIONS:
-            raise InputError(f"var must be a name, such as x, not {variable!r}")
-        self.variable = name.name
-        self.lines = list(_lines(text, self.variable))
-        if sum(1 for line in self.lines for _ in _walk(line.tree)) > MAX_SYMBOLS:
-            raise InputError(f"the equations have more than {MAX_SYMBOLS:,} symbols")
-        self.equations = [line for line in self.lines if not _condition(line.tree.args[0])]
-        self.names = list(dict.fromkeys(n for line in self.equations for n in self._unknowns(line.tree)))
-        self.series: dict[str, Series] = {}
-        #: For each unknown, its given coefficients by order.
-        self.given: dict[str, dict[int, fmpq]] = {name: {} for name in self.names}
-        for line in self.lines:
-            if condition := _condition(line.tree.args[0]):
-                with line.blamed():
-                    self._give(line.tree, *condition)
-        self.owners = self._match()
+        self.prose = prose.read(text)
+        self.values, self.notes = dict(values), list[str]()
+        lines, conditions = self._sorted({})
+        if glued := roles.glued([line.sides for line in lines], self.values):
+            self.values = dict(values)
+            lines, conditions = self._sorted(glued)
+            self.notes += [
+                f"{name} was read as {'*'.join(pieces)}." for name, pieces in sorted(glued.items())
+            ]
+        if not lines:
+            raise InputError("there is no equation with an unknown")
+        lines = [self._named(line, lines) for line in lines]
+        conditioned = [_condition(side)[0] for line in conditions for side in line.sides[:-1]]
+        variable = self.prose.variable if variable is None else _checked(variable)
+        found = roles.assign(
+            [line.sides for line in lines], [*conditioned, *self.prose.subjects], self.values, variable
+        )
+        self.variable, self.parameters = found.variable, sorted(found.parameters)
+        names = [name for name in found.owners if name]
+        dummies = {name for line in lines for side in line.sides for name in side.dummies()}
+        self._reader = Reader(
+            self.variable, names, found.applied, self.values, roles.CONSTANTS, dummies, self._vanishes
+        )
+        self.equations: dict[str, Line] = {}
+        for line, name in zip([self._read(line) for line in lines], found.owners, strict=True):
+            if name is None:
+                others = f"for the unknowns {', '.join(names)}" if names else "with no unknown"
+                raise InputError(
+                    f"line {line.clause.number} is an equation too many {others}; the variable is {self.variable}"
+                )
+            self.equations[name] = line
+        self.given: dict[str, dict[int, Coefficient]] = {name: {} for name in names}
+        for line in conditions:
+            with line.blamed():
+                self._give(line)
+        self.notes += dict.fromkeys(self._reader.notes)
 
-    def _unknowns(self, tree: Tree) -> list[str]:
-        return [t.name for t in _walk(tree) if t.kind == "name" and t.name != self.variable]
-
-    def _give(self, tree: Tree, name: str, order: int) -> None:
-        if name not in self.given:
-            raise TextError(f"{name} is not an unknown of any equation", tree.args[0].column)
-        if order in self.given[name]:
-            raise TextError("this value is given twice", tree.args[0].column)
-        self.given[name][order] = self._constant(tree.args[1], "an initial value") / math.factorial(order)
-
-    def _match(self) -> dict[str, Line]:
-        """An equation for each unknown: the one with it on the left, where there is such a one."""
-        if not self.names:
-            raise InputError(f"there is no equation with an unknown; {self.variable} is the variable")
-        owners: dict[str, Line] = {}
-        rest = list(self.equations)
-        for pick in (lambda t: [t.args[0].name], lambda t: self._unknowns(t.args[0]), self._unknowns, None):
-            for line in list(rest):
-                names = self.names if pick is None else pick(line.tree)
-                if name := next((n for n in names if n in self.given and n not in owners), None):
-                    owners[name] = line
-                    rest.remove(line)
-        if rest:
-            listed = ", ".join(self.names)
-            raise InputError(f"line {rest[0].number} is an equation too many for the unknowns {listed}")
-        if free := [name for name in self.names if name not in owners]:
-            if slip := next((name for name in self.names if name in _SLIPS), None):
-                raise InputError(f"{slip} would be an unknown with no equation; write {_SLIPS[slip]}")
-            order = max(self.given[free[0]], default=0) + 1
-            raise SolveError(
-                f"many solutions: no equation is left to determine {free[0]}, from order {order} on "
-                f"(unknowns: {', '.join(self.names)}; the variable is {self.variable}, and var= changes it)"
+    def _sorted(self, glued: Mapping[str, Sequence[str]]) -> tuple[list[Line], list[Line]]:
+        """The equations, with definitions written out, and the conditions. Numbers go to `values`."""
+        scanned = []
+        for clause in self.prose.clauses:
+            with Line(clause, ()).blamed():
+                scanned.append(list(tokens.scan(clause.text, glued)))
+        if sum(map(len, scanned)) > 2 * MAX_SYMBOLS:
+            raise InputError(
+                f"the equations have more than {MAX_SYMBOLS:,} symbols, or are nested too deeply"
             )
-        return owners
+        plain, lines = syntax.plain_names(scanned), []
+        for clause, found in zip(self.prose.clauses, scanned, strict=True):
+            with Line(clause, ()).blamed():
+                lines.append(Line(clause, syntax.parse(found, plain)))
+                if len(lines[-1].sides) == 1 and not (self.prose.generating and len(lines) == 1):
+                    raise TextError("expected '=', found the end of the line", found[-1].column)
+        used = {name for line in lines for side in line.sides for name in side.names()}
+        for name in self.values.keys() - used:
+            raise unknown_option(name, [*_OPTIONS, *sorted(used)])
+        conditions = [line for line in lines if line.clause.first_terms or _is_condition(line)]
+        lines = _without_definitions([line for line in lines if line not in conditions])
+        kept = {_condition(side)[0] for line in conditions for side in line.sides[:-1]}
+        mentions = Counter(n for line in (*lines, *conditions) for side in line.sides for n in side.names())
+        while len(lines) > 1 and (line := next((x for x in lines if self._is_value(x, kept, mentions)), None)):
+            with line.blamed():
+                if line.sides[0].name in self.values:
+                    raise TextError("this value is given twice", line.sides[0].column)
+                value = Meaning().number(Reader(values=self.values).read(line.sides[1]), {}, "a value")
+            self.values[line.sides[0].name] = value
+            lines.remove(line)
+        return lines, conditions
+
+    def _is_value(self, line: Line, unknowns: set[str], mentions: Counter[str]) -> bool:
+        """Whether a line such as c = 2 only names a number, for use in other lines."""
+        left, *rest = line.sides
+        named = left.kind == "name" and left.name not in unknowns and mentions[left.name] > 1
+        return named and len(rest) == 1 and {*rest[0].names()} <= self.values.keys()
+
+    def _named(self, line: Line, lines: Sequence[Line]) -> Line:
+        """An equation for the bare formula in "G.f.: 1/(1 - x)"."""
+        if len(line.sides) > 1:
+            return line
+        used = {name for other in lines for side in other.sides for name in side.names()}
+        name = next(name for name in ("A", "F", "GF", "GF_") if name not in used)
+        self.prose.subjects.insert(0, name)
+        return replace(line, sides=[Tree("name", 0, name=name), *line.sides])
+
+    def _read(self, line: Line) -> Line:
+        with line.blamed():
+            return replace(line, sides=[self._reader.read(side) for side in line.sides])
+
+    def _polynomial(self, tree: Tree) -> Series:
+        found: Series = OnSeries(self.variable).value(tree)
+        return found
+
+    def _vanishes(self, tree: Tree) -> bool:
+        return bool(self._polynomial(tree)[0] == 0)
+
+    def _give(self, line: Line) -> None:
+        *subjects, last = line.sides
+        last = self._reader.read(last)
+        names = {*last.names()} - {
+            *self.parameters,
+            *roles.CONSTANTS,
+            *[self.variable] * line.clause.first_terms,
+        }
+        if names:
+            raise TextError("an initial value must be a number, or a formula in parameters", last.column)
+        value = self._polynomial(last)
+        for subject in subjects:
+            name, order = _condition(subject)
+            if name not in self.given:
+                raise TextError(f"{name or 'this'} is not an unknown of any equation", subject.column)
+            if line.clause.first_terms:
+                orders = [n for n in range(systems.lowest_order(value), MOST_GIVEN) if value[n] != 0]
+                found = {n: value[n] for n in range(min([0, *orders]), max([0, *orders]) + 1)}
+            elif subject.args[1].value != 0:
+                reason = f"a value can be given only at 0; shift {self.variable} so that this point is 0"
+                raise TextError(reason, subject.column)
+            else:
+                found = {order: value[0] * fmpq(1, math.factorial(order))}
+            if found.keys() & self.given[name].keys():
+                raise TextError("this value is given twice", subject.column)
+            self.given[name] |= found
 
     def main(self) -> str:
-        """The unknown of most interest: one whose equation is more than an abbreviation."""
+        """The unknown of most interest: the subject, or the first whose equation is more than an abbreviation."""
         real = [
             name
-            for name, line in self.owners.items()
-            if line.tree.args[0].kind != "name" or name in self._unknowns(line.tree.args[1])
+            for name, line in self.equations.items()
+            if line.sides[0].kind != "name" or name in line.sides[1].names()
         ]
-        return min(real or self.owners, key=lambda name: self.owners[name].number)
+        first = list(self.equations)[:1] * self.prose.generating
+        return next(n for n in (*self.prose.subjects, *first, *real, *self.equations) if n in self.equations)
 
-    def solve(self) -> dict[str, Series]:
-        given = {name: {0: fmpq(0)} | values for name, values in self.given.items()}
-        while True:
-            heads = {name: next(n for n in range(len(c) + 1) if n not in c) for name, c in given.items()}
-            self._define({name: [given[name][n] for n in range(end)] for name, end in heads.items()})
-            # A value such as g''(0) without g'(0): find the one that is missing, and start again.
-            gaps = [(end, name) for name, end in heads.items() if end < len(given[name])]
-            if not gaps:
-                return {
-                    name: self.series[name]
-                    for name in sorted(self.names, key=lambda n: self.owners[n].number)
-                }
-            order, name = min(gaps)
-            given[name][order] = fmpq(self.series[name][order])
+    @property
+    def has_endless_sum(self) -> bool:
+        return any(line.is_endless for line in self.equations.values())
 
-    def _define(self, heads: dict[str, list[fmpq]]) -> None:
-        self.series = {name: Series.unknown(name, head, self.variable) for name, head in heads.items()}
-        for name, line in self.owners.items():
+    def residuals(self, meaning: Meaning) -> Iterator[tuple[str, Value]]:
+        """Each unknown, and the left side of its equation less the right. Endless sums come last."""
+        for name, line in sorted(self.equations.items(), key=lambda pair: pair[1].is_endless):
             with line.blamed():
-                left, right = (self._value(side, 1) for side in line.tree.args)
-            node = self.series[name]._node
-            assert isinstance(node, Recurrence)
-            node.equation = (left - right)._node
-        implicit.settle(*(h._node for h in self.series.values()))
+                residual = meaning.value(line.sides[0]) - meaning.value(line.sides[1])
+            yield name, residual
 
-    def _constant(self, tree: Tree, role: str, power: int = 1) -> fmpq:
-        node = None if self._unknowns(tree) else self._value(tree, power)._node
-        if not (
-            isinstance(node, Known) and algebra.is_polynomial(node) and node.low == 0 and len(node.given) < 2
-        ):
-            raise TextError(f"{role} must be a rational number", tree.column)
-        return fmpq(node.read(0))
-
-    def _value(self, tree: Tree, power: int) -> Series:
-        """The series for `tree`, which stands inside exponents that multiply to `power`."""
-        try:
-            return self._evaluate(self._resolved(tree), power)
-        except TextError:
-            raise
-        except InputError as error:
-            raise TextError(str(error), tree.column) from None
-
-    def _evaluate(self, tree: Tree, power: int) -> Series:
-        if tree.kind == "^":
-            exponent = self._constant(tree.args[1], "an exponent", power)
-            power *= int(max(abs(exponent.p), exponent.q))
-            if power > MAX_POWER:
-                raise InputError(f"the exponent {abridge(exponent)} takes the power beyond {MAX_POWER:,}")
-            return self._value(tree.args[0], power) ** exponent
-        if tree.kind == "call":
-            return self._call(tree, power)
-        if tree.kind == "*":
-            total = Series(1)
-            for factor in tree.args:
-                if factor.kind != "inv":
-                    total *= self._value(factor, power)
-                elif self._resolved(factor.args[0]).kind == "*" != factor.args[0].kind:
-                    raise TextError(
-                        "it is unclear where the denominator ends; add brackets or *", factor.column
-                    )
-                else:
-                    total /= self._value(factor.args[0], power)
-            return total
-        args = [self._value(arg, power) for arg in tree.args]
-        match tree.kind:
-            case "number":
-                return Series(tree.value)
-            case "name":
-                return (
-                    Series([0, 1], var=self.variable)
-                    if tree.name == self.variable
-                    else self.series[tree.name]
-                )
-            case "+":
-                return sum(args, Series())
-            case "neg":
-                return -args[0]
-            case "beside":
-                return args[0](args[1])
-        if tree.name not in ("", self.variable):
-            raise InputError(f"the variable is {self.variable}, not {tree.name}; var= changes it")
-        return args[0].derivative()
-
-    def _call(self, tree: Tree, power: int) -> Series:
-        first, *rest = tree.args
-        value = self._value(first, power)
-        if tree.name == "compose":
-            if len(rest) != 1:
-                raise InputError("compose takes two series")
-            return value(self._value(rest[0], power))
-        times = 1
-        if tree.name == "diff" and len(rest) == 2:
-            count = self._constant(rest.pop(), "the order of a derivative")
-            if count not in map(fmpq, range(syntax.MAX_DEPTH + 1)):
-                raise InputError(f"the order of a derivative must be from 0 to {syntax.MAX_DEPTH}")
-            times = int(count)
-        if rest and (tree.name not in ("diff", "integral", "integrate") or len(rest) > 1):
-            raise TextError(f"too many arguments for {tree.name}", rest[-1].column)
-        if rest and (rest[0].kind, rest[0].name) != ("name", self.variable):
-            raise TextError(f"expected the variable, {self.variable}; var= changes it", rest[0].column)
-        for _ in range(times):
-            value = _UNARY[tree.name](value)
-        return value
-
-    def _resolved(self, tree: Tree) -> Tree:
-        """`tree`, with x(y) made a product unless it is a composition, as g(a^2) and g(a*g(a)) are."""
-        beside = tree.args[0] if tree.kind == "^" else tree
-        if beside.kind != "beside":
-            return tree
-        outer, inner = beside.args
-        if self._unknowns(outer):
-            if inner.kind == "number":
-                raise TextError("a value can be given only at 0, on a line of its own", beside.column)
-            if not self._unknowns(inner):
-                if self._value(inner, 1)[0] == 0:
-                    return tree
-            elif any(self._applied(t) for t in _walk(inner)):
-                return tree
-            elif inner.kind not in ("+", "d"):  # brackets that a product would not need
-                name = self._unknowns(outer)[0]
-                raise TextError(
-                    f"{name}(…) is ambiguous; write {name}*(…) or compose({name}, …)", beside.column
-                )
-        return syntax.factors_beside(tree)
-
-    def _applied(self, tree: Tree) -> bool:
-        """Whether `tree` is an unknown with a series in the variable alone as its argument."""
-        if tree.kind != "beside" or not self._unknowns(tree.args[0]) or self._unknowns(tree.args[1]):
-            return False
-        return self._resolved(tree) is tree
-
-    def notes(self) -> list[str]:
-        """A word on each g(… + …) that was read as a product, where a composition could be meant."""
+    def formulas(self) -> list[Math]:
+        """Each equation as it was understood."""
         return [
-            f"Line {line.number}: {t.args[0].name}(…) is a product here. For a composition, use compose."
-            for line in self.equations
-            for t in _walk(line.tree)
-            if t.kind == "beside" and t.args[0].name in self.names and t.args[1].kind == "+"
-            if self._resolved(t) is not t and self._value(t.args[1], 1)[0] == 0
-        ][:1]
-
-    def formulas(self) -> list[typeset.Math]:
-        """Each line as it was typed, and in LaTeX as it was understood."""
-
-        def resolve(tree: Tree) -> Tree:
-            return tree if _condition(tree) else self._resolved(tree)
-
-        return [typeset.Math(line.text.strip(), to_latex(line.tree, resolve)) for line in self.lines]
+            transcript.equation(line.sides, self.variable, self.equations) for line in self.equations.values()
+        ]
 
 
-def _lines(text: str, variable: str) -> Iterator[Line]:
-    for number, row in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
-        for piece in re.finditer("[^;]+", row.partition("#")[0]):
-            if piece[0].strip():
-                padded = " " * piece.start() + piece[0]  # so that columns count from the start of the line
-                try:
-                    tree = syntax.parse(padded, FUNCTIONS, equation=True)
-                    _refuse_stray_functions(tree)
-                    if power := re.search(rf"((\^|\*\*)\d+|[²³])\({variable}\)", padded):
-                        raise TextError(
-                            f"this is ambiguous; write g({variable})^2 for a power", power.start()
-                        )
-                except TextError as error:
-                    raise error.pointing(row, f"line {number}") from None
-                yield Line(number, padded, tree)
+def _checked(variable: object) -> str:
+    try:
+        tree = formula(variable) if isinstance(variable, str) else None
+    except TextError:
+        tree = None
+    if tree is None or tree.kind != "name" or tree.name in functions.RESERVED:
+        raise InputError(f"var must be a name, such as x, not {variable!r}")
+    return tree.name
 
 
-def _refuse_stray_functions(tree: Tree) -> None:
-    for t in _walk(tree):
-        if t.kind == "name" and t.name in FUNCTIONS and t.name not in ("θ", "theta"):
-            raise TextError(f"{t.name} needs its argument in brackets", t.column)
-        if t.kind == "beside" and re.fullmatch(
-            "a?(sin|cos|tan)h?|erfc?|abs|int|Exp|Log|Sqrt", t.args[0].name
-        ):
-            raise TextError(str(unknown_word("function", t.args[0].name, FUNCTIONS)), t.column)
+def _is_condition(line: Line) -> bool:
+    """Whether all sides but the last are like g(0) or g'(1/2)."""
+    return len(line.sides) > 1 and all(
+        side.kind == "beside" and len(side.args) == 2 and {*side.args[1].names()} <= {*roles.CONSTANTS}
+        for side in line.sides[:-1]
+    )
 
 
-def _walk(tree: Tree) -> Iterator[Tree]:
-    stack = [tree]
-    while stack:
-        yield stack[-1]
-        stack += reversed(stack.pop().args)
+def _condition(tree: Tree) -> tuple[str, int]:
+    """(g, n) for g with n primes, with or without an argument."""
+    head = tree.args[0] if tree.kind == "beside" else tree
+    return base_name(head), sum(t.kind == "d" for t in head.walk())
 
 
-def _condition(tree: Tree) -> tuple[str, int] | None:
-    """(g, n) if `tree` is g(0) with n primes."""
-    if tree.kind != "beside" or tree.args[1].value != 0:
-        return None
-    *primes, name = _walk(tree.args[0])
-    return name.name, len(primes)
+def _without_definitions(lines: list[Line]) -> list[Line]:
+    """The other lines, with each function that a line such as f(u, v) = u*v defines written out."""
+    for line in lines:
+        head, body = line.sides[0], line.sides[-1]
+        if head.kind != "beside" or len(line.sides) != 2 or any(t.kind != "name" for t in head.args):
+            continue
+        name, *arguments = (t.name for t in head.args)
+        others = [other for other in lines if other is not line]
+        elsewhere = [side for other in others for side in other.sides]
+        names = {n for side in elsewhere for n in side.names()}
+        calls = [
+            t for side in elsewhere for t in side.walk() if t.kind == "beside" and t.args[0].name == name
+        ]
+        local = len(arguments) > 1 or (arguments[0] not in names and len(names) > 2)
+        if local and calls and name not in body.names():
+            written = []
+            for other in others:
+                with other.blamed():
+                    sides = [_written_out(side, name, arguments, body) for side in other.sides]
+                written.append(replace(other, sides=sides))
+            return _without_definitions(written)
+    return lines
+
+
+def _written_out(tree: Tree, name: str, arguments: Sequence[str], body: Tree) -> Tree:
+    args = tuple(_written_out(t, name, arguments, body) for t in tree.args)
+    if tree.kind != "beside" or args[0].name != name:
+        return replace(tree, args=args)
+    if len(args) - 1 != len(arguments):
+        raise TextError(
+            f"{name} was defined with {len(arguments)} arguments, not {len(args) - 1}", tree.column
+        )
+    if clash := body.dummies() & {n for t in args for n in t.names()}:
+        raise TextError(f"{min(clash)} is an index inside {name} too; rename one of them", tree.column)
+    if any(t.kind in ("d", "d/", "integral") for t in body.walk()):
+        raise TextError(f"{name} has a derivative or integral, so it is unclear by what", tree.column)
+    meant = {n: replace(t, bracket="(") for n, t in zip(arguments, args[1:], strict=True)}
+
+    def filled(t: Tree) -> Tree:
+        if t.kind == "name" and t.name in meant:
+            return meant[t.name]
+        inner = tuple(map(filled, t.args))
+        is_product = t.kind == "beside" and t.args[0].name in meant
+        return replace(t, kind="*" if is_product else t.kind, args=inner, column=tree.column)
+
+    found = replace(filled(body), bracket="(")
+    if any(count > MAX_SYMBOLS for count, _ in enumerate(found.walk())):
+        raise TextError(f"written out, {name} has more than {MAX_SYMBOLS:,} symbols", tree.column)
+    return found

@@ -1,5 +1,6 @@
 """`Theory`: a kernel, and one thin method for each verb."""
 
+from dsflint.numbers import kinds
 from dsflint.display.typeset import number
 from dsflint.model.kernel import Kernel
 from dsflint.numbers.exact import Number
@@ -22,6 +23,11 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
 
     def __init__(self, kernel: str, s: Number = -2) -> None:
         self._kernel = Kernel.parse(kernel, s)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names in the equation that stand for no particular number."""
+        return tuple(kinds.parameters([*self._kernel.coefficients, self._kernel.s]))
 
     def __eq__(self, other: object) -> bool:
         return self._kernel == other._kernel if isinstance(other, Theory) else NotImplemented

@@ -10,7 +10,7 @@ from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import one_prime, tape
 from dsflint.series.evaluators.on_flint import Need, Report, on_flint
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
-from dsflint.series.graph.nodes import Confirmation, Known, Node, Termwise, demands
+from dsflint.series.graph.nodes import Confirmation, Divided, Known, Node, Termwise, demands
 from dsflint.series.graph.online import Poly
 from dsflint.series.long_runs.options import Options
 
@@ -18,13 +18,8 @@ from dsflint.series.long_runs.options import Options
 SPARE_PRIMES = (2**47 - 115, 2**46 - 21)
 
 
-def with_spare_prime(test: Callable[[int], None]) -> int | None:
-    """Run `test` on the first spare prime that divides none of its denominators, and return that prime."""
-    return attempt(test).prime
-
-
 def attempt(test: Callable[[int], None], stop: int = 0) -> Confirmation:
-    """As `with_spare_prime`, with the reason if the test could not be run."""
+    """Run `test` on the first spare prime that divides none of its denominators, or say why it cannot be."""
     for p in SPARE_PRIMES:
         try:
             test(p)
@@ -103,6 +98,9 @@ def _expected(x: Node, n: int, p: int) -> nmod_poly | None:
     if isinstance(x, Termwise):
         factors = (one_prime.residue(x.factor(k), p) for k in range(x.low, n))
         return nmod_poly([c * factor for c, factor in zip(read[0].coeffs(), factors, strict=False)], p)
+    if isinstance(x, Divided):
+        terms = (read[0][k - x.x.low] / int(one_prime.residue(x.divisor(k), p)) for k in range(x.low, n))
+        return nmod_poly(list(terms), p)
     if isinstance(x, Reversion) and x.solution is not None:
         return read[0]
     if isinstance(x, Reversion):  # x = a·h(x)

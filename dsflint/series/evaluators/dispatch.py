@@ -1,17 +1,20 @@
 """Compute the coefficients that a request needs, by whichever evaluator suits each part of the graph."""
 
 import contextlib
+import math
 import threading
+import time
 from collections.abc import Sequence
 from typing import Any
 
-from dsflint.display.progress import progress
+from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import PrecisionError
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import closed, selection, tape
 from dsflint.series.evaluators.confirm import confirm
 from dsflint.series.evaluators.on_flint import Need, Report, missing, on_flint
-from dsflint.series.graph.nodes import Known, Node, Product, components, demands
+from dsflint.series.graph.nodes import Known, Node, Product, components, demands, foreign
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.checkpoint import Checkpoint
 from dsflint.series.long_runs.options import Options
@@ -43,15 +46,41 @@ def compute(goals: Need, options: Options | None = None) -> None:
             and options is not None
             and (options.checkpoint is not None or options.evaluator == "fast")
         )
-        if special or missing(need) or (options and unconfirmed(wanted, 1)):
+        longest = max((need[x] - x.low for x in missing(need)), default=0)
+        if (options or longest > memory.FIRST_STAGE) and (others := foreign(wanted)):
+            _in_stages(wanted, options, others)
+        elif special or missing(need) or (options and unconfirmed(wanted, 1)):
             with progress("solving") as report:
-                if special or any(need[x] - x.low > LARGE for x in missing(need)):
+                if special or longest > LARGE:
                     _Run(wanted, options or Options.of(), report).finish()
                 else:
                     on_flint(wanted, report)
                 # A verb's result is confirmed to its last term. Reading a series on and on is not held up.
                 if unconfirmed(wanted, 1 if options else LARGE):
                     confirm(wanted, options or Options.of(), report)
+
+
+def _in_stages(goals: Need, options: Options | None, others: Sequence[kinds.Kind]) -> None:
+    """A job whose coefficients are not rational. Their sizes may grow like any power of the order, so the
+    job is sized up anew at each stage. A verb's result is confirmed however short it is."""
+    if options and (options.checkpoint is not None or options.executor is not None):
+        kinds.require_rationals(others, "checkpoint= or executor=")
+    need, limit = demands(goals), (options or Options.of()).memory
+    longest = max((n - x.low for x, n in need.items() if not isinstance(x, Known)), default=0)
+    memory.require_terms(longest, limit)
+    stage, cost = memory.FIRST_STAGE, memory.STAGE_COST
+    with progress("solving") as report:
+        while missing(need):
+            begun, stage = time.monotonic(), min(stage, longest)
+            done = (stage / longest) ** cost
+            on_flint({x: n - longest + stage for x, n in goals.items()}, lambda _: report(done / 2))  # noqa: B023
+            if stage < longest:
+                memory.require(memory.on_flint(missing(need), need), limit)
+                if (seconds := time.monotonic() - begun) > 1:
+                    refuse_if_slow("this order", math.log(seconds / done), "ask for fewer, or give values")
+            stage, need = stage + max(4, stage // 2), demands(goals)
+        if options and goals:
+            confirm(goals, options, report)
 
 
 def unconfirmed(goals: Need, count: int) -> bool:

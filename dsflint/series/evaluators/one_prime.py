@@ -6,7 +6,8 @@ from typing import Any
 from flint import fmpz, fmpz_mod_poly_ctx, nmod_poly
 
 from dsflint.errors import InputError
-from dsflint.numbers.exact import Exact, abridge
+from dsflint.numbers.exact import abridge
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.evaluators import selection
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Tape
@@ -19,12 +20,14 @@ class BadPrime(InputError):
     """The equation divides by the modulus."""
 
 
-def residue(c: Exact, p: int) -> fmpz:
+def residue(c: Coefficient, p: int) -> fmpz:
     if isinstance(c, fmpz):
         return c % p
+    if isinstance(c, Kind):
+        return fmpz(c.residue(p))
     if c.q % p == 0:
         raise BadPrime(f"mod={abridge(p)} is refused: the equation divides by {abridge(c.q)}")
-    return c.p % p * pow(int(c.q % p), -1, p) % p
+    return fmpz(c.p % p * pow(int(c.q % p), -1, p) % p)
 
 
 def polynomials(p: int) -> Callable[[list[Any]], Poly]:

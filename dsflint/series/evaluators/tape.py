@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq_poly, fmpz
 
 from dsflint.numbers.exact import Exact, simplest
+from dsflint.numbers.general import Polynomial
 from dsflint.series.evaluators.on_flint import Need, on_flint
 from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, demands, schedule
 
@@ -94,7 +95,7 @@ def flatten(nodes: Collection[Node], goals: Need) -> tuple[Tape, list[Node]]:
     order = list(dict.fromkeys([*inputs, *active, *goals]))
     index = {x: i for i, x in enumerate(order)}
 
-    def from_zero(polynomial: fmpq_poly | None, low: int) -> Numbers:
+    def from_zero(polynomial: Polynomial | None, low: int) -> Numbers:
         return () if polynomial is None else tuple(map(simplest, polynomial(fmpq_poly([low, 1])).coeffs()))
 
     def row(x: Node) -> Row:

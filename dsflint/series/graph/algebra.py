@@ -10,7 +10,9 @@ from collections.abc import Callable, Hashable, Iterable
 
 from flint import fmpq, fmpq_poly
 
-from dsflint.numbers.exact import Exact
+from dsflint.numbers import kinds
+from dsflint.numbers.general import Polynomial, polynomial, scaled
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.graph.nodes import Known, Linear, Node, Parts, Product, Recurrence
 
 #: Longer polynomials are treated like any other series.
@@ -31,12 +33,12 @@ def _shared(key: Hashable, make: Callable[[], Node]) -> Node:
     return node
 
 
-def _key(numbers: Iterable[fmpq]) -> Hashable:
+def _key(numbers: Iterable[Coefficient]) -> Hashable:
     # Hashing an fmpq imports a module, which fails when a node is freed as Python exits.
-    return tuple((int(c.p), int(c.q)) for c in numbers)
+    return tuple(c if isinstance(c, Kind) else (int(c.p), int(c.q)) for c in numbers)
 
 
-def constant(value: int | Exact, order: int = 0) -> Node:
+def constant(value: Coefficient, order: int = 0) -> Node:
     return Known([value], order)
 
 
@@ -52,10 +54,10 @@ def parts(x: Node) -> Parts:
     return x.parts if isinstance(x, Linear) else {(x, 0): ONE}
 
 
-def combine(terms: Iterable[tuple[Node, int, fmpq_poly]]) -> Node:
+def combine(terms: Iterable[tuple[Node, int, Polynomial]]) -> Node:
     """The sum over (x, shift, w) of the series with coefficient w(m)·x[m] at order m + shift."""
     total: Parts = {}
-    monomials: dict[int, fmpq] = {}
+    monomials: dict[int, Coefficient] = {}
     for outer, shift, weight in terms:
         for (x, inner), w in parts(outer).items():
             w = w * weight(fmpq_poly([inner, 1]))
@@ -76,7 +78,7 @@ def combine(terms: Iterable[tuple[Node, int, fmpq_poly]]) -> Node:
     return _shared(key, lambda: Linear(total))
 
 
-def _polynomials(monomials: dict[int, fmpq]) -> list[Node]:
+def _polynomials(monomials: dict[int, Coefficient]) -> list[Node]:
     """The monomials as one dense polynomial, or one each if they lie far apart."""
     orders = sorted(n for n, c in monomials.items() if c != 0)
     if not orders:
@@ -87,9 +89,9 @@ def _polynomials(monomials: dict[int, fmpq]) -> list[Node]:
     return [_shared(("polynomial", orders[0], _key(terms)), lambda: Known(terms, orders[0]))]
 
 
-def scale(x: Node, c: int | Exact, shift: int = 0) -> Node:
+def scale(x: Node, c: Coefficient, shift: int = 0) -> Node:
     """c·a^shift·x."""
-    return combine([(x, shift, fmpq_poly([c]))])
+    return combine([(x, shift, polynomial([c]))])
 
 
 def add(*terms: Node) -> Node:
@@ -122,33 +124,47 @@ def product(f: Node, g: Node) -> Node:
     for x, y in (f, g), (g, f):
         if isinstance(x, Known) and x.precision is None:
             if isinstance(y, Known) and y.precision is None:
-                p, q = fmpq_poly(list(x.given)), fmpq_poly(list(y.given))
-                bits = sum(z.numer().height_bits() + z.denom().bit_length() for z in (p, q))
-                if len(p) + len(q) <= MOST_DEGREE and (len(p) + len(q)) * bits <= MOST_BITS:
+                p, q = polynomial(x.given), polynomial(y.given)
+                if len(p) + len(q) <= MOST_DEGREE and (len(p) + len(q)) * (_bits(p) + _bits(q)) <= MOST_BITS:
                     return Known((p * q).coeffs(), x.low + y.low)
             monomials = [(n, c) for n, c in enumerate(x.given, start=x.low) if c != 0]
             if len(monomials) <= 1 or len(monomials) * len(parts(y)) <= FEW_TERMS:
-                return combine((y, n, fmpq_poly([c])) for n, c in monomials)
+                return combine((y, n, polynomial([c])) for n, c in monomials)
     (f, c, j), (g, d, k) = _primitive(f), _primitive(g)
     weight = ONE
     for x, y in (f, g), (g, f):
         w = parts(y).get((x, 0))
-        if w is not None and len(parts(y)) == 1 and w.degree() == 1 and w[1].p % 2 == 0:
+        if w is not None and len(parts(y)) == 1 and w.degree() == 1 and _is_even(w[1]):
             # x·(2p a d/da + q) x = (p a d/da + q) x², and a square costs half a product.
-            f, g, weight = x, x, fmpq_poly([w[0], w[1] / 2])
+            f, g, weight = x, x, polynomial([w[0], w[1] / 2])
     node = _shared(("product", frozenset((id(f), id(g)))), lambda: Product(f, g))
-    return combine([(node, j + k, weight * c * d)])
+    return combine([(node, j + k, scaled(weight, c * d))])
 
 
-def _primitive(x: Node) -> tuple[Node, fmpq, int]:
+def _bits(p: Polynomial) -> int:
+    """Those of a coefficient; for other kinds than rationals, enough to keep one product short."""
+    if isinstance(p, fmpq_poly):
+        return int(p.numer().height_bits() + p.denom().bit_length())
+    return sum(c.height_bits() for c in p.coeffs()) * 16
+
+
+def _is_even(c: Coefficient) -> bool:
+    """Whether halving c brings in no new denominator that would matter."""
+    return isinstance(c, Kind) or c.p % 2 == 0
+
+
+def _primitive(x: Node) -> tuple[Node, Coefficient, int]:
     """(y, c, k) with x = c·a^k·y, where y is the same for all such multiples of x."""
     if not isinstance(x, Linear):
         return x, fmpq(1), 0
     live = [(shift, w) for (y, shift), w in x.parts.items() if w and not is_polynomial(y)]
     if not live:
         return x, fmpq(1), 0
-    c = functools.reduce(fmpq.gcd, (coefficient for _, w in live for coefficient in w.coeffs()), fmpq())
-    c = -c if live[0][1].leading_coefficient() < 0 else c
+    numbers = [c for _, w in live for c in w.coeffs() if c != 0]
+    if others := kinds.foreign(numbers):
+        c = others[0].content(numbers)
+    else:
+        c = functools.reduce(fmpq.gcd, numbers, fmpq()) * (-1 if live[0][1].leading_coefficient() < 0 else 1)
     k = min(shift for shift, _ in live)
     return scale(x, 1 / c, -k), c, k
 

@@ -9,15 +9,16 @@ from operator import mul
 from flint import fmpq, fmpq_poly
 
 from dsflint.numbers.exact import Exact, simplest
+from dsflint.numbers.general import Polynomial, polynomial, scaled
 from dsflint.series.graph.nodes import ZERO, Known, Node
 from dsflint.series.graph.online import OnlineProduct, multiply
 
 
-def _poly(x: Node, start: int, stop: int) -> fmpq_poly:
-    return fmpq_poly([x[n] for n in range(start, stop)])
+def _poly(x: Node, start: int, stop: int) -> Polynomial:
+    return polynomial([x[n] for n in range(start, stop)])
 
 
-def _powers(g: fmpq_poly, count: int, n: int) -> list[fmpq_poly]:
+def _powers(g: Polynomial, count: int, n: int) -> list[Polynomial]:
     powers = [fmpq_poly([1])]
     for _ in range(count):
         powers.append(multiply(powers[-1], g, n))
@@ -49,7 +50,7 @@ class Composition(Node):
             room = n - first * g.low
             total = multiply(total, giant, room)
             for k, power in zip(range(first, count), small, strict=False):
-                total += f[k] * power.truncate(room)
+                total = total + scaled(power.truncate(room), f[k])
         for order in range(self.known, n):
             self.terms.append(simplest(total[order]))
 

@@ -4,16 +4,19 @@ import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_poly, fmpz, nmod_poly
+from flint import fmpq, fmpz, nmod_poly
 
 from dsflint.errors import PrecisionError, SolveError
-from dsflint.numbers.exact import Exact, simplest
+from dsflint.numbers import kinds
+from dsflint.numbers.exact import simplest
+from dsflint.numbers.general import Polynomial
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.graph.online import OnlineProduct, exact_poly, multiply
 
 ZERO = fmpz(0)
 SIGNATURE_TERMS = 16
 #: (x, shift) → w stands for the series with coefficient w(m)·x[m] at order m + shift.
-Parts: TypeAlias = dict[tuple["Node", int], fmpq_poly]
+Parts: TypeAlias = dict[tuple["Node", int], Polynomial]
 
 
 class Undetermined(SolveError):
@@ -61,11 +64,11 @@ class Node:
     #: Whether the fast evaluator has supplied terms.
     by_fast = False
 
-    def __init__(self, low: int, terms: Iterable[int | Exact] = ()) -> None:
+    def __init__(self, low: int, terms: Iterable[Coefficient] = ()) -> None:
         self.low = low
         #: The first order that is computed, not given.
         self.start = low
-        self.terms: list[Exact] = [simplest(term) for term in terms]
+        self.terms: list[Coefficient] = [simplest(term) for term in terms]
 
     @property
     def known(self) -> int:
@@ -80,7 +83,7 @@ class Node:
         """The edges by which a checkpoint knows this node. They never grow, nor change with a release."""
         return self.edges()
 
-    def signature(self) -> Sequence[Exact]:
+    def signature(self) -> Sequence[Coefficient]:
         """Numbers by which a checkpoint tells this node from others of its class with the same operands.
 
         A node that reads no other is known by its first terms.
@@ -89,6 +92,10 @@ class Node:
             return []
         self.extend(self.low + SIGNATURE_TERMS)
         return self.terms[:SIGNATURE_TERMS]
+
+    def foreign(self) -> Sequence[Kind]:
+        """The coefficients in this node's own definition that are not rational."""
+        return ()
 
     def expected(self, n: int, p: int, operands: Sequence[nmod_poly]) -> nmod_poly | None:
         """Our terms below order n modulo p, by another route than `extend`, or None if there is none.
@@ -109,7 +116,7 @@ class Node:
         for order in range(self.known, n):
             self.terms.append(simplest(self.compute(order)))
 
-    def compute(self, n: int) -> Exact:
+    def compute(self, n: int) -> Coefficient:
         raise NotImplementedError
 
     def copies(self, length: int) -> float:
@@ -119,21 +126,21 @@ class Node:
     def forget(self, length: int) -> None:
         del self.terms[length:]
 
-    def __getitem__(self, n: int) -> Exact:
+    def __getitem__(self, n: int) -> Coefficient:
         return self.terms[n - self.low] if n >= self.low else ZERO
 
     def source(self) -> "Node":
         """The node to evaluate before `read`."""
         return self
 
-    def read(self, n: int) -> Exact:
+    def read(self, n: int) -> Coefficient:
         return self[n]
 
 
 class Known(Node):
     """Given coefficients: a polynomial, or a series known only below order `precision`."""
 
-    def __init__(self, terms: Sequence[int | Exact], low: int = 0, precision: int | None = None) -> None:
+    def __init__(self, terms: Sequence[Coefficient], low: int = 0, precision: int | None = None) -> None:
         nonzero = [i for i, term in enumerate(terms) if term != 0]
         if nonzero:
             super().__init__(low + nonzero[0], terms[nonzero[0] : nonzero[-1] + 1])
@@ -142,8 +149,11 @@ class Known(Node):
         self.given = tuple(self.terms)
         self.precision = precision
 
-    def signature(self) -> Sequence[Exact]:
+    def signature(self) -> Sequence[Coefficient]:
         return self.given
+
+    def foreign(self) -> Sequence[Kind]:
+        return kinds.foreign(self.given)
 
     def needs(self, n: int) -> list[tuple[Node, int]]:
         if self.precision is not None and n > self.precision:
@@ -152,10 +162,10 @@ class Known(Node):
             )
         return []
 
-    def compute(self, n: int) -> Exact:
+    def compute(self, n: int) -> Coefficient:
         return ZERO
 
-    def read(self, n: int) -> Exact:
+    def read(self, n: int) -> Coefficient:
         return self[n] if n < self.known else ZERO
 
 
@@ -172,10 +182,13 @@ class Linear(Node):
     def edges(self) -> list[tuple[Node, int]]:
         return list(self.parts)
 
-    def signature(self) -> Sequence[Exact]:
+    def signature(self) -> Sequence[Coefficient]:
         return [c for w in self.parts.values() for c in (fmpq(len(w)), *w.coeffs())]
 
-    def compute(self, n: int) -> Exact:
+    def foreign(self) -> Sequence[Kind]:
+        return kinds.foreign(self.signature())
+
+    def compute(self, n: int) -> Coefficient:
         total: Any = None
         for x, shift, weight in self._plan:
             term = x[n - shift]
@@ -209,8 +222,8 @@ class Product(Node):
             self.terms.append(simplest(product[i]))
         return None
 
-    def compute(self, n: int) -> Exact:
-        term: Exact = self._online.coefficient(n - self.low)
+    def compute(self, n: int) -> Coefficient:
+        term: Coefficient = self._online.coefficient(n - self.low)
         return term
 
     def forget(self, length: int) -> None:
@@ -222,24 +235,27 @@ class Recurrence(Node):
     """A few given coefficients, then rule[n] / divisor(n). Until it has a rule, it is an unknown."""
 
     def __init__(
-        self, name: str, low: int, head: Iterable[int | Exact] = (), rule: Node | None = None
+        self, name: str, low: int, head: Iterable[Coefficient] = (), rule: Node | None = None
     ) -> None:
         super().__init__(low, head)
         self.name, self.rule = name, rule
         self.start = self.known
-        self.divisor: fmpq_poly | None = None
+        self.divisor: Polynomial | None = None
         #: A series that must vanish, from which `implicit` derives the rule.
         self.equation: Node | None = None
         #: Set on the helpers behind quotients, roots and so on: checks the operand, returns the head.
-        self.prepare: Callable[[], Sequence[Exact]] | None = None
+        self.prepare: Callable[[], Sequence[Coefficient]] | None = None
         #: Set on a helper whose `low` rests on the guess that this coefficient does not cancel.
         self.guess: Undetermined | None = None
         #: Set on a helper that FLINT can also compute in one call.
         self.closed: ClosedForm | None = None
 
-    def signature(self) -> Sequence[Exact]:
+    def signature(self) -> Sequence[Coefficient]:
         divisor = self.divisor.coeffs() if self.divisor else []
         return [fmpq(self.start), *self.terms[: self.start - self.low], *divisor]
+
+    def foreign(self) -> Sequence[Kind]:
+        return kinds.foreign(self.signature())
 
     def edges(self) -> list[tuple[Node, int]]:
         return [] if self.rule is None else [(self.rule, 0)]
@@ -249,59 +265,85 @@ class Recurrence(Node):
             raise Undetermined(self, self.known)
         return [(self.rule, n)]
 
-    def compute(self, n: int) -> Exact:
+    def compute(self, n: int) -> Coefficient:
         assert self.rule is not None
         if self.divisor is None:
             return self.rule[n]
-        if self.divisor(n) != 0:
-            return self.rule[n] / self.divisor(n)
-        if self.rule[n] != 0:
-            raise SolveError(
-                f"no solution: no coefficient of order {n} in {self.name} satisfies the equation"
-            )
-        raise SolveError(f"many solutions: the equation leaves order {n} of {self.name} free; give its value")
+        return divided(self.rule[n], self.divisor(n), self.name, n)
 
     def source(self) -> Node:
         return self.rule.source() if self._is_view() and self.rule else self
 
-    def read(self, n: int) -> Exact:
+    def read(self, n: int) -> Coefficient:
         return self.rule.read(n) if self._is_view() and self.rule and n >= self.start else self[n]
 
     def _is_view(self) -> bool:
         return self.divisor is None and isinstance(self.rule, Scaled) and self.rule.integer_twin
 
 
+def divided(c: Coefficient, divisor: Coefficient, name: str, n: int) -> Coefficient:
+    """The order n of an unknown, where its equation says that divisor times it is c."""
+    if divisor != 0:
+        return c / divisor
+    if c != 0:
+        raise SolveError(f"no solution: no coefficient of order {n} in {name} satisfies the equation")
+    raise SolveError(f"many solutions: the equation leaves order {n} of {name} free; give its value")
+
+
+class Divided(Node):
+    """x[n]/divisor(n) from order `low`: the rule of an unknown whose factor is not rational in n."""
+
+    def __init__(self, x: Node, low: int, divisor: Callable[[int], Coefficient], name: str) -> None:
+        super().__init__(low)
+        self.x, self.divisor, self.name = x, divisor, name
+
+    def edges(self) -> list[tuple[Node, int]]:
+        return [(self.x, 0)]
+
+    def signature(self) -> Sequence[Coefficient]:
+        return [self.divisor(self.low + k) for k in range(4)]
+
+    def foreign(self) -> Sequence[Kind]:
+        return kinds.foreign(self.signature())
+
+    def compute(self, n: int) -> Coefficient:
+        return divided(self.x[n], self.divisor(n), self.name, n)
+
+
 class Termwise(Node):
     """x[n]·factor(n). One coefficient can be read without paying for the fractions before it."""
 
-    def __init__(self, x: Node, factor: Callable[[int], Exact]) -> None:
+    def __init__(self, x: Node, factor: Callable[[int], Coefficient]) -> None:
         super().__init__(x.low)
         self.x, self.factor = x, factor
 
     def edges(self) -> list[tuple[Node, int]]:
         return [(self.x, 0)]
 
-    def signature(self) -> Sequence[Exact]:
+    def signature(self) -> Sequence[Coefficient]:
         return [self.factor(n) for n in range(4)]
 
-    def compute(self, n: int) -> Exact:
+    def compute(self, n: int) -> Coefficient:
         return self.x[n] * self.factor(n)
 
     def source(self) -> Node:
         return self.x.source()
 
-    def read(self, n: int) -> Exact:
+    def read(self, n: int) -> Coefficient:
         return ZERO if n < self.low else simplest(self.x.read(n) * self.factor(n))
 
 
 class Scaled(Termwise):
     """scale·x(ratio·a)."""
 
-    def __init__(self, x: Node, scale: fmpq, ratio: fmpq, integer_twin: bool = False) -> None:
+    def __init__(self, x: Node, scale: Coefficient, ratio: Coefficient, integer_twin: bool = False) -> None:
         super().__init__(x, lambda n: scale * ratio**n)
         self.scale, self.ratio = scale, ratio
         #: Whether x solves a rescaled copy of the equation of the unknown whose rule this is.
         self.integer_twin = integer_twin
+
+    def foreign(self) -> Sequence[Kind]:
+        return kinds.foreign([self.scale, self.ratio])
 
 
 def postorder(
@@ -335,6 +377,11 @@ def operands(node: Node) -> list[Node]:
     if isinstance(node, Recurrence) and node.rule is None:
         return [] if node.equation is None else [node.equation]
     return [x for x, _ in node.edges()]
+
+
+def foreign(roots: Iterable[Node]) -> list[Kind]:
+    """All that is not rational in the definitions of some series."""
+    return [c for x in postorder(roots, operands) for c in x.foreign()]
 
 
 def unsettled(node: Node) -> list[Node]:

@@ -6,7 +6,10 @@ from typing import Any
 
 from flint import fmpq_poly, fmpz_poly
 
-#: An fmpz_poly, an fmpq_poly, or a polynomial modulo a prime.
+from dsflint.numbers import general
+from dsflint.numbers.kinds import Kind
+
+#: An fmpz_poly, an fmpq_poly, one over another kind of coefficient, or one modulo a prime.
 Poly = Any
 
 BLOCK = 64
@@ -20,11 +23,13 @@ def exact_poly(terms: Sequence[Any]) -> Poly:
     try:
         return fmpz_poly(terms)
     except TypeError:
-        return fmpq_poly(terms)
+        return general.polynomial(terms)
 
 
 def multiply(f: Poly, g: Poly, n: int) -> Poly:
     """f·g below degree n, in calls to FLINT short enough for Ctrl-C."""
+    if isinstance(f, general.General) or isinstance(g, general.General):
+        return general.mul_low(f, g, n)
     if isinstance(f, fmpq_poly) or isinstance(g, fmpq_poly):
         f, g = fmpq_poly(f), fmpq_poly(g)
         return fmpq_poly(multiply(f.numer(), g.numer(), n), f.denom() * g.denom())
@@ -51,6 +56,7 @@ class OnlineProduct:
         self.f, self.g, self.poly = f, g, poly
         self.block = BLOCK
         self.horizon = 0
+        self.kind: type[Kind] | None = None
         self.memo: dict[int, Poly] = {}
 
     def aim_at(self, length: int) -> None:
@@ -61,6 +67,12 @@ class OnlineProduct:
 
     def coefficient(self, k: int) -> Any:
         f, g = self.f, self.g
+        if isinstance(kind := f[k], Kind) or isinstance(kind := g[k], Kind):
+            self.kind = type(kind)
+        if self.kind is not None:  # FLINT has no long products of these, so the sum is taken as it stands
+            half = (k + 1) // 2 if f is g else k + 1
+            total = self.kind.dot(f[:half], g[k::-1][:half])
+            return total if f is not g else 2 * total + (0 if k % 2 else f[half] * f[half])
         inside = k % self.block
         start = k - inside
         total = sum(map(mul, f[start : k + 1], g[inside::-1]))

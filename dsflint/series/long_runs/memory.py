@@ -6,11 +6,14 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from dsflint.errors import InputError
+from dsflint.numbers import kinds
 from dsflint.series.graph.nodes import Known, Node, Product
 from dsflint.series.long_runs.machine import available
 
 #: So many terms are computed before a long run, to see how they grow.
 PILOT = 64
+#: As much for other kinds of coefficient than rationals, and the least power of the order in their time.
+FIRST_STAGE, STAGE_COST = 12, 3
 #: A Python object for a term, and its place in a list.
 TERM_OVERHEAD = 64
 #: The bytes that a thread of the fast evaluator needs for each term of each node.
@@ -26,12 +29,17 @@ _OVERRIDE = "memory=GB or DSFLINT_MEMORY overrides that"
 
 def bits(x: Node, length: int) -> float:
     """The likely size of term `length`, if sizes go on as α·n·log n + β·n, or as a multiple of log n."""
+    if not isinstance(x, Known) and kinds.foreign(x.terms[-4:]):
+        # A polynomial gains both terms and digits, so its size goes as a power of n.
+        n = len(x.terms)
+        early, late = (max(c.height_bits() for c in x.terms[max(0, k - 3) : k + 1]) for k in (n // 2, n - 1))
+        return late * math.pow(max(length, n) / n, min(12, math.log2(max(1, late / max(64, early)))))
     if isinstance(x, Known) or len(x.terms) < 16:
         return 0.0
 
     def measured(n: int) -> int:
-        window = map(fmpq, x.terms[max(n - 12, n // 2) : n])
-        return max(c.p.bit_length() + c.q.bit_length() - 1 for c in window)
+        window = (fmpq(c) for c in x.terms[max(n - 12, n // 2) : n] if not isinstance(c, kinds.Kind))
+        return max((c.p.bit_length() + c.q.bit_length() - 1 for c in window), default=0)
 
     n = len(x.terms)
     quarter, half, last = measured(n // 4), measured(n // 2), measured(n)

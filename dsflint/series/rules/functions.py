@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from flint import fmpq, fmpq_series, fmpz
 
 from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, simplest
+from dsflint.numbers.kinds import in_field
 from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra
 from dsflint.series.graph.algebra import constant, product, subtract, theta
@@ -20,6 +22,7 @@ from dsflint.series.graph.nodes import (
     Scaled,
     Termwise,
     Undetermined,
+    foreign,
     unsolved,
 )
 from dsflint.series.rules import implicit
@@ -102,7 +105,7 @@ def quotient(f: Node, g: Node) -> Node:
     if algebra.is_zero(g):
         raise InputError("division by zero")
     if isinstance(g, Known) and g.precision is None and len(g.given) == 1:
-        return algebra.scale(f, 1 / fmpq(g.given[0]), -g.low)
+        return algebra.scale(f, 1 / in_field(g.given[0]), -g.low)
     v, guess = _start(g, "divide")
 
     def prepare() -> list[Exact]:
@@ -118,7 +121,7 @@ def quotient(f: Node, g: Node) -> Node:
 def power(x: Node, exponent: fmpq) -> Node:
     n = int(exponent.p)
     if isinstance(x, Known) and x.given and x.given[0] not in (1, -1):
-        if abs(n) * fmpq(x.given[0]).height_bits() > MAX_POWER_BITS:
+        if abs(n) * in_field(x.given[0]).height_bits() > MAX_POWER_BITS:
             raise InputError(f"the power {abridge(exponent)} would have over {MAX_POWER_BITS:,} bits")
     elif exponent.height_bits() > 62:
         raise InputError(f"the exponent {abridge(exponent)} is too large")
@@ -139,9 +142,8 @@ def _root(x: Node, k: int) -> Node:
         raise InputError(f"cannot {role} of a series that starts at order {v}")
 
     def prepare() -> list[Exact]:
-        c = fmpq(_leading(x, v, role))
-        root = fmpq(abs(c.p).root(k), c.q.root(k)) * (-1 if c < 0 else 1)
-        if root**k != c:
+        c = _leading(x, v, role)
+        if (root := kinds.root(c, k)) is None:
             raise InputError(f"cannot {role}: that of the leading coefficient {abridge(c)} is not rational")
         return [simplest(root)]
 
@@ -187,7 +189,7 @@ def integral(x: Node) -> Node:
     y = _helper(
         "an integral", regular.low + 1, list, lambda y: subtract(theta(y), algebra.scale(regular, 1, 1))
     )
-    return algebra.add(y, *(constant(fmpq(c) / (n + 1), n + 1) for n, c in poles.items()))
+    return algebra.add(y, *(constant(in_field(c) / (n + 1), n + 1) for n, c in poles.items()))
 
 
 def _no_poles(x: Node, role: str) -> Node:
@@ -213,7 +215,7 @@ def compose(f: Node, g: Node) -> Node:
             )
             return product(total, power(g, fmpq(f.low)))
     if isinstance(g, Known) and g.precision is None and len(g.given) == 1 and g.low == 1:
-        return f if g.given[0] == 1 else Scaled(f, fmpq(1), fmpq(g.given[0]))
+        return f if g.given[0] == 1 else Scaled(f, fmpq(1), in_field(g.given[0]))
     _require(g, 0, "the inner series of a composition")
     if algebra.is_zero(g):
         return constant(coefficient(_no_poles(f, "a series taken at 0"), 0))
@@ -232,10 +234,10 @@ def reversion(f: Node) -> Node:
         _require(f, 0, "a series to be reverted")
         if coefficient(f, 1) == 0:
             raise InputError("a series to be reverted must have a term of order 1")
-        return [simplest(1 / fmpq(coefficient(f, 1)))]
+        return [simplest(1 / in_field(coefficient(f, 1)))]
 
     a = constant(1, 1)
-    if unsolved(f):
+    if unsolved(f) or foreign([f]):
         return _helper(
             "a reversion", 1, prepare, lambda y: subtract(OnlineComposition(algebra.tail(f, 1), y), a)
         )

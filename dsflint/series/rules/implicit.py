@@ -5,30 +5,36 @@ delay d, and for n ≥ K
 
     R[n + d] = ℓ(n)·u[n] + rest[n + d],
 
-where ℓ is a rational function and `rest` reads u with a longer delay. `_Splitter` builds ℓ and
-`rest`, and R = 0 becomes the rule u[n] = −rest[n + d]/ℓ(n). A system is done one equation at a
+where `rest` reads u with a longer delay. ℓ is a rational function, plus terms such as 2ⁿ from u(2a)
+or 1/n! from a Borel transform. `_Splitter` builds ℓ and `rest`,
+ and R = 0 becomes the rule u[n] = −rest[n + d]/ℓ(n). A system is done one equation at a
 time, each seeing the rules made so far, which is Gaussian elimination on the graph.
 """
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError, SolveError
+from dsflint.numbers import general
 from dsflint.numbers.exact import abridge
+from dsflint.numbers.general import Polynomial, scaled
+from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra
 from dsflint.series.graph.algebra import ONE
 from dsflint.series.graph.composition import OnlineComposition
 from dsflint.series.graph.nodes import (
+    Divided,
     Known,
     Linear,
     Node,
     Product,
     Recurrence,
     Scaled,
+    Termwise,
     Undetermined,
     operands,
     postorder,
@@ -40,17 +46,36 @@ from dsflint.series.rules import rescale
 MOST_CANCELLATIONS = 24
 
 
+#: A factor that is not rational counts as 0 if it is at so many orders in a row.
+SAMPLES = 24
+
+_Factor = Callable[[int], Coefficient]
+
+
 @dataclass(frozen=True)
 class _Split:
-    """x[n + d] = top(n)/bottom(n)·u[n] + rest[n + d]."""
+    """x[n + d] = (top(n)/bottom(n) + the sum of `others` at n)·u[n] + rest[n + d]."""
 
-    top: fmpq_poly
-    bottom: fmpq_poly
+    top: Polynomial
+    bottom: Polynomial
     rest: Node
+    others: tuple[_Factor, ...] = ()
 
-    def lowest_terms(self) -> tuple[fmpq_poly, fmpq_poly]:
-        common = self.top.gcd(self.bottom)
+    def lowest_terms(self) -> tuple[Polynomial, Polynomial]:
+        common = general.gcd(self.top, self.bottom)
         return self.top / common, self.bottom / common
+
+    def factor(self, n: int) -> Coefficient:
+        rational = self.top(n) and in_field(self.top(n)) / self.bottom(n)
+        return in_field(sum((f(n) for f in self.others), rational))
+
+    def times(self, factor: _Factor, rest: Node) -> "_Split":
+        """The split of a series whose order n + d is factor(n) times ours."""
+        return _Split(fmpq_poly(), ONE, rest, (lambda n: factor(n) * self.factor(n),))
+
+
+def _weighted(factors: Sequence[_Factor], weight: _Factor) -> tuple[_Factor, ...]:
+    return (lambda n: weight(n) * sum(f(n) for f in factors),) if factors else ()
 
 
 class _Splitter:
@@ -88,22 +113,34 @@ class _Splitter:
         if x is self.unknown:
             return _Split(ONE, ONE, Known([]))
         if isinstance(x, Linear):
-            top, bottom, rests = fmpq_poly(), ONE, []
+            top, bottom, rests, others = fmpq_poly(), ONE, [], tuple[_Factor, ...]()
             for (y, shift), weight in x.parts.items():
                 part = self.split(y, delay - shift)
-                common = bottom * part.bottom / bottom.gcd(part.bottom)
-                extra = weight(fmpq_poly([delay - shift, 1])) * part.top * (common / part.bottom)
-                top, bottom = top * (common / bottom) + extra, common
                 rests.append((part.rest, shift, weight))
-            return _Split(top, bottom, algebra.combine(rests))
+                if part.top or part.others:
+                    w = weight(fmpq_poly([delay - shift, 1]))
+                    common = bottom * part.bottom / general.gcd(bottom, part.bottom)
+                    top, bottom = top * (common / bottom) + w * part.top * (common / part.bottom), common
+                    others += _weighted(part.others, w)
+            return _Split(top, bottom, algebra.combine(rests), others)
         first = self.unknown.start + delay
         if isinstance(x, Recurrence) and x.rule is not None and first >= x.start:
             part = self.split(x.rule, delay)
             if x.divisor is None:
                 return part
-            rest = Recurrence(x.name, first, rule=part.rest)
+            rest, below = Recurrence(x.name, first, rule=part.rest), x.divisor(fmpq_poly([delay, 1]))
             rest.divisor = x.divisor
-            return _Split(part.top, part.bottom * x.divisor(fmpq_poly([delay, 1])), rest)
+            return _Split(part.top, part.bottom * below, rest, _weighted(part.others, lambda n: 1 / below(n)))
+        if isinstance(x, Termwise):
+            part = self.split(x.x, delay)
+            later = algebra.tail(part.rest, first)
+            same = Scaled(later, x.scale, x.ratio) if isinstance(x, Scaled) else Termwise(later, x.factor)
+            return part.times(lambda n: x.factor(n + delay), same)
+        if isinstance(x, Divided) and first >= x.low:
+            part = self.split(x.x, delay)
+            return part.times(
+                lambda n: 1 / x.divisor(n + delay), Divided(part.rest, first, x.divisor, x.name)
+            )
         if isinstance(x, Product):
             # Take the leading term out of the factor that lets the other be read so early.
             f, g = (x.f, x.g) if self.delay(x.g) == delay - x.f.low else (x.g, x.f)
@@ -115,16 +152,13 @@ class _Splitter:
             return self.split(algebra.add(leading, algebra.product(later, g)), delay)
         if isinstance(x, OnlineComposition):
             return self.split(self._open(x, delay), delay)
-        if isinstance(x, Recurrence):
-            raise Undetermined(self.unknown, self.unknown.start)
-        what = "a rescaled argument" if isinstance(x, Scaled) else "a Borel or Laplace transform"
-        raise self._unsupported(what)
+        raise Undetermined(self.unknown, self.unknown.start)
 
     def _open(self, x: OnlineComposition, delay: int) -> Node:
         """f(g), written with the terms that read the unknown at `delay` in the open."""
         f, g = x.f, x.g
         if self.delay(g) == delay - (f.low - 1) * g.low or x.strict or g.low > 1:
-            # With `strict`, g[1] is 1 and the term left out is f's own.
+            # With `strict`, the term left out is f's own.
             lead = algebra.power(g, f.low)
             lead = algebra.tail(lead, f.low + 1) if x.strict else lead
             later = OnlineComposition(algebra.tail(f, f.low + 1), g, x.strict)
@@ -132,13 +166,8 @@ class _Splitter:
         slope = coefficient(g, 1)
         if slope == 0:
             return OnlineComposition(f, algebra.tail(g, 2))
-        if slope != 1:
-            raise self._unsupported("a rescaled argument")
-        return algebra.add(f, OnlineComposition(f, g, strict=True))
-
-    def _unsupported(self, what: str) -> SolveError:
-        u = self.unknown
-        return SolveError(f"order {u.start} of {u.name} is needed for itself, through {what}")
+        straight = f if slope == 1 else Scaled(f, fmpq(1), in_field(slope))
+        return algebra.add(straight, OnlineComposition(f, g, strict=True))
 
 
 def _soonest(equation: Node, candidates: Sequence[Recurrence]) -> list[tuple[_Splitter, int]]:
@@ -160,7 +189,11 @@ def _eliminate(
             break
         splitter, delay = readers[0]
         u, part = splitter.unknown, splitter.split(equation, delay)
-        if not part.top:
+        if part.others and any(map(part.factor, range(u.start, u.start + SAMPLES))):
+            rest = algebra.scale(part.rest, -1, -delay)
+            u.rule = Divided(rest, u.start, part.factor, u.name)
+            return u, u.start + delay
+        if part.others or not part.top:
             equation = part.rest
             continue
         top, bottom = part.lowest_terms()
@@ -169,16 +202,18 @@ def _eliminate(
             if better is not None:
                 equation = better
                 continue
-        weight = -bottom(fmpq_poly([-delay, 1])) / top.leading_coefficient()
-        u.divisor = top / top.leading_coefficient() if top.degree() > 0 else None
+        over = 1 / top.leading_coefficient()
+        weight = scaled(bottom(fmpq_poly([-delay, 1])), -over)
+        u.divisor = scaled(top, over) if top.degree() > 0 else None
         u.rule = algebra.without_constants_below(algebra.combine([(part.rest, -delay, weight)]), u.start)
         return u, u.start + delay
     raise Undetermined(u, u.start)
 
 
-def resonances(divisor: fmpq_poly, start: int) -> list[int]:
-    """The orders from `start` on at which a divisor vanishes."""
-    return sorted(int(root.p) for root, _ in divisor.roots() if root.q == 1 and root >= start)
+def resonances(divisor: Polynomial, start: int) -> list[int]:
+    """The orders from `start` on at which a divisor vanishes. With parameters, none are looked for."""
+    roots = divisor.roots() if isinstance(divisor, fmpq_poly) else []
+    return sorted(int(root.p) for root, _ in roots if root.q == 1 and root >= start)
 
 
 def _mixed(

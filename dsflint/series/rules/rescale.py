@@ -85,6 +85,8 @@ def _given(terms: Sequence[Exact], low: int) -> list[_Bound]:
 
 def _bounds(x: Node) -> list[_Bound] | None:
     """The bounds on x's m, or None for a node that no rescaling makes integral."""
+    if x.foreign():
+        return None
     if isinstance(x, Known) and all(isinstance(c, fmpz) for c in x.given[MOST_FRACTIONS:]):
         return _given(x.given, x.low)
     if isinstance(x, Linear):

@@ -1,0 +1,93 @@
+"""A formula as a tree, and the error that points into its text."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from dsflint.errors import InputError
+from dsflint.pickles import Stored
+
+
+@dataclass(frozen=True)
+class Tree(Stored, stored_as="Syntax"):
+    """A node of a formula.
+
+    kind           meaning
+    number         `value`
+    name           `name`
+    call           the function `name` of args
+    + *            a sum or product of args
+    neg inv        −args[0], 1/args[0]
+    ^              args[0] to the power args[1]
+    d              the derivative of args[0]; `name` is the variable, where that was written
+    at             args[0] with args[1] in the place of the variable
+    integral       ∫ args[0] d`name`, from 0 to the variable or to args[1]
+    sum product    of args[0], with the index `name` from args[1] to args[2] or without end;
+                   args[1] may be of kind `divisors`
+    apply          the operator args[0] on args[1]. An operator is made of d/ and θ, by + * neg and ^
+
+    `reading` removes the kind `beside`, args[0](args[1], …), which may be a product or an application.
+    The kinds `list` and `range` stand only among the arguments of a call that is being parsed.
+    """
+
+    kind: str
+    column: int = field(compare=False)
+    args: tuple["Tree", ...] = ()
+    name: str = ""
+    value: fmpq | None = None
+    #: The bracket that stood around it, if one did.
+    bracket: str = field(default="", compare=False)
+    #: Whether this factor followed the last with no sign between them.
+    tight: bool = field(default=False, compare=False)
+
+    def walk(self) -> Iterator["Tree"]:
+        """Every node, from the left."""
+        stack = [self]
+        while stack:
+            yield stack[-1]
+            stack += reversed(stack.pop().args)
+
+    def names(self) -> list[str]:
+        """Each name, as often as it occurs."""
+        return [t.name for t in self.walk() if t.kind == "name"]
+
+    def dummies(self) -> set[str]:
+        """The indices of its sums and products, and the variables of its definite integrals."""
+        return {
+            t.name
+            for t in self.walk()
+            if t.kind in ("sum", "product") or (t.kind == "integral" and len(t.args) == 2)
+        }
+
+
+def literal(value: int | fmpq, column: int) -> Tree:
+    """The tree of any rational number. Those of kind `number` are not negative."""
+    size = Tree("number", column, value=abs(fmpq(value)))
+    return Tree("neg", column, (size,)) if value < 0 else size
+
+
+class TextError(InputError):
+    """A mistake at one column of a line."""
+
+    def __init__(self, reason: str, column: int) -> None:
+        super().__init__(reason, column)
+        self.reason, self.column = reason, column
+
+    def pointing(self, line: str, place: str) -> InputError:
+        """The same error, with the line shown and a caret under the column."""
+        start = max(0, self.column - 50)
+        shown = re.sub(r"\s", " ", line[start : start + 72])
+        caret = " " * (self.column - start) + "^"
+        return InputError(f"{place}, column {self.column + 1}: {self.reason}\n    {shown}\n    {caret}")
+
+
+@contextlib.contextmanager
+def pointing(line: str, place: str) -> Iterator[None]:
+    """Show the line in any `TextError` that is raised."""
+    try:
+        yield
+    except TextError as error:
+        raise error.pointing(line, place) from None

@@ -1,0 +1,69 @@
+"""What it takes to solve equations that were not written with `Series.define`."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.series.evaluators.dispatch import coefficient
+from dsflint.series.graph import algebra, nodes
+from dsflint.series.graph.generated import Generated
+from dsflint.series.graph.nodes import Known, Recurrence, Undetermined
+from dsflint.series.rules import implicit
+from dsflint.series.series import Series, wrap
+
+
+def declare(name: str, low: int, head: Sequence[Coefficient], variable: str) -> Series:
+    """An unknown whose first coefficients, from order `low`, are `head`."""
+    zeros = next((n for n, c in enumerate(head) if c != 0), len(head))
+    return wrap(Recurrence(name, low + zeros, head[zeros:]), variable)
+
+
+def define_together(definitions: Iterable[tuple[Series, Series]]) -> None:
+    """Solve for the unknowns, each given with a series that must vanish."""
+    nodes = []
+    for unknown, residual in definitions:
+        assert isinstance(unknown._node, Recurrence)
+        unknown._node.equation = residual._node
+        nodes.append(unknown._node)
+    implicit.settle(*nodes)
+
+
+def terms(h: Series, start: int, stop: int) -> list[Coefficient]:
+    """h[start:stop] as the engine holds it: plain FLINT numbers, and balls rather than mpf."""
+    return h._read(range(start, stop))
+
+
+def foreign(h: Series) -> list[Kind]:
+    """All in the definition of h that is not rational."""
+    return nodes.foreign([h._node])
+
+
+def lowest_order(h: Series) -> int:
+    """An order below which h has no terms."""
+    return h._node.low
+
+
+def leading_coefficient(h: Series, orders: int = 8) -> Coefficient | None:
+    """The first that is not 0, if that is known yet and comes within so many orders."""
+    try:
+        return next(filter(None, (coefficient(h._node, h._node.low + k) for k in range(orders))), None)
+    except Undetermined:
+        return None
+
+
+def from_order(h: Series, order: int) -> Series:
+    """h, which is known to have no terms below that order. Then no work is spent on them."""
+    return h if isinstance(h._node, Known) else wrap(algebra.tail(h._node, order), h._variable)
+
+
+def known(low: int, terms: Sequence[Coefficient], precision: int | None, variable: str | None) -> Series:
+    return wrap(Known(terms, low, precision), variable)
+
+
+def generated(
+    low: int,
+    source: Callable[[int, int], Iterable[Coefficient]],
+    variable: str | None = None,
+    samples: Sequence[Coefficient] = (),
+) -> Series:
+    """The series whose orders from `start` to at least `stop` are `source(start, stop)`."""
+    return wrap(Generated(low, source, samples), variable)

@@ -1,0 +1,197 @@
+"""A system handed to the engine: its start found, its orders computed, and the result confirmed."""
+
+import contextlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from dsflint.display.typeset import Math
+from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.language.tree import Tree
+from dsflint.numbers import symbolic
+from dsflint.numbers.exact import abridge
+from dsflint.numbers.kinds import Coefficient
+from dsflint.results.solution import Problem, Solution
+from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
+from dsflint.solver import confirmation, start
+from dsflint.solver.meanings import Head, OnSeries
+from dsflint.solver.start import Heads
+from dsflint.solver.system import System
+from dsflint.solver.truncated import Ring
+
+#: How far past the order wanted an endless sum is taken, try by try.
+MARGINS = (6, 24, 96)
+#: A start is accepted if the engine gets so many orders past it.
+PROBE = 3
+#: The search for other starts is made for systems of at most so many unknowns.
+FEW_UNKNOWNS = 8
+#: So many initial values of an unknown are shown.
+MOST_SHOWN = 6
+
+
+@dataclass
+class Solver:
+    system: System
+    heads: Heads = field(default_factory=dict)
+    #: What the user should know of how the start was chosen.
+    notes: list[str] = field(default_factory=list)
+    _series: dict[str, Series] = field(default_factory=dict)
+    _cut: int = 0
+
+    def __post_init__(self) -> None:
+        search, given = start.Search(self.system, self._accepts), self.system.given
+        try:
+            self.heads = self._with_zeros()
+            others = []
+            if len(given) <= FEW_UNKNOWNS and any(0 not in values for values in given.values()):
+                others = search.others(self.heads)
+        except InputError as error:
+            outcome = search.find()
+            if outcome.heads is None:
+                raise start.explain(outcome, error) from None
+            self.heads, others = outcome.heads, outcome.remarks
+        if others:
+            listed = " or ".join(dict.fromkeys(others))
+            self.notes.append(f"There may be another solution, with {listed}; add that as a line to get it.")
+
+    def _with_zeros(self) -> Heads:
+        """The given values, and 0 for each constant term that is not given."""
+        given: dict[str, dict[int, Coefficient]] = {
+            name: values if min(values, default=0) < 0 else {0: fmpq(0)} | values
+            for name, values in self.system.given.items()
+        }
+        while True:
+            heads = {}
+            for name, values in given.items():
+                low = min(values)
+                end = next(n for n in range(low, low + len(values) + 1) if n not in values)
+                heads[name] = Head(low, [values[n] for n in range(low, end)])
+            series = self._defined(heads, max(head.end for head in heads.values()) + MARGINS[0])
+            # A value such as g''(0) without g'(0): find the one that is missing, and start again.
+            gaps = [(head.end, name) for name, head in heads.items() if len(head.terms) < len(given[name])]
+            if not gaps:
+                self._series = series
+                return heads
+            order, name = min(gaps)
+            given[name][order] = systems.terms(series[name], order, order + 1)[0]
+
+    def _defined(self, heads: Heads, cut: int) -> dict[str, Series]:
+        meaning = OnSeries(self.system.variable, heads, max(cut, MARGINS[0]) - min(0, *(h.low for h in heads.values())))
+        residuals = self.system.residuals(meaning)
+        systems.define_together([(meaning.unknowns[name], residual) for name, residual in residuals])
+        return meaning.unknowns
+
+    def _accepts(self, heads: Heads) -> list[Coefficient] | None:
+        given = self.system.given
+        if any(order >= heads[name].end for name in heads for order in given[name]):
+            return None
+        end = max(head.end for head in heads.values()) + PROBE
+        try:
+            series = self._defined(heads, end + MARGINS[0])
+            return [c for name, h in series.items() for c in systems.terms(h, heads[name].low, end)]
+        except InputError:
+            return None
+
+    def run(self, stop: int, options: Options, mod: int | None = None) -> tuple[Heads, request.Job]:
+        """The orders below `stop` of every unknown."""
+        for extra in MARGINS:
+            if not self._series or (self.system.has_endless_sum and self._cut < stop + extra - 2):
+                self._series, self._cut = self._defined(self.heads, stop + extra), stop + extra
+            try:
+                job = request.run(list(self._series.values()), stop, options, mod)
+            except PrecisionError:
+                continue
+            lows = {name: min(0, systems.lowest_order(h)) for name, h in self._series.items()}
+            return {name: Head(lows[name], job.terms(h, lows[name])) for name, h in self._series.items()}, job
+        raise InputError("each order of the solution needs far higher orders of an endless sum")
+
+    def series(self, name: str, head: Head) -> Series:
+        """The whole series. With an endless sum, more orders take a longer cut and a new solution."""
+        if not self.system.has_endless_sum:
+            return self._series[name]
+
+        def more(begin: int, stop: int) -> Iterable[Coefficient]:
+            terms = head.terms if stop <= head.end else self._confirmed(max(stop, 3 * begin // 2))[name].terms
+            return terms[begin - head.low :]
+
+        samples = list(map(symbolic.generator, self.system.parameters))
+        return systems.generated(head.low, more, self.system.variable, samples)
+
+    def _confirmed(self, stop: int) -> Heads:
+        heads, _ = self.run(stop, Options.of())
+        self.confirm(heads, None)
+        return heads
+
+    def confirm(self, heads: Heads, modulus: int | None) -> str:
+        """Put a result back into the equations. Returns what to say of that; raises if it fails."""
+        stop, exact, options = min(head.end for head in heads.values()), Ring(0), Options.of()
+        problem = None
+        for p in SPARE_PRIMES if modulus is None else [modulus]:
+            try:
+                extra = confirmation.margin(self.system, lambda n: self.run(n, options)[0], exact)
+                longer = self._continued(heads, stop + extra, p) if extra else heads
+                confirmation.confirm(self.system, longer, p, exact)
+            except InputError as error:
+                if isinstance(error, SolveError) and "differ at order" in str(error):
+                    raise
+                problem = str(error).split("\n")[0]
+                continue
+            where = " and at a random point" * bool(self.system.parameters)
+            return f"Confirmed in the equations above, modulo {abridge(p)}{where}."
+        return f"Not confirmed in the equations above: {problem}."
+
+    def _continued(self, heads: Heads, stop: int, p: int) -> Heads:
+        """`heads` and some orders more. For a long result, their residues are far cheaper than they are."""
+        further = None
+        if stop > 200:
+            with contextlib.suppress(InputError):
+                further = self.run(stop, Options.of(), p)[0]
+        further = further or self.run(stop, Options.of())[0]
+        return {n: Head(h.low, [*h.terms, *further[n].terms[len(h.terms) :]]) for n, h in heads.items()}
+
+    def reading(self) -> list[Math]:
+        """The equations as they were understood, and then the values that the solution starts from."""
+        system, values = self.system, []
+        for name, head in self.heads.items():
+            left, right = system.equations[name].sides[:2]
+            if left == Tree("name", 0, name=name) and name not in right.names() and not system.given[name]:
+                continue  # an abbreviation
+            pole = next((n for n, c in enumerate(head.terms, start=head.low) if c != 0), 0)
+            orders = [pole] if pole < 0 else range(min(head.end, MOST_SHOWN))
+            values += [start.spelled(name, n, head.terms[n - head.low], system.variable) for n in orders]
+        shown = Math(", ".join(v.text for v in values), r",\quad ".join(v.latex for v in values))
+        return [*system.formulas(), *[shown] * bool(values)]
+
+
+def solution(
+    text: str, variable: str | None, values: Mapping[str, fmpq], n: int, options: Options, mod: int | None
+) -> Solution:
+    system = System(text, variable, values)
+    solver, x, main = Solver(system), system.variable, system.main()
+    heads, job = solver.run(n + 1, options, mod)
+    if mod is None:
+        series = {name: solver.series(name, head) for name, head in heads.items()}
+    else:
+        series = {name: systems.known(*head, n + 1, x) for name, head in heads.items()}
+    facts = [f"The variable is {x}"]
+    if system.parameters:
+        several = len(system.parameters) > 1
+        facts.append(f"the parameter{'s are' if several else ' is'} {', '.join(system.parameters)}")
+    facts += [f"{name} = {abridge(value)}" for name, value in system.values.items()]
+    notes = ["; ".join(facts) + ".", *system.notes, *solver.notes]
+    if mod is None and not any(heads[main].terms):
+        notes.append(
+            f"{main} is the zero series, to this order. For another solution, give its first value that is "
+            f"not 0, as in {main}(0) = 1 or {main}'(0) = 1."
+        )
+    notes += [note for note in job.notes if "onfirmed" not in note]  # those speak of the rules alone
+    notes.append(solver.confirm(heads, job.modulus))
+    orders = range(min(head.low for head in heads.values()), n + 1)
+    title = f"{', '.join(series)} through order {x}^{n}{job.modulo}"
+    equations = {name: (line.sides[0], line.sides[1]) for name, line in system.equations.items()}
+    starts = {name: (head.low, list(head.terms)) for name, head in solver.heads.items()}
+    exponential = system.prose.exponential and mod is None
+    return Solution(
+        series, main, x, orders, title, solver.reading(), notes, exponential, Problem(equations, starts)
+    )

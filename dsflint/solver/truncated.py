@@ -1,0 +1,311 @@
+"""Truncated Laurent series, by schoolbook formulas and Newton's method on whole polynomials.
+
+Nothing here is shared with the engine, so an equation evaluated on these checks it. With symbols for
+coefficients, the same evaluation tells how a solution can start.
+"""
+
+import itertools
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq, fmpz_mod_poly_ctx, nmod_poly
+
+from dsflint.errors import InputError
+from dsflint.numbers import general, kinds
+from dsflint.numbers.general import Polynomial
+from dsflint.numbers.kinds import Coefficient
+from dsflint.series import residue
+
+#: The order at which 0 starts.
+NEVER = 10**30
+
+
+class Imprecise(InputError):
+    REASON = "the first term of a series is not known here; give more initial values"
+
+    def __init__(self) -> None:
+        super().__init__(self.REASON)
+
+
+class Ring:
+    """Exact coefficients. A series keeps `cap` orders from its first."""
+
+    #: An endless sum is refused after so many terms in a row that start no later than those before.
+    patience = 40
+
+    def __init__(self, cap: int) -> None:
+        self.cap = cap
+        #: Each root that was taken of a leading coefficient c, by (c, k).
+        self.roots: list[tuple[Coefficient, int, Coefficient]] = []
+
+    def scalar(self, c: Coefficient) -> Any:
+        return kinds.in_field(c)
+
+    def polynomial(self, scalars: list[Any]) -> Polynomial:
+        return general.polynomial(scalars)
+
+    def multiply(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
+        return general.mul_low(f, g, n)
+
+    def compose(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
+        total = self.polynomial([])
+        for c in reversed(f.coeffs()):
+            total = self.multiply(total, g, n) + self.polynomial([c])
+        return total
+
+    def inverse(self, c: Any) -> Any:
+        return 1 / c
+
+    def root(self, c: Any, k: int) -> Any:
+        if (found := kinds.root(c, k)) is None:
+            raise InputError(f"the power 1/{k} of the leading coefficient {c!r} is not rational")
+        self.roots.append((c, k, found))
+        return found
+
+    def vanish(self, c: Any, problem: str) -> None:
+        """Called with a coefficient that must be 0 for a function to be taken, and is not."""
+        raise InputError(problem)
+
+    def series(self, terms: Iterable[Coefficient], low: int = 0, end: int | None = None) -> "Truncated":
+        body = self.polynomial([self.scalar(c) for c in terms])
+        return Truncated.of(self, low, body, (low + self.cap if body else NEVER) if end is None else end)
+
+
+class Residues(Ring):
+    """Coefficients modulo a prime. Which root is meant is learnt from a run on exact coefficients."""
+
+    def __init__(self, cap: int, p: int, exact: Ring) -> None:
+        super().__init__(cap)
+        self.p, self.exact = p, exact
+        self.make: Any = (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
+
+    def scalar(self, c: Coefficient) -> Any:
+        return residue(fmpq(c) if isinstance(c, int) else c, self.p)
+
+    def polynomial(self, scalars: list[Any]) -> Polynomial:
+        return self.make(scalars)
+
+    def compose(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
+        if f.degree() * g.degree() <= 2 * n:  # as when g is a monomial
+            return f.compose(g).truncate(n)
+        return f.compose_mod(g.truncate(n), self.make([1]).left_shift(n))
+
+    def root(self, c: Any, k: int) -> Any:
+        found = {int(self.scalar(r)) for x, j, r in self.exact.roots if j == k and self.scalar(x) == int(c)}
+        if len(found) != 1:
+            raise InputError("a root is not determined modulo the prime")
+        return found.pop()
+
+
+@dataclass(frozen=True, eq=False)
+class Truncated:
+    """x^low·body + O(x^end). The body has a constant term, or else it is 0 and low is end."""
+
+    ring: Ring
+    low: int
+    body: Polynomial
+    end: int
+
+    @classmethod
+    def of(cls, ring: Ring, low: int, body: Polynomial, end: int) -> "Truncated":
+        body = body.truncate(max(0, end - low)) if len(body) > end - low else body
+        if not len(body):
+            return cls(ring, end, body, end)
+        zeros = next(k for k in itertools.count() if body[k] != 0)
+        return cls(ring, low + zeros, body.right_shift(zeros) if zeros else body, end)
+
+    @property
+    def length(self) -> int:
+        return self.end - self.low
+
+    def __bool__(self) -> bool:
+        return self.length > 0
+
+    def leading(self) -> Any:
+        if not self:
+            raise InputError("division by zero") if self.end > NEVER // 2 else Imprecise()
+        return self.body[0]
+
+    def _until(self, end: int) -> "Truncated":
+        """Cut short, or padded with zeros."""
+        return Truncated.of(self.ring, self.low, self.body, end)
+
+    def _shifted(self, k: int) -> "Truncated":
+        return Truncated(self.ring, self.low + k, self.body, self.end + k)
+
+    def _lift(self, x: Any) -> "Truncated":
+        return x if isinstance(x, Truncated) else self.ring.series([x])
+
+    def __add__(self, other: Any) -> "Truncated":
+        f, g = sorted((self, self._lift(other)), key=lambda h: h.low)
+        end = min(f.end, g.end, f.low + self.ring.cap if f else NEVER)
+        body = f.body + g.body.left_shift(g.low - f.low) if g.low < end else f.body
+        return Truncated.of(self.ring, f.low, body, end)
+
+    def __mul__(self, other: Any) -> "Truncated":
+        g = self._lift(other)
+        n, low = min(self.length, g.length), min(self.low + g.low, NEVER)
+        return Truncated.of(self.ring, low, self.ring.multiply(self.body, g.body, n), low + n)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Truncated":
+        return Truncated(self.ring, self.low, -self.body, self.end)
+
+    def __sub__(self, other: Any) -> "Truncated":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Truncated":
+        return -self + other
+
+    def __truediv__(self, other: "Truncated") -> "Truncated":
+        return self * other.inverse()
+
+    def _constant(self, scalar: Any) -> "Truncated":
+        return Truncated(self.ring, 0, self.ring.polynomial([scalar]), self.ring.cap)
+
+    def inverse(self) -> "Truncated":
+        unit, y = self._shifted(-self.low), self._constant(self.ring.inverse(self.leading()))
+        for n in _doublings(1, self.length if len(self.body) > 1 else 1):
+            y = y._until(n)
+            y = y * (2 - unit * y)
+        return y._until(self.length)._shifted(-self.low)
+
+    def __pow__(self, exponent: Any) -> "Truncated":
+        if isinstance(exponent, Truncated):
+            return (exponent * self.log()).exp()
+        p, q = int(exponent.numerator), int(exponent.denominator)
+        if not self and p > 0:
+            return self._until(min(-(-self.end * p // q), NEVER))
+        if q == 1 and (abs(p) < 2**20 or self.leading() != 1):
+            base, result = self if p >= 0 else self.inverse(), self._lift(1)
+            for bit in bin(abs(p))[2:]:
+                result = result * result * base if bit == "1" else result * result
+            return result
+        c, low = self.leading(), self.low
+        if low % q:
+            self.ring.vanish(c, f"cannot take the power 1/{q} of a series that starts at order {low}")
+        first = self._constant(self.ring.root(c, q)) ** fmpq(p) if q > 1 else self._lift(1)
+        unit = self._shifted(-low) * self._constant(self.ring.inverse(c))
+        return (first * (unit.log() * exponent).exp())._shifted(low * p // q)
+
+    def theta(self) -> "Truncated":
+        body = self.body * self.low + self.body.derivative().left_shift(1)
+        return Truncated.of(self.ring, self.low, body, self.end) if self else self
+
+    def derivative(self) -> "Truncated":
+        return self.theta()._shifted(-1)
+
+    def _termwise(self, factors: Iterable[Any]) -> "Truncated":
+        body = self.ring.polynomial(list(map(operator.mul, self.body.coeffs(), factors)))
+        return Truncated.of(self.ring, self.low, body, self.end)
+
+    def integral(self) -> "Truncated":
+        if self.end <= -1:
+            raise Imprecise
+        if self.low <= -1 and (c := self.body[-1 - self.low]) != 0:
+            self.ring.vanish(c, "the integral of a term of order -1 is a logarithm, not a series")
+        orders = itertools.count(self.low + 1)
+        return self._termwise(self.ring.scalar(fmpq(1, n or 1)) for n in orders)._shifted(1)
+
+    def _factorials(self, sign: int) -> "Truncated":
+        self._starts_from(0, "the argument of a Borel or Laplace transform cannot have negative powers")
+        if not self:
+            return self
+        steps = (self.ring.polynomial([self.ring.scalar(fmpq(n) ** sign)])[0] for n in itertools.count(1))
+        products = itertools.accumulate(steps, operator.mul, initial=self.ring.scalar(1))
+        return self._termwise(itertools.islice(products, self.low, None))
+
+    def borel(self) -> "Truncated":
+        return self._factorials(-1)
+
+    def laplace(self) -> "Truncated":
+        return self._factorials(1)
+
+    def _starts_from(self, order: int, problem: str) -> None:
+        if self.low < order:
+            self.ring.vanish(self.leading(), problem)
+
+    def _small(self, name: str) -> "Truncated":
+        self._starts_from(1, f"the argument of {name} must have constant term 0")
+        return self
+
+    def __call__(self, g: "Truncated") -> "Truncated":
+        g._starts_from(1, "the inner series of a composition must have constant term 0")
+        if not self:
+            return self._until(min(self.end * g.low, NEVER)) if self.end >= 0 or g else g.inverse()
+        n = min(self.length * g.low, g.end, self.ring.cap)
+        inner = g.body.truncate(n - g.low).left_shift(g.low) if g.low < n else self.ring.polynomial([])
+        body = self.ring.compose(self.body.truncate((n - 1) // g.low + 1), inner, n)
+        return Truncated.of(self.ring, 0, body, n) * g ** fmpq(self.low)
+
+    def _solving(self, f: "_Function", over_slope: "_Function") -> "Truncated":
+        """The y with f(y) = self, where f(y) = y + O(y²), and 1/f′ is `over_slope`."""
+        y = self
+        for n in _doublings(1, self.length):
+            y = y._until(self.low + n)
+            y = y - (f(y) - self) * over_slope(y)
+        return y
+
+    def log(self) -> "Truncated":
+        (self - 1)._starts_from(1, "the argument of log must have constant term 1")
+        return (self.derivative() / self).integral()
+
+    def exp(self) -> "Truncated":
+        return 1 + self._small("exp")._solving(
+            lambda y: (y.derivative() / (1 + y)).integral(), lambda y: 1 + y
+        )
+
+    def _cosine(self, sign: int) -> "Truncated":
+        """√(1 ∓ y²), for the sine y."""
+        return ((1 - self * self * sign).log() * fmpq(1, 2)).exp()
+
+    def _arcsine(self, sign: int) -> "Truncated":
+        return (self._small("asin or asinh").derivative() / self._cosine(sign)).integral()
+
+    def _arctangent(self, sign: int) -> "Truncated":
+        return (self._small("atan or atanh").derivative() / (1 + self * self * sign)).integral()
+
+    def _sine(self, sign: int) -> "Truncated":
+        return self._small("this function")._solving(lambda y: y._arcsine(sign), lambda y: y._cosine(sign))
+
+    def lambertw(self) -> "Truncated":
+        return self._small("LambertW")._solving(lambda w: w * w.exp(), lambda w: (-w).exp() / (1 + w))
+
+    def reversion(self) -> "Truncated":
+        self._small("reversion").leading()
+        if self.low > 1:
+            raise InputError("a series to be reverted must have a term of order 1")
+        over = self._constant(self.ring.inverse(self.leading()))
+        f = self * over
+        return over._shifted(1)._until(f.end)._solving(f, lambda y: f.derivative()(y).inverse())
+
+    def function(self, name: str) -> "Truncated":
+        """The function of that name in the language."""
+        sign = -1 if name.endswith("h") else 1
+        match name.removesuffix("h"):
+            case "sin":
+                return self._sine(sign)
+            case "cos":
+                return self._sine(sign)._cosine(sign)
+            case "tan":
+                sine = self._sine(sign)
+                return sine / sine._cosine(sign)
+            case "asin":
+                return self._arcsine(sign)
+            case "atan":
+                return self._arctangent(sign)
+        if not hasattr(self, name):
+            raise InputError(f"{name} has no series with rational coefficients")
+        found: Truncated = getattr(self, name)()
+        return found
+
+
+_Function = Callable[[Truncated], Truncated]
+
+
+def _doublings(start: int, stop: int) -> list[int]:
+    """Precisions for Newton's method, each at most twice the last."""
+    return [*_doublings(start, (stop + 1) // 2), stop] if stop > start else []

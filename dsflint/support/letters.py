@@ -1,0 +1,27 @@
+"""Names in LaTeX."""
+
+import re
+import unicodedata
+
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "  # noqa: SIM905
+        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
+        strict=True,
+    )
+)
+
+
+def latex_name(name: str) -> str:
+    """Greek where it is Greek, and trailing digits as a subscript."""
+    stem = name.rstrip("0123456789").rstrip("_") or name
+    index = name[len(stem) :].lstrip("_")
+    stem = GREEK.get(stem, stem)
+    if stem in GREEK.values():
+        latex = "\\" + stem
+    else:
+        spelled = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", stem))
+        latex = re.sub("[^A-Za-z0-9_]", "?", spelled).replace("_", r"\_")
+        latex = latex if len(latex) == 1 else rf"\mathit{{{latex}}}"
+    return f"{latex}_{{{index}}}" if index else latex
