@@ -60,7 +60,9 @@ def bind(function: Callable[..., Any], words: Words, namespace: Namespace, **giv
             wanted = f"one of {', '.join(verbs.choices(p))}" if verbs.choices(p) else name
             raise InputError(f"{function.__name__} needs {wanted}")
     kinds = {key: (known.get(key) or others or known[key]).annotation for key in texts}
-    return Call(function, given | {key: value(text, key, kinds[key], namespace) for key, text in texts.items()}, out)
+    return Call(
+        function, given | {key: value(text, key, kinds[key], namespace) for key, text in texts.items()}, out
+    )
 
 
 def path(text: str, namespace: Namespace) -> Any:

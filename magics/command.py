@@ -34,7 +34,12 @@ def interpret(words: Words, namespace: Namespace) -> Call:
             return bind(verbs.FUNCTIONS[verb], line, namespace)
         raise _no_subject(line.plain, verb, namespace)
     if isinstance(subject, dsflint.Theory) and (verb or "series") in verbs.METHODS:
-        if verb is None and line.plain and line.plain[0].isidentifier() and line.plain[0] not in (namespace or {}):
+        if (
+            verb is None
+            and line.plain
+            and line.plain[0].isidentifier()
+            and line.plain[0] not in (namespace or {})
+        ):
             raise _stray(line.plain[0], "verb", [*verbs.METHODS, *verbs.OF_SERIES])
         subject = _with_values(subject, line, verbs.METHODS[verb or "series"], namespace)
         return bind(getattr(subject, verb or "series"), line, namespace)
@@ -60,11 +65,15 @@ def _no_subject(plain: list[str], verb: str | None, namespace: Namespace) -> Inp
         if re.search(r"[^\W\d].*[-+*^(]", word) and not word.startswith(("[", "{")):
             return InputError(f'{word} is no theory; a kernel is written in D and in quotes, as "D*(D+2)"')
     others = ", a series, or a file's name" * (verb in verbs.OF_SERIES)
-    return InputError(f'name a theory for {verb or "series"}: scalar, yukawa or a kernel such as "D*(D+2)"{others}')
+    return InputError(
+        f'name a theory for {verb or "series"}: scalar, yukawa or a kernel such as "D*(D+2)"{others}'
+    )
 
 
 def _is_file(name: str) -> bool:
-    return bool(_FILE.fullmatch(name)) or (read_number(name) is None and os.path.isfile(os.path.expanduser(name)))
+    return bool(_FILE.fullmatch(name)) or (
+        read_number(name) is None and os.path.isfile(os.path.expanduser(name))
+    )
 
 
 def _take_theory(line: Words, namespace: Namespace) -> dsflint.Theory | None:

@@ -1,11 +1,10 @@
 """Python expressions on a line, evaluated so that their arithmetic stays exact."""
 
-from collections.abc import Iterable
 import ast
 import math
 import operator
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,20 +1,18 @@
 """%ds and %%ds."""
 
-import dsflint
-from IPython.core.magic import no_var_expand
-from dsflint.results.base import Result
-from . import exact
-from .arguments import Call, bind
 import traceback
 from typing import Any
 
 from IPython.core.error import UsageError
-from IPython.core.magic import needs_local_scope
+from IPython.core.magic import needs_local_scope, no_var_expand
 
+import dsflint
 from dsflint.display.typeset import printable
 from dsflint.errors import InputError
+from dsflint.results.base import Result
 
-from . import command, verbs, words
+from . import command, exact, verbs, words
+from .arguments import Call, bind
 
 _CELL_HELP = """Solve the equations in the cell, one a line, through order N.
 
@@ -43,7 +41,11 @@ def register(shell: Any) -> None:
             name = words.take_name(found)
             if cell is not None and found[:1] == ["theory"]:
                 name = name or words.variable_name("".join(found[1:]), "theory")
-                call = Call(getattr(dsflint.Theory, "from_equations"), {"text": cell, "name": name}, None)
+                call = Call(
+                    vars(dsflint.Theory)["from_equations"].__get__(None, dsflint.Theory),
+                    {"text": cell, "name": name},
+                    None,
+                )
             elif cell is not None:
                 call = bind(verbs.FUNCTIONS["solve"], words.sort(found), namespace, equations=cell)
             elif not found or "help" in found or "--help" in found:

@@ -1,6 +1,5 @@
 """The `dsflint` command. Exit status: 0, 1 for a failed check, 2 for a mistake, 130 for Ctrl-C."""
 
-from .arguments import bind
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from dsflint.errors import InputError
 from dsflint.results.base import Result
 
 from . import command, verbs, words
+from .arguments import bind
 
 _FLAGS = "\n\nFlags:\n  --full      Print every row and every digit.\n  --version   Print the version."
 

@@ -25,7 +25,9 @@ OF_SERIES: dict[str, Callable[..., Any]] = {
     if inspect.isfunction(x) and [*inspect.signature(x).parameters][:1] == ["series"]
 }
 #: Verbs that need no subject.
-FUNCTIONS: dict[str, Callable[..., Any]] = {name: _PUBLIC[name] for name in ("paper", "trees", "solve", "load")}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    name: _PUBLIC[name] for name in ("paper", "trees", "solve", "load")
+}
 VERBS = FUNCTIONS | OF_SERIES | METHODS
 
 #: The order of the help. A verb that is not named here is listed last.
@@ -85,14 +87,18 @@ def help_text(command: str, verb: str | None = None) -> str:
 
 
 def _verbs_by_purpose() -> list[str]:
-    groups = {purpose: [name for name in names.split() if name in VERBS] for purpose, names in _PURPOSES.items()}
+    groups = {
+        purpose: [name for name in names.split() if name in VERBS] for purpose, names in _PURPOSES.items()
+    }
     groups["More"] = [name for name in VERBS if not any(name in names for names in groups.values())]
     rows = []
     for purpose, names in groups.items():
         rows += ["", f"  {purpose}"] * bool(names)
         for name in names:
             summary = _doc(OF_SERIES.get(name, VERBS[name])).split("\n")[0].replace("`", "")
-            rows.append(textwrap.fill(summary, 79, initial_indent=f"    {name:13}", subsequent_indent=" " * 17))
+            rows.append(
+                textwrap.fill(summary, 79, initial_indent=f"    {name:13}", subsequent_indent=" " * 17)
+            )
     return rows
 
 

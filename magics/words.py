@@ -2,11 +2,10 @@
 
 import keyword
 import os
-from collections.abc import Callable
-from typing import Any
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from dsflint.errors import InputError
 
@@ -36,7 +35,9 @@ def expanded(line: str, evaluate: Callable[[str], Any]) -> str:
             break
         elif match := _EXPANSION.match(line, position):
             piece = match[0]
-            is_path = word.startswith(("out=", "checkpoint=")) or word.startswith(("/", "~", "./")) or line[match.end() :].startswith(".")
+            is_path = (
+                word.startswith(("out=", "checkpoint=", "/", "~", "./")) or line[match.end() :][:1] == "."
+            )
             text += _written_in(piece, match[1] or match[2], is_path and "(" not in word, evaluate)
             position += len(piece)
             continue

@@ -27,7 +27,7 @@ AIRY_LIKE = "0 0 1/2 0 0 1/20"
 
 def terms(text, count, low=0, **options):
     r = solve(text, max(1, count + low - 1), **options)
-    assert "Confirmed in the equations" in repr(r)
+    assert "Confirmed modulo" in repr(r)
     return Series(r)[low : low + count]
 
 
@@ -238,8 +238,9 @@ STYLES = {
               "at": "compose(y, x*({}))", "sum": "(Σ_{{k=1}}^{{2}} k ({}))", "f": "{f}(x ({}))"},
     "oeis": {"y": "y(x)", "d": "({})'", "θ": "(x*d/dx ({}))", "∫": "(Integral ({}) dx)", "*": "({})*({})",
              "at": "compose(y(x), x*({}))", "sum": "(Sum_{{k=1..2}} k*({}))", "f": "{f}(x*({}))"},
-    "mathematica": {"y": "y[x]", "d": "D[{}, x]", "θ": "(x D[{}, x])", "∫": "Integrate[{}, x]", "*": "({}) ({})",
-                    "at": "compose[y, x ({})]", "sum": "Sum[k ({}), {{k, 1, 2}}]", "f": "{F}[x ({})]"},
+    "mathematica": {"y": "y[x]", "d": "D[{}, x]", "θ": "(x D[{}, x])", "∫": "Integrate[{}, x]",
+                    "*": "({}) ({})", "f": "{F}[x ({})]",
+                    "at": "compose[y, x ({})]", "sum": "Sum[k ({}), {{k, 1, 2}}]"},
     "pari": {"y": "y", "d": "deriv({})", "θ": "(x*deriv({}))", "∫": "intformal({})", "*": "({})*({})",
              "at": "subst(y, x, x*({}))", "sum": "sum(k=1, 2, k*({}))", "f": "{f}(x*({}))"},
 }  # fmt: skip
@@ -253,7 +254,7 @@ def unary(kind, inner):
         return UNARY[kind](value), lambda style: style[kind].format(text(style))
     if kind in ("-", "²"):
         return (
-            -value if kind == "-" else value** 2,
+            -value if kind == "-" else value**2,
             lambda s: f"-({text(s)})" if kind == "-" else f"({text(s)})²",
         )
     return getattr(X * value, kind)(), lambda style: style["f"].format(text(style), f=kind, F=kind.title())

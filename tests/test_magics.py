@@ -133,7 +133,7 @@ def test_help(ipython, capsys):
     value(ipython, "%ds help")
     value(ipython, "%ds help series")
     shown = capsys.readouterr().out
-    assert "%ds [THEORY] [VERB]" in shown and "form=conv|chain|operator" in shown
+    assert "%ds [SUBJECT] [VERB]" in shown and "form=conv|chain|operator" in shown
     assert max(map(len, shown.split("\n"))) <= 80
     assert "Verbs:" in ipython.object_inspect("%ds")["docstring"]
 

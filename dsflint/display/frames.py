@@ -1,12 +1,12 @@
 """A table as a pandas DataFrame."""
 
-from dsflint.numbers.kinds import Kind
 from typing import Any
 
 from dsflint.display.page import NUMBERS, Cell, Table
 from dsflint.display.render import plain
 from dsflint.errors import InputError
 from dsflint.numbers.exact import simplest
+from dsflint.numbers.kinds import Kind
 from dsflint.numbers.ordinary import ordinary
 
 

@@ -1,6 +1,5 @@
 """What a result shows, apart from how it is drawn."""
 
-from dsflint.numbers.kinds import Kind
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -9,6 +8,7 @@ from flint import fmpq, fmpz
 
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.kinds import Kind
 from dsflint.pickles import Stored
 
 NUMBERS = (int, fmpz, fmpq)

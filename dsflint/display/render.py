@@ -1,10 +1,8 @@
 """A page as text, HTML or LaTeX."""
 
-from dsflint.numbers.kinds import foreign
-import re
-from dsflint.numbers.kinds import Kind
 import html
 import itertools
+import re
 import shutil
 import sys
 import textwrap
@@ -16,6 +14,7 @@ from dsflint.display import prose, typeset
 from dsflint.display.page import NUMBERS, Cell, Drawing, Illustrated, Page, Table
 from dsflint.display.typeset import Math, latex_text, printable
 from dsflint.numbers.exact import abridge
+from dsflint.numbers.kinds import Kind, foreign
 
 _NOTEBOOK_WIDTH = 110
 _PAPER_WIDTH = 66
@@ -46,7 +45,9 @@ class _View:
         self.rows = [None if i is None else self.table.row(i) for i in shown]
         self.under = [() if i is None else self.table.under.get(i, ()) for i in shown]
         columns = list(zip(*filter(None, self.rows), strict=True))
-        self.numeric = [any(isinstance(cell, NUMBERS) for cell in column) and not foreign(column) for column in columns]
+        self.numeric = [
+            any(isinstance(cell, NUMBERS) for cell in column) and not foreign(column) for column in columns
+        ]
         self.numeric = self.numeric or [False] * len(self.table.columns)
         short = [column for column in columns if not any(map(_is_long, column))]
         room = width - sum(max(map(_breadth, column)) + 2 for column in short)
@@ -209,7 +210,7 @@ def as_latex(page: Page) -> str:
     view = _View(page, _PAPER_WIDTH)
 
     def show(cell: Cell) -> str:
-        if isinstance(cell, NUMBERS) or isinstance(cell, Kind):
+        if isinstance(cell, (*NUMBERS, Kind)):
             return typeset.number(cell, view.digits).latex
         if isinstance(cell, Math) and view.typesets(cell):
             return cell.latex

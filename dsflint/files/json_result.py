@@ -1,13 +1,12 @@
 """The .json file, which holds everything that a result shows."""
 
-from dsflint import pickles
-from dsflint.numbers.kinds import Kind, foreign
 import json
 from collections.abc import Iterator
 from typing import Any
 
 from flint import fmpq, fmpz
 
+from dsflint import pickles
 from dsflint.display.page import NUMBERS, Page, Table
 from dsflint.display.progress import Passes
 from dsflint.display.render import plain
@@ -15,6 +14,7 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.files.reading import Grid, Value
 from dsflint.numbers.exact import simplest
+from dsflint.numbers.kinds import Kind, foreign
 
 #: Version 2 adds coefficients that are not rational. A table without any is still written as version 1.
 JSON_VERSION = 2
@@ -45,10 +45,15 @@ def write(page: Page, table: Table) -> Iterator[str]:
         "facts": page.facts,
         "columns": list(map(plain, table.columns)),
     }
-    yield json.dumps(head, indent=1, ensure_ascii=False, default=_encoded).removesuffix("\n}") + ',\n "rows": ['
+    yield (
+        json.dumps(head, indent=1, ensure_ascii=False, default=_encoded).removesuffix("\n}") + ',\n "rows": ['
+    )
     for i, row in enumerate(table.rows()):
         # Numbers are strings, as most JSON readers would round them.
-        cells = [c if isinstance(c, Kind) else plain(c) if isinstance(c, NUMBERS) else {"text": plain(c)} for c in row]
+        cells = [
+            c if isinstance(c, Kind) else plain(c) if isinstance(c, NUMBERS) else {"text": plain(c)}
+            for c in row
+        ]
         yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False, default=_encoded)}"
     yield "\n ]\n}\n"
 

@@ -1,6 +1,5 @@
 """What the readers share: text out of bytes, and exact numbers out of text."""
 
-from dsflint.numbers.kinds import Kind
 import codecs
 import re
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
+from dsflint.numbers.kinds import Kind
 
 Value = Exact | Kind | str
 

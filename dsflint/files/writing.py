@@ -1,11 +1,10 @@
 """A table, unabridged, as CSV, a b-file or LaTeX."""
 
-import sys
-from dsflint.numbers.kinds import Kind
 import csv
 import io
 import math
 import re
+import sys
 from collections.abc import Iterator, Sequence
 
 from flint import fmpz
@@ -16,6 +15,7 @@ from dsflint.display.render import plain
 from dsflint.display.typeset import Math, latex_text, to_ascii
 from dsflint.errors import InputError
 from dsflint.numbers.exact import abridge, simplest
+from dsflint.numbers.kinds import Kind
 
 OEIS_DIGITS = 1000
 #: The digits on a line of LaTeX's article class, and those that the gap between two columns would hold.
@@ -47,7 +47,7 @@ def as_b_file(page: Page, table: Table) -> Iterator[str]:
     for row in table.rows():
         if not all(isinstance(cell, NUMBERS) for cell in row):
             raise InputError(
-                "a .txt file is a b-file, for whole numbers and fractions alone; save this as .json, .csv or .tex"
+                "a .txt file is a b-file, for exact numbers alone; save this as .json, .csv or .tex"
             )
         yield " ".join(map(plain, row)) + "\n"
 

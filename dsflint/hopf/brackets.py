@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from dsflint.errors import InputError
-from dsflint.language.syntax import TextError
+from dsflint.language.tree import TextError
 from dsflint.numbers.exact import whole
 from dsflint.support import cache
 

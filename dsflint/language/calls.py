@@ -1,7 +1,7 @@
 """The arguments of diff, integrate, sum and the like, in the orders that other systems give them."""
 
-from dataclasses import replace
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dsflint.language import functions
 from dsflint.language.tree import TextError, Tree

@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
-from dsflint.numbers.exact import abridge
+from dsflint.numbers.exact import abridge, factorial
 
 #: Each kind of value has a method of the same name for these, or does without.
 METHODS = (
@@ -30,7 +30,7 @@ def whole_argument(x: fmpq, role: str, least: int, most: int) -> fmpz:
 
 
 def _factorial(n: fmpq) -> fmpz:
-    return fmpz.fac_ui(int(whole_argument(n, "a factorial", 0, MOST_FACTORIAL)))
+    return factorial(int(whole_argument(n, "a factorial", 0, MOST_FACTORIAL)))
 
 
 def _binomial(x: fmpq, k: fmpq) -> fmpq:
@@ -38,9 +38,9 @@ def _binomial(x: fmpq, k: fmpq) -> fmpq:
     if count * x.height_bits() > 20 * MOST_FACTORIAL:
         raise InputError("this binomial coefficient is too large")
     if x.q == 1:
-        return fmpq((x.p - count + 1).rising(count), fmpz.fac_ui(count)) if count >= 0 else fmpq()
+        return fmpq((x.p - count + 1).rising(count), factorial(count)) if count >= 0 else fmpq()
     falling = math.prod(x.p - i * x.q for i in range(count))
-    return fmpq(falling, x.q**count * fmpz.fac_ui(count)) if count >= 0 else fmpq()
+    return fmpq(falling, x.q**count * factorial(count)) if count >= 0 else fmpq()
 
 
 def _arithmetic(name: str, function: Callable[[fmpz], fmpz]) -> Callable[[fmpq], fmpz]:
@@ -62,7 +62,8 @@ OF_NUMBERS: dict[str, tuple[int, Callable[..., Any]]] = {
 #: Names that are as often those of unknowns or parameters. They are functions only of what has no unknown.
 SHARED = {
     "sigma": "sigma", "σ": "sigma", "phi": "eulerphi", "φ": "eulerphi", "mu": "moebius", "μ": "moebius",
-    "tau": "numdiv", "τ": "numdiv", "Gamma": "gamma", "Γ": "gamma", "zeta": "zeta", "Zeta": "zeta", "ζ": "zeta",
+    "tau": "numdiv", "τ": "numdiv", "Gamma": "gamma", "Γ": "gamma",
+    "zeta": "zeta", "Zeta": "zeta", "ζ": "zeta",
 }  # fmt: skip
 #: These are functions even where they lack their brackets, and so can name no unknown.
 RESERVED = (

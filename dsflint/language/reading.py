@@ -175,7 +175,7 @@ class Reader:
             raise TextError(f"{index} is in use already, so it cannot be the index here", tree.column)
         if tree.kind == "integral" and index != self.variable and self._mentions_outer(body):
             raise TextError(
-                f"the integrand must be a series in {index} alone; take {self.variable} and its series outside",
+                f"the integrand must be a series in {index} alone; take the rest outside",
                 body.column,
             )
         ends = [self.read(limit) for limit in limits]

@@ -61,7 +61,7 @@ class _Writer:
                 terms = _joined([self.write(t, ("+", "sum", "product")) for t in args], " + ", " + ")
                 return Math(terms.text.replace("+ -", "- "), terms.latex.replace("+ -", "- "))
             case "neg":
-                inner = self.write(args[0], _LOOSE)
+                inner = self.write(args[0], (*_LOOSE, "apply", "sum", "product"))
                 inner = _bracketed(inner) if inner.text.startswith("-") else inner
                 return Math("-" + inner.text, "-" + inner.latex)
             case "*":
@@ -72,7 +72,11 @@ class _Writer:
                 text = f"{base.text}^{exponent.text if plain else _bracketed(exponent).text}"
                 return Math(text, f"{{{base.latex}}}^{{{exponent.latex}}}")
             case "d":
-                inner = self.write(args[0]) if base_name(tree) in self.unknowns else _bracketed(self.write(args[0]))
+                inner = (
+                    self.write(args[0])
+                    if base_name(tree) in self.unknowns
+                    else _bracketed(self.write(args[0]))
+                )
                 return Math(inner.text + "'", inner.latex + "'")
             case "at":
                 return self._composition(*args)

@@ -4,12 +4,12 @@ import math
 import operator
 import re
 from fractions import Fraction
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, cast
 
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
-from dsflint.numbers.kinds import Kind
+from dsflint.numbers.kinds import Coefficient, Kind
 
 Exact: TypeAlias = fmpz | fmpq
 #: What a user may pass for a number. sympy's and Sage's rationals are taken too.
@@ -20,14 +20,14 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _DECIMAL = re.compile(rf"([-+]?)(?=\.?[0-9])({_DIGITS})?(?:\.({_DIGITS})?)?(?:[eE]([-+]?[0-9]{{1,9}}))?")
 
 
-def simplest(x: int | Exact) -> Exact:
-    """`x` as a plain fmpz if it is whole, else as a plain fmpq. Another kind of coefficient stays as it is."""
+def simplest(x: int | Exact | Kind) -> Exact:
+    """`x` as a plain fmpz if it is whole, else as a plain fmpq. Another kind stays as it is."""
     if type(x) is fmpz:
         return x
     if isinstance(x, fmpq):
         x = x if type(x) is fmpq else fmpq(x)
         return x.p if x.q == 1 else x
-    return x if isinstance(x, Kind) else fmpz(x)
+    return cast(Exact, x) if isinstance(x, Kind) else fmpz(x)
 
 
 def as_rational(value: Any) -> fmpq | None:
@@ -86,12 +86,16 @@ def _quote(value: object) -> str:
     return repr(value)[:60] if number is None else abridge(number)
 
 
+def factorial(n: int) -> fmpz:
+    return fmpz(1).rising(n)
+
+
 def counted(n: int, noun: str) -> str:
     """A count and its noun, as in "1 loop" or "2,000 loops"."""
     return f"{n:,} {noun}{'s' * (n != 1)}"
 
 
-def abridge(x: int | Exact, width: int = 40) -> str:
+def abridge(x: Coefficient, width: int = 40) -> str:
     """`x` whole if it fits in about `width` characters, else its ends and its number of digits.
 
     >>> abridge(fmpz(7) ** 6000, 35)

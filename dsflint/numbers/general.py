@@ -1,5 +1,6 @@
 """Polynomials in one variable over any kind of coefficient. Those over the rationals are FLINT's own."""
 
+import functools
 import itertools
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -101,11 +102,8 @@ class General:
 
     def __call__(self, x: Any) -> Any:
         """The value at a coefficient or at a polynomial."""
-        lift = (lambda c: polynomial([c])) if isinstance(x, General | fmpq_poly) else (lambda c: c)
-        total: Any = lift(fmpz())
-        for c in reversed(self.terms):
-            total = total * x + lift(c)
-        return total
+        terms = [polynomial([c]) for c in self.terms] if isinstance(x, General | fmpq_poly) else self.terms
+        return functools.reduce(lambda total, c: total * x + c, reversed(terms))
 
     def truncate(self, n: int) -> Polynomial:
         return polynomial(self.terms[: max(0, n)])

@@ -36,7 +36,7 @@ def value_at(x: Any, top: Sequence[Exact], bottom: Sequence[Exact] = (), low: in
         import numpy as np
 
         return np.array([value_at(y, top, bottom, low) for y in x.ravel().tolist()]).reshape(x.shape)
-    point = x if isinstance(x, Kind) else _exactly(x)
+    point: Any = x if isinstance(x, Kind) else _exactly(x)
     if kinds.foreign([point, *top]):
         if point is None or isinstance(x, float):
             kinds.require_numbers(top, "a value at an inexact point")

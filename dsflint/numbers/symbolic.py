@@ -12,7 +12,7 @@ from flint import fmpq, fmpz
 
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import sage
-from dsflint.numbers.exact import abridge, as_rational, rational, simplest
+from dsflint.numbers.exact import abridge, as_rational, factorial, rational, simplest
 from dsflint.numbers.kinds import Coefficient, Kind, in_field, require_numbers, root
 from dsflint.numbers.ordinary import ordinary
 from dsflint.support.letters import latex_name
@@ -51,7 +51,7 @@ def zeta(k: int) -> Coefficient:
     """
     if k % 2:
         return generator(f"zeta({k})")
-    return (2 * generator("pi")) ** k * (abs(fmpq.bernoulli(k)) / (2 * fmpz.fac_ui(k)))
+    return (2 * generator("pi")) ** k * (abs(fmpq.bernoulli(k)) / (2 * factorial(k)))
 
 
 def from_polynomials(names: Names, top: Mpoly, bottom: Mpoly | None = None) -> Coefficient:
@@ -90,7 +90,6 @@ class Symbolic(Kind):
 
     It adds, multiplies and divides with its like and with exact numbers, and `sympy.sympify` takes it.
 
-    >>> from dsflint import parameter
     >>> c = parameter("c")
     >>> x = (c**2 - 1) / (2 * c + 2)
     >>> x, x.subs(c=5)
@@ -161,7 +160,7 @@ class Symbolic(Kind):
 
     def factors(self) -> list[tuple["Symbolic", int]]:
         """The irreducible factors, with their powers: negative for those of the denominator."""
-        parts = [(self._top, 1), *[(self._bottom, -1)] * (self._bottom is not None)]
+        parts = [(f, sign) for f, sign in ((self._top, 1), (self._bottom, -1)) if f]
         return [(from_polynomials(self._names, f), sign * k) for g, sign in parts for f, k in g.factor()[1]]
 
     def root(self, k: int) -> Coefficient | None:
@@ -271,7 +270,7 @@ class Symbolic(Kind):
 
     @classmethod
     def in_sage(cls, coefficients: Sequence[Coefficient]) -> list[Any]:
-        """The values in one polynomial ring of Sage's, or its field of fractions. ζ(3) is called zeta3 there."""
+        """In a polynomial ring, or its field of fractions. ζ(3) is called zeta3 there."""
         sage.require()
         from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
         from sage.rings.rational_field import QQ

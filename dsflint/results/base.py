@@ -1,8 +1,8 @@
 """The behaviour that all results share."""
 
-from dataclasses import replace
 import os
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 from dsflint.display import frames, render

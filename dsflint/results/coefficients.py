@@ -1,6 +1,5 @@
 """A table of the coefficients of γ(a), in the paper's normalisation."""
 
-from dsflint.numbers.kinds import Kind, in_field
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.kinds import Coefficient, Kind, in_field
 from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
@@ -23,7 +23,7 @@ from dsflint.series import Series, rescaled
 class Column(Stored):
     """The numbers c[first], c[first + 1], …, indexed by their order. A slice keeps that indexing."""
 
-    values: Sequence[Exact]
+    values: Sequence[Coefficient]
     first: int = 1
 
     @overload
@@ -37,7 +37,8 @@ class Column(Stored):
             return [self[k] for k in range(*ends, n.step or 1)]
         if not self.first <= (n := operator.index(n)) < stop:
             raise PrecisionError(f"n = {n} is outside this table, which has n = {self.first} to {stop - 1}")
-        return ordinary(self.values[n - self.first])
+        found: Exact = ordinary(self.values[n - self.first])
+        return found
 
     def __len__(self) -> int:
         return len(self.values)
@@ -93,7 +94,10 @@ class Coefficients(Result, Column):
             len(self),
             lambda i: [i + 1, *(values[i] for _, values in columns)],
         )
-        facts: dict[str, object] = {"slope": self.slope if isinstance(self.slope, Kind) else str(self.slope), "modulus": self.modulus and str(self.modulus)}
+        facts: dict[str, object] = {
+            "slope": self.slope if isinstance(self.slope, Kind) else str(self.slope),
+            "modulus": self.modulus and str(self.modulus),
+        }
         return Page(
             self.title,
             [*self.formulas, (_normalisation(self.slope), "")],

@@ -1,6 +1,5 @@
 """`load`: a table from a file."""
 
-from dsflint.numbers import symbolic
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,7 +13,8 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.files import formats
 from dsflint.files.reading import Value
-from dsflint.numbers.exact import Exact, rational, whole
+from dsflint.numbers import symbolic
+from dsflint.numbers.exact import Exact, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
@@ -54,7 +54,7 @@ class Loaded(Result):
         numbers = [value for value in values if not isinstance(value, str)]
         if not self._counts_orders or len(numbers) < len(self._rows):
             raise InputError("this table is not one number for each order; its cells are in r.rows")
-        return Column(numbers, int(self._rows[0][0]))
+        return Column(numbers, int(str(self._rows[0][0])))
 
     @cached_property
     def _coefficients(self) -> Column:

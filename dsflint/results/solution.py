@@ -4,14 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flint import fmpz
-
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds, symbolic
-from dsflint.numbers.exact import abridge, simplest
+from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
@@ -86,7 +84,7 @@ class Solution(Result, Mapping[str, Series]):
         def row(i: int) -> list[Coefficient]:
             n = self._orders[i]
             cells = [systems.terms(self[name], n, n + 1)[0] for name in names]
-            counts = [simplest(self._as_series()[n] * fmpz.fac_ui(max(0, n)))] if counting else []
+            counts = [simplest(self._as_series()[n] * factorial(max(0, n)))] if counting else []
             return [n, *cells, *counts]
 
         headings = [typeset.symbol("order" if "n" in self._series else "n"), *map(typeset.symbol, names)]

@@ -235,7 +235,8 @@ class Series(Elementary, Stored):
     def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Series":
         """This series with values for some of its parameters. A value may have parameters too.
 
-        >>> from dsflint import a, parameter
+        >>> from dsflint import a
+        >>> from dsflint.numbers.symbolic import parameter
         >>> ((1 + a) ** parameter("r")).subs(r="1/2")[:4]
         [1, 1/2, -1/8, 1/16]
         """

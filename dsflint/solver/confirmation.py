@@ -28,7 +28,7 @@ def _cap(heads: Mapping[str, Head]) -> int:
     return max(head.end for head in heads.values()) - min(0, *(head.low for head in heads.values())) + 4
 
 
-def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Ring) -> int:
+def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Ring, p: int) -> int:
     """The further orders with which a wrong last coefficient of any unknown is seen. `exact` learns roots."""
     last = max(TRIAL, *(head.low + 1 for head in heads_below(TRIAL + 1).values()))
     for extra in MARGINS:
@@ -36,7 +36,7 @@ def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exa
         exact.cap = _cap(heads)
         if not exact.roots and _takes_roots(system):
             _differences(system, exact, heads)
-        ring = Residues(exact.cap, SPARE_PRIMES[0], exact)
+        ring = Residues(exact.cap, p, exact)
 
         def is_seen(name: str) -> bool:
             low, terms = heads[name]  # noqa: B023

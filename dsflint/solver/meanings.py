@@ -92,7 +92,7 @@ class OnTruncated(Meaning):
                     raise Imprecise
                 self.ring.vanish(
                     change.leading(),
-                    f"the terms of this {tree.kind} do not start ever later, so order {change.low} has no end",
+                    f"the terms of this {tree.kind} do not start ever later, so it is no formal series",
                 )
         return found
 

@@ -77,7 +77,9 @@ class Solver:
             given[name][order] = systems.terms(series[name], order, order + 1)[0]
 
     def _defined(self, heads: Heads, cut: int) -> dict[str, Series]:
-        meaning = OnSeries(self.system.variable, heads, max(cut, MARGINS[0]) - min(0, *(h.low for h in heads.values())))
+        meaning = OnSeries(
+            self.system.variable, heads, max(cut, MARGINS[0]) - min(0, *(h.low for h in heads.values()))
+        )
         residuals = self.system.residuals(meaning)
         systems.define_together([(meaning.unknowns[name], residual) for name, residual in residuals])
         return meaning.unknowns
@@ -129,7 +131,7 @@ class Solver:
         problem = None
         for p in SPARE_PRIMES if modulus is None else [modulus]:
             try:
-                extra = confirmation.margin(self.system, lambda n: self.run(n, options)[0], exact)
+                extra = confirmation.margin(self.system, lambda n: self.run(n, options)[0], exact, p if modulus is None else SPARE_PRIMES[0])
                 longer = self._continued(heads, stop + extra, p) if extra else heads
                 confirmation.confirm(self.system, longer, p, exact)
             except InputError as error:
@@ -138,8 +140,8 @@ class Solver:
                 problem = str(error).split("\n")[0]
                 continue
             where = " and at a random point" * bool(self.system.parameters)
-            return f"Confirmed in the equations above, modulo {abridge(p)}{where}."
-        return f"Not confirmed in the equations above: {problem}."
+            return f"Confirmed modulo {abridge(p)}{where}, in the equations above."
+        return f"Not confirmed: {problem}."
 
     def _continued(self, heads: Heads, stop: int, p: int) -> Heads:
         """`heads` and some orders more. For a long result, their residues are far cheaper than they are."""

@@ -116,7 +116,9 @@ class Search:
         """A power series if there is one, and otherwise a series with a pole."""
         outcome = self._explore(self._initial(0))
         first = Outcome(outcome.heads, outcome.open, outcome.remarks or self.irrational[: not outcome.heads])
-        for low in sorted({self.lowest, *range(-DEEPEST_POLE, 0)} - {0}, key=lambda n: (n != self.lowest, -n)):
+        for low in sorted(
+            {self.lowest, *range(-DEEPEST_POLE, 0)} - {0}, key=lambda n: (n != self.lowest, -n)
+        ):
             if outcome.heads is not None or outcome.open or self._initial(low) == self._initial(0):
                 break
             outcome = self._explore(self._initial(low))
@@ -160,7 +162,9 @@ class Search:
     def _widened(self, state: Heads, window: int) -> Heads:
         ends = {name: head.end + window for name, head in self._fixed(state).items()}
         terms = {name: list(head.terms) for name, head in state.items()}
-        for order in range(min(head.end for head in state.values()), max(ends.values())):  # so that a later order has a later symbol
+        for order in range(
+            min(head.end for head in state.values()), max(ends.values())
+        ):  # so that a later order has a later symbol
             for name, head in state.items():
                 if head.end <= order < ends[name]:
                     given = self.system.given[name]
@@ -249,7 +253,10 @@ class Search:
                 for _, residual in self.system.residuals(OnTruncated(self.system.variable, ring, state)):
                     found += [residual.leading()] if residual else []
                     self.lowest = min(self.lowest, residual.low) if residual else self.lowest
-                    if found and self._urgency(found[-1]) <= (min(h.end for h in self._fixed(state).values()), 1):
+                    if found and self._urgency(found[-1]) <= (
+                        min(h.end for h in self._fixed(state).values()),
+                        1,
+                    ):
                         break  # no other can be simpler
         except _Zero as zero:
             found.append(zero.args[0])
@@ -267,7 +274,9 @@ class Search:
         found = []
         for factor in (f for f, times in c.factors() if times > 0 and _symbols(f)) if _symbols(c) else ():
             symbols = _symbols(factor)
-            polynomials = {s: factor.coefficients(s) for s in sorted(symbols, key=lambda s: (-self.orders[s], s))}
+            polynomials = {
+                s: factor.coefficients(s) for s in sorted(symbols, key=lambda s: (-self.orders[s], s))
+            }
             linear = [s for s, terms in polynomials.items() if len(terms) == 2]
             if not linear:
                 if len(symbols) > 1:

@@ -1,8 +1,7 @@
 """The user's text, read as equations, initial values and definitions."""
 
-from dsflint.errors import unknown_option
-from collections import Counter
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, unknown_word
+from dsflint.errors import InputError, unknown_option
 from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Meaning, Value
 from dsflint.language.prose import Clause
@@ -77,7 +76,8 @@ class System:
             if name is None:
                 others = f"for the unknowns {', '.join(names)}" if names else "with no unknown"
                 raise InputError(
-                    f"line {line.clause.number} is an equation too many {others}; the variable is {self.variable}"
+                    f"line {line.clause.number} is an equation too many {others}; "
+                    f"the variable is {self.variable}"
                 )
             self.equations[name] = line
         self.given: dict[str, dict[int, Coefficient]] = {name: {} for name in names}
@@ -109,7 +109,9 @@ class System:
         lines = _without_definitions([line for line in lines if line not in conditions])
         kept = {_condition(side)[0] for line in conditions for side in line.sides[:-1]}
         mentions = Counter(n for line in (*lines, *conditions) for side in line.sides for n in side.names())
-        while len(lines) > 1 and (line := next((x for x in lines if self._is_value(x, kept, mentions)), None)):
+        while len(lines) > 1 and (
+            line := next((x for x in lines if self._is_value(x, kept, mentions)), None)
+        ):
             with line.blamed():
                 if line.sides[0].name in self.values:
                     raise TextError("this value is given twice", line.sides[0].column)
@@ -172,7 +174,7 @@ class System:
             self.given[name] |= found
 
     def main(self) -> str:
-        """The unknown of most interest: the subject, or the first whose equation is more than an abbreviation."""
+        """The unknown of most interest: the subject, or the first that is more than an abbreviation."""
         real = [
             name
             for name, line in self.equations.items()

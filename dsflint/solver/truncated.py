@@ -155,10 +155,10 @@ class Truncated:
         return Truncated(self.ring, self.low, -self.body, self.end)
 
     def __sub__(self, other: Any) -> "Truncated":
-        return self + -other
+        return self + -self._lift(other)
 
     def __rsub__(self, other: Any) -> "Truncated":
-        return -self + other
+        return -self + self._lift(other)
 
     def __truediv__(self, other: "Truncated") -> "Truncated":
         return self * other.inverse()
@@ -189,7 +189,7 @@ class Truncated:
             self.ring.vanish(c, f"cannot take the power 1/{q} of a series that starts at order {low}")
         first = self._constant(self.ring.root(c, q)) ** fmpq(p) if q > 1 else self._lift(1)
         unit = self._shifted(-low) * self._constant(self.ring.inverse(c))
-        return (first * (unit.log() * exponent).exp())._shifted(low * p // q)
+        return (first * (unit.log() * self._lift(exponent)).exp())._shifted(low * p // q)
 
     def theta(self) -> "Truncated":
         body = self.body * self.low + self.body.derivative().left_shift(1)

@@ -1,8 +1,8 @@
 """`Theory`: a kernel, and one thin method for each verb."""
 
-from dsflint.numbers import kinds
 from dsflint.display.typeset import number
 from dsflint.model.kernel import Kernel
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Number
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs

@@ -25,7 +25,7 @@ LOCK = threading.RLock()
 LARGE = 200
 
 
-def coefficient(x: Node, n: int) -> Exact:
+def coefficient(x: Node, n: int) -> kinds.Coefficient:
     compute({x: n + 1})
     return x.read(n)
 

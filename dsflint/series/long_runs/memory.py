@@ -33,7 +33,7 @@ def bits(x: Node, length: int) -> float:
         # A polynomial gains both terms and digits, so its size goes as a power of n.
         n = len(x.terms)
         early, late = (max(c.height_bits() for c in x.terms[max(0, k - 3) : k + 1]) for k in (n // 2, n - 1))
-        return late * math.pow(max(length, n) / n, min(12, math.log2(max(1, late / max(64, early)))))
+        return int(late) * math.pow(max(length, n) / n, min(12, math.log2(max(1, late / max(64, early)))))
     if isinstance(x, Known) or len(x.terms) < 16:
         return 0.0
 

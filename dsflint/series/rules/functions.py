@@ -64,7 +64,7 @@ def _start(x: Node, role: str) -> tuple[int, Undetermined | None]:
         raise type(error)(f"cannot {role}: {error}") from None
 
 
-def _leading(x: Node, order: int, role: str) -> Exact:
+def _leading(x: Node, order: int, role: str) -> kinds.Coefficient:
     if (c := coefficient(x, order)) == 0:
         raise InputError(f"cannot {role}: the series does not start at order {order}")
     return c
