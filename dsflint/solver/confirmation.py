@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Mapping
 
 from dsflint.errors import InputError, SolveError
-from dsflint.series import SPARE_PRIMES, failure
+from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnTruncated
 from dsflint.solver.system import System
 from dsflint.solver.truncated import Residues, Ring, Truncated

@@ -131,13 +131,20 @@ class Solver:
         problem = None
         for p in SPARE_PRIMES if modulus is None else [modulus]:
             try:
-                extra = confirmation.margin(self.system, lambda n: self.run(n, options)[0], exact, p if modulus is None else SPARE_PRIMES[0])
+                extra = confirmation.margin(
+                    self.system,
+                    lambda n: self.run(n, options)[0],
+                    exact,
+                    p if modulus is None else SPARE_PRIMES[0],
+                )
                 longer = self._continued(heads, stop + extra, p) if extra else heads
                 confirmation.confirm(self.system, longer, p, exact)
             except InputError as error:
                 if isinstance(error, SolveError) and "differ at order" in str(error):
                     raise
                 problem = str(error).split("\n")[0]
+                if "is refused" in problem:
+                    problem = f"{'the' if modulus else 'each spare'} prime divides a denominator"
                 continue
             where = " and at a random point" * bool(self.system.parameters)
             return f"Confirmed modulo {abridge(p)}{where}, in the equations above."
