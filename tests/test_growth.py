@@ -42,7 +42,7 @@ def test_catalan_numbers():
     assert repr(pickle.loads(pickle.dumps(r))) == repr(r)
 
 
-@pytest.mark.parametrize(("theory", "n", "digits"), [(scalar, 60, 5), (scalar, 300, 28), (yukawa, 50, 4)])
+@pytest.mark.parametrize(("theory", "n", "digits"), [(scalar, 60, 5), (scalar, 300, 28), (yukawa, 30, 2)])
 def test_a_saved_table_agrees_with_the_theory(theory, n, digits, tmp_path):
     theory.series(n).save(tmp_path / "g.txt")
     r, exact = growth(str(tmp_path / "g.txt"), digits=50), theory.growth(digits=60)

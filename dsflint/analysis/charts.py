@@ -93,7 +93,7 @@ def growth_chart(
     base, shift, sigma = _shown(law.base), _shown(law.power), _shown(law.factorials - 1)
     gamma = r"\Gamma(n)" if shift == "0" else rf"\Gamma(n {'' if shift[0] == '-' else '+'}{shift})"
     gamma += {"0": "", "-1": "/n!"}.get(sigma, rf"\,(n!)^{{{sigma}}}")
-    shape = rf"{short(law.constant, 5)} \cdot {base if base.isdigit() else f'({base})'}^n\,{gamma}"
+    shape = rf"{_shown(law.constant)} \cdot {base if base.isdigit() else f'({base})'}^n\,{gamma}"
     shape = r"\pm " * law.alternates + shape + r" + \ldots" * (len(laws) > 1)
     panel = Panel(f"${symbol}$ over its asymptotic form", curves)
     return Chart(rf"{title}: ${symbol} \sim {shape}$", f"{unit} $n$", [panel], (0, last), whole_x=True)

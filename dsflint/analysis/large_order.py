@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz_poly
 
-from dsflint.analysis.extrapolation import BEHIND, CHANCE, Run, agreed, ladder, recognise
+from dsflint.analysis.extrapolation import BEHIND, CAUTION, CHANCE, Run, agreed, ladder, recognise
 from dsflint.analysis.subject import Coefficient
 from dsflint.errors import InputError
 from dsflint.numbers.balls import Ball, arb, arb_poly, bits_for, log2, working
@@ -29,8 +29,10 @@ FEWEST_BITS = 4
 #: A series that has the form gives at least a bit for every so many terms. One that gives less has something
 #: else in it, and is refused unless that leaves `PLENTY` bits.
 TERMS_PER_BIT, PLENTY = 5, 20
-#: σ is recognised more readily than the rest, since no base would settle after a wrong one.
-SIGMA_CHANCE = 0.2
+#: A fraction is tried this readily where a later step will test it: no base settles after a wrong σ.
+TRIAL_CHANCE = 0.2
+#: A wrong power adds at least this many times its error to that of the constant: a third of it, with caution.
+LEVERAGE = CAUTION / 3
 
 
 class NoLaw(InputError):
@@ -93,22 +95,24 @@ class _Fit:
 
     def factorials(self) -> tuple[Found, Callable[[Run], Ball]]:
         ratio = cache(lambda n: self.rise(self.log, n, 2) / self.rise(self.log_factorial, n, 2))
-        return self.settle(lambda run: run.limit(list(map(ratio, run.orders))), chance=SIGMA_CHANCE)
+        return self.settle(lambda run: run.limit(list(map(ratio, run.orders))), chance=TRIAL_CHANCE)
 
     def slopes(self, run: Run, sigma: Ball) -> list[Ball]:
         """The rise of log(c_n/(n!)^σ) in a step, which is step·log base + (power − 1)·(that of log n) + …"""
         return [self.rise(self.log, n) - sigma * self.rise(self.log_factorial, n) for n in run.orders]
 
-    def base(self, sigma: Callable[[Run], Ball]) -> tuple[Found, Callable[[Run], Ball]]:
+    def base(
+        self, sigma: Callable[[Run], Ball], chance: float = CHANCE
+    ) -> tuple[Found, Callable[[Run], Ball]]:
         return self.settle(
-            lambda run: (run.limit(self.slopes(run, sigma(run))) / self.orders.step).exp(), relative=True
+            lambda run: (run.limit(self.slopes(run, sigma(run))) / self.orders.step).exp(), True, chance
         )
 
-    def law(self, count: int, mixing: Sequence[fmpq] = (fmpq(1),)) -> Law:
+    def law(self, count: int, mixing: Sequence[fmpq] = (fmpq(1),), chance: float = CHANCE) -> Law:
         """With c_0 … c_(count−1). The terms may have been multiplied by Σ_j mixing[j] (1 − base·x)ʲ."""
         step = self.orders.step
         factorials, sigma = self.factorials()
-        base, b = self.base(sigma)
+        base, b = self.base(sigma, chance)
         rise_of_log = cache(lambda n: arb(fmpq(n, n - step)).log())
 
         def power_of(run: Run) -> Ball:
@@ -117,7 +121,7 @@ class _Fit:
                 [(x - level) / rise_of_log(n) for x, n in zip(slopes, run.orders, strict=True)]
             )
 
-        power, p = self.settle(power_of)
+        power, p = self.settle(power_of, chance=chance)
         amplitudes = cache(
             lambda run: _unmixed(self.amplitudes(run, sigma(run), b(run), p(run), count), p(run), mixing)
         )
@@ -176,7 +180,17 @@ def _most(orders: range, bits: int) -> int:
 
 
 def _single(terms: Sequence[Coefficient], orders: range, count: int, bits: int) -> list[Law]:
-    return [_Fit(terms, orders, _most(orders, bits)).law(count)]
+    fit = _Fit(terms, orders, _most(orders, bits))
+    law = fit.law(count)
+    if law.bits < PLENTY:
+        # From few terms, the constant is the sharpest test of the base and the power.
+        trial = fit.law(count, chance=TRIAL_CHANCE)
+        simplicity = math.prod(int(x.q) ** 2 for x in (trial.base, trial.power) if isinstance(x, fmpq))
+        if trial.bits > law.bits and trial.constant.rad() * simplicity < LEVERAGE * CHANCE * abs(
+            trial.constant
+        ):
+            return [trial]
+    return [law]
 
 
 def _pair(terms: Sequence[Coefficient], orders: range, count: int, bits: int) -> list[Law]:
@@ -265,6 +279,7 @@ def _why(terms: Sequence[Coefficient], orders: range) -> str:
     if not all(terms[n] * terms[n + 2 * orders.step] > 0 for n in late):
         return "their signs do not settle, as happens when the nearest singularities are a complex pair"
     return (
-        "extrapolations of constant · base^n · (n!)^(σ-1) · Γ(n + power) share no digit. The terms may be "
-        "too few, or hold logarithms, exp(√n), or several singularities at about the same distance"
+        "extrapolations of constant · base^n · (n!)^(σ-1) · Γ(n + power) do not agree. The terms may be "
+        "too few, or hold logarithms, exp(√n), or several singularities at about the same distance. If guess "
+        "finds an equation, its series has as many terms as are needed"
     )

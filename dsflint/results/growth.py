@@ -111,7 +111,8 @@ class FittedGrowth(Growth):
                 rows.append((label + " σ" if name == "factorials" else label, cell, error))  # type: ignore[operator]
         notes = [
             "Found from the coefficients h_n alone, with c_0 = 1. A rational was recognised, not derived: it "
-            "fits with digits to spare. An error is an estimate, from extrapolations of different terms."
+            "fits with digits to spare. An error is that of the number before it is rounded: an estimate, "
+            "from extrapolations of different terms."
         ]
         if self.step > 1:
             notes.append(f"This holds for n = {self.residue} mod {self.step}, and the other terms are zero.")
