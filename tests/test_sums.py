@@ -130,3 +130,13 @@ def test_five_hundred_terms():
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         resum(FACTORIALS, **options)
+
+
+def test_arcs_of_poles_do_not_spoil_a_lateral_sum():
+    r = yukawa.resum(60, a=-4, side="above", digits=10)
+    s = mpmath.sqrt(2 * mpc(-4, 1e-20))  # (1), continued
+    true = mpmath.findroot(
+        lambda x: s / mpmath.sqrt(4 * mpmath.pi) - mpmath.exp(((x + 2) / s) ** 2) * mpmath.erfc((x + 2) / s),
+        r.value,
+    )
+    assert abs(r.value - true) < r.error < 1e-3

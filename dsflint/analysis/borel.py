@@ -25,7 +25,8 @@ SURVEYED = 60
 PREDICTED = 3
 #: Below so many levels, the first approximants may agree with each other and all be wrong.
 FEW_LEVELS = 10
-#: A pole may be this many times further from its singularity than it moves when terms are dropped.
+#: A pole may be this many times further from its singularity than it moves when terms are dropped; or
+#: more in a long fraction, whose poles lie so thick that each has a neighbour by chance.
 BLUR = 5
 #: The digits of the first quadrature. More are worked for only if the approximants agree to these.
 FIRST_DIGITS = 14
@@ -131,14 +132,20 @@ class Borel:
         poles = self.poles(depth)
         if depth == len(self.levels("pade")) and self._is_whole("pade"):
             return poles, list(map(Singularity, poles))
-        earlier, stable = self.poles(max(0, depth - 2 - depth // 8)), []
+        earlier = [self.poles(max(0, depth - 2 - depth // part)) for part in (8, 4)]
+        stable = []
         with working(64):
             for t in poles:
-                u = min(earlier, key=lambda u: log2(abs(t - u)), default=0)
-                if abs(t - u) < abs(t) / 4:
-                    blur = min(laplace.WIDEST / 2, BLUR * float(abs(t - u) / abs(t)))
-                    # Pairs of poles crowd round a branch point on the real axis, and stand for it.
-                    stable.append(Singularity(acb(t.real) if abs(t.imag) < abs(t) * blur else t, blur))
+                nearest = [min(x, key=lambda u: log2(abs(t - u)), default=0) for x in earlier]
+                moves = [float(abs(t - u) / abs(t)) for u in nearest]
+                if moves[0] < 1 / 4:
+                    blur = min(laplace.WIDEST, max(moves) * max(BLUR, depth / 3))
+                    # Arcs of poles spread from the branch points on the real axis, and stand for them.
+                    real = acb(abs(t) * t.real.mid().sgn())
+                    on_axis = t.real.mid() != 0 and abs(laplace.angle(t, real)) < blur
+                    stable.append(
+                        Singularity(real, 0.0) if on_axis else Singularity(t, min(blur, laplace.WIDEST / 2))
+                    )
         return poles, stable
 
     @cached_property

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from dsflint.numbers.balls import Ball, acb, arb, log2
 
 #: A wedge reaches no further than this from the direction of a, so that exp(−u) still falls quickly.
-WIDEST = 1.0
+WIDEST = 1.4
 #: Angles under this are rounding errors.
 NO_ANGLE = 1e-9
 #: A singularity that is nearer than this to the ray costs digits, not time.
