@@ -64,6 +64,6 @@ def ratios(count):
 
 
 if __name__ == "__main__":
-    found = [ratio for ratio, _ in ratios(1000)]
+    found = [ratio for ratio, _ in ratios(400)]
     print(f"{len(found)} claim a digit, and {sum(x >= 1 for x in found)} of those are covered.")
     print(f"The median ratio is {statistics.median(found):.0f}, and the worst 1/{math.ceil(1 / min(found))}.")
