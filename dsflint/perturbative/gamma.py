@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from dsflint import equations
 from dsflint.display.typeset import Math
@@ -11,6 +11,8 @@ from dsflint.equations import S, Sides
 from dsflint.errors import InputError
 from dsflint.model.calculus import typeset_identity
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.numbers import kinds
+from dsflint.numbers.exact import Exact
 from dsflint.series import Series, a, rescaled
 from dsflint.support import cache
 
@@ -64,3 +66,15 @@ def normalised(kernel: Kernel, form: str | None = None) -> Series:
 def to_gamma(g: Series, kernel: Kernel) -> Series:
     """γ(a) = p Σ G_n (−a/p²)ⁿ, which is (2) and (4)."""
     return rescaled(g, fmpq(kernel.slope), -1 / fmpq(kernel.slope) ** 2)
+
+
+def rational_kernel(model: Kernel, verb: str = "this") -> tuple[list[Exact], list[Exact], Exact]:
+    """N, M and s, where the theory is N(D) G = −a M(D) G^(1+s) with rational numbers; or else a refusal.
+
+    The lists run from the constant term up. N(0) = 0, N′(0) ≠ 0 and M(0) = 1.
+
+    >>> rational_kernel(YUKAWA)
+    ([0, 2, 1], [1], -2)
+    """
+    kinds.require_rationals([*model.coefficients, model.s], verb)
+    return list(model.coefficients), [fmpz(1)], model.s
