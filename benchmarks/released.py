@@ -22,6 +22,7 @@ for line in {timed!r}:
     shell.run_cell(line).raise_error()
 print(time.perf_counter() - start)
 """
+BYTECODE = tempfile.TemporaryDirectory()
 LOAD = ["%load_ext dsflint"]
 WARM = [*LOAD, "%ds scalar 300 evaluator=fast"]
 #: The job, the lines that come first, those that are timed, and how often.
@@ -39,7 +40,12 @@ JOBS = [
 
 def run(checkout: Path, before: list[str], timed: list[str]) -> float:
     command = [sys.executable, "-c", SCRIPT.format(before=before, timed=timed)]
-    env = os.environ | {"PYTHONPATH": str(checkout)}
+    # Both run from bytecode, as an installed package does.
+    env = os.environ | {
+        "PYTHONPATH": str(checkout),
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": BYTECODE.name,
+    }
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=True)
     return float(done.stdout.split()[-1])
