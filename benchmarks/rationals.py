@@ -52,7 +52,8 @@ JOBS = [
 
 def on_flint(job: Callable[[fmpq_series], fmpq_series], n: int) -> list:
     with borrowed("cap", n + 1):
-        return job(fmpq_series([0, 1], prec=n + 1)).coeffs()
+        result = job(fmpq_series([0, 1], prec=n + 1))
+    return [result[k] for k in range(n)]
 
 
 def long_product(evaluator: str) -> list:
@@ -67,7 +68,7 @@ def main() -> None:
     for name, n, ours, theirs, script in JOBS:
         terms, found = ours(n), []
         flint = seconds(lambda n=n, theirs=theirs, found=found: found.append(on_flint(theirs, n)), repeats=2)
-        assert terms == found[0][:n], "python-flint disagrees with dsflint"
+        assert terms == found[0], "python-flint disagrees with dsflint"
         pari = peers.pari_series(script, n, terms[-2] + terms[-1], patience=flint)
         peer = ("python-flint", flint) if flint <= pari else ("PARI/GP", pari)
         compare(f"`{name}`, {n:,}", seconds(lambda n=n, ours=ours: ours(n)), *peer)

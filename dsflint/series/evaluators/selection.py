@@ -38,7 +38,7 @@ def flint_seconds(nodes: Sequence[Node], need: Need, at_once: bool = False) -> f
         bits, fractions = memory.bits(x, n), _has_fractions(x)
         rounds = 3 if at_once else math.log2(max(2, n / (4 if fractions else 32))) if len(nodes) > 1 else 1
         if not isinstance(x, Product):
-            return n * (2e-6 + 1e-10 * bits * fractions)
+            return n * (1e-6 + (1e-6 + 1e-10 * bits) * fractions)
         if fractions:  # each needs a gcd, and a common denominator doubles the sizes
             return n * (2e-5 + (5e-9 * bits + 1e-11 * math.pow(bits, 1.4)) * rounds)
         return n * (2e-6 + 1e-5 * (len(nodes) > 1) + 2.5e-9 * bits * rounds)

@@ -7,7 +7,7 @@ import itertools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -32,6 +32,8 @@ from dsflint.series.long_runs.options import Options
 __all__ = ["Plan", "modulo", "run", "warm_up"]
 
 _T = TypeVar("_T")
+#: Called with a row, the index of a term, and the terms from there on.
+Deliver: TypeAlias = Callable[[int, int, list[Exact]], None]
 #: A job of so many primes and steps first computes PILOT terms, to see how far cancellation beats the bound.
 LARGE = 1000, 2048
 PILOT = 384
@@ -46,12 +48,12 @@ class _Outgrown(Exception):
 def run(
     plan: Plan,
     known: Mapping[int, int],
-    deliver: Callable[[int, int, list[Exact]], None],
+    deliver: Deliver,
     options: Options,
     checkpoint: Checkpoint | None,
     report: Report,
 ) -> None:
-    """Call deliver(row, first term, terms), in order, for all beyond the `known` terms of each output."""
+    """Deliver, in order, all beyond the `known` terms of each output."""
     # A guess must be checked on every term, and a resumed run does not see them all.
     tighter = None if checkpoint or max(known.values()) > PILOT else _tightened(plan, report)
     if tighter:
@@ -91,7 +93,7 @@ def _tightened(plan: Plan, report: Report) -> Plan | None:
 def _run(
     plan: Plan,
     known: Mapping[int, int],
-    deliver: Callable[[int, int, list[Exact]], None],
+    deliver: Deliver,
     options: Options,
     checkpoint: Checkpoint | None,
     report: Report,
