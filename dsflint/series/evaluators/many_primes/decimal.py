@@ -13,6 +13,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
+from dsflint.series.evaluators.many_primes.background import own_threads
 from dsflint.series.evaluators.many_primes.interpreter import STOP
 from dsflint.series.evaluators.many_primes.native import entry
 from dsflint.series.evaluators.many_primes.program import Table
@@ -38,16 +39,13 @@ def strings(numbers: Iterable[fmpz], threads: int) -> Iterator[str]:
     signal = np.zeros(2, np.int64)
     _converted([fmpz(1) << CHUNK], signal)  # any compiling is done in this thread, where Ctrl-C can stop it
     waiting: collections.deque[futures.Future[list[str]]] = collections.deque()
-    with futures.ThreadPoolExecutor(threads, "dsflint") as executor:
-        try:
-            for batch in _batches(numbers):
-                waiting.append(executor.submit(_converted, batch, signal))
-                if len(waiting) > threads:
-                    yield from waiting.popleft().result()
-            while waiting:
+    with own_threads(threads, signal) as executor:
+        for batch in _batches(numbers):
+            waiting.append(executor.submit(_converted, batch, signal))
+            if len(waiting) > threads:
                 yield from waiting.popleft().result()
-        finally:
-            signal[STOP] = 1
+        while waiting:
+            yield from waiting.popleft().result()
 
 
 def _batches(numbers: Iterable[fmpz]) -> Iterator[list[fmpz]]:

@@ -15,7 +15,7 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.evaluators.many_primes import bound, reconstruct, residues
-from dsflint.series.evaluators.many_primes.background import PATIENCE, in_background
+from dsflint.series.evaluators.many_primes.background import PATIENCE, in_background, own_threads
 from dsflint.series.evaluators.many_primes.denominators import Denominators
 from dsflint.series.evaluators.many_primes.interpreter import STEP, STOP
 from dsflint.series.evaluators.many_primes.plan import Plan, Tier
@@ -218,10 +218,10 @@ def _executor(
 ) -> Iterator[tuple[futures.Executor, int]]:
     """An executor and how many tasks to keep in it. On the way out, nothing of ours is left running."""
     executor, workers = options.executor, options.workers
-    own = None
+    own = contextlib.ExitStack()
     if executor is None:
         workers = options.threads
-        executor = own = futures.ThreadPoolExecutor(workers, "dsflint")
+        executor = own.enter_context(own_threads(workers, signal))
         window = 2 * workers
     elif hasattr(executor, "get_executor"):  # a Dask client
         window = workers or 2 * max(1, sum(executor.nthreads().values()))
@@ -240,8 +240,7 @@ def _executor(
         signal[STOP] = 1
         for future in running:
             future.cancel()
-        if own is not None:
-            own.shutdown(cancel_futures=True)
+        own.close()
 
 
 def modulo(tape: Tape, p: int, rows: Sequence[int], report: Report) -> list[list[int]]:
