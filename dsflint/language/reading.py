@@ -79,7 +79,7 @@ class Reader:
 
     def _refuse_power_of_function(self, before: Tree, part: Tree) -> None:
         """g^2(x) is a square to some, an iterate or a derivative to others."""
-        name = base_name(before.args[0]) if before.kind == "^" else ""
+        name = base_name(before.args[0]) if before.kind == "^" and not before.args[0].bracket else ""
         if (
             name in self.unknowns
             and part.tight
@@ -276,12 +276,12 @@ class Reader:
     def _takes_only_bracket(self, operator: Tree, rest: list[Tree]) -> bool:
         """d/dx (g^2) h is the derivative of g² alone, as a function's argument ends with its bracket."""
         bare = not operator.bracket and all(t.kind in ("d/", "neg", "^", "number") for t in operator.walk())
-        if not (bare and rest[0].bracket and self._has_unknown(rest[0]) and any(map(self._varies, rest[1:]))):
+        if not (bare and rest[0].bracket and any(map(self._varies, rest[1:]))):
             return False
-        self.notes.append(
-            f"d/d{self.variable} acts on the bracket after it alone. For more, put all of it in one bracket."
-        )
-        return True
+        alone = self._has_unknown(rest[0])  # nobody asks for the derivative of a bracket such as (1 + x)
+        reach = "the bracket after it alone" if alone else "all the rest of its term"
+        self.notes.append(f"d/d{self.variable} acts on {reach} here. To say otherwise, write (…)'.")
+        return alone
 
     def _refuse_idle_derivative(self, term: Tree) -> None:
         """In d/dx x + g the derivative was hardly meant to stop at the +."""

@@ -41,7 +41,7 @@ def value_at(x: Any, top: Sequence[Exact], bottom: Sequence[Exact] = (), low: in
         if point is None or isinstance(x, float):
             kinds.require_numbers(top, "a value at an inexact point")
             return _horner(top, x) * x**low
-        return ordinary(general.polynomial(top)(point) * point**low)
+        return ordinary(general.General(list(top) or [0])(point) * point**low)
     if point is None:
         above, below = _horner(top, x), _horner(bottom or [fmpq(1)], x)
         return above / below * x**low

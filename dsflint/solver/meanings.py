@@ -1,11 +1,12 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
@@ -63,7 +64,9 @@ class OnTruncated(Meaning):
         total: Truncated = self.lifted(self.combined(tree.kind, [x for _, x, _ in self.early(tree, indices)]))
         return total + self.ring.series([], end=self.ring.cap + total.low * (tree.kind == "product"))
 
-    def early(self, tree: Tree, indices: Indices) -> list[tuple[int, Value, int]]:
+    def early(
+        self, tree: Tree, indices: Indices, report: Callable[[float], None] = lambda _: None
+    ) -> list[tuple[int, Value, int]]:
         """The terms of an endless sum or product that matter below the cap: each index, its term, and
         the order at which that starts, or for a product first differs from 1."""
         body, span = tree.args[0], self.span(tree, indices)
@@ -81,6 +84,7 @@ class OnTruncated(Meaning):
             term = self.value(rest if factors else body, inner)
             change = term - 1 if tree.kind == "product" else term
             if change.low < self.ring.cap:
+                report(max(0, change.low) / self.ring.cap)
                 found.append((k, self.times(self(weight, inner), term) if factors else term, change.low))
             late = late + 1 if change.low >= self.ring.cap and k >= turn else 0
             if late == LATE_TERMS + 8 * (not change):  # a term that cancels may be one of a pattern
@@ -175,11 +179,13 @@ class OnSeries(Meaning):
         scout = OnTruncated(self.variable, Ring(self.cut), self.heads)
         neutral, terms = int(tree.kind == "product"), []
         scout.steps = self.steps
-        early = scout.early(tree, indices)
-        self.steps = scout.steps
-        for k, _, start in early:
-            term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
-            terms.append(neutral + systems.from_order(term - neutral, start))
+        with progress(f"writing out a {tree.kind}") as report:
+            early = scout.early(tree, indices, lambda fraction: report(fraction / 2))
+            self.steps = scout.steps
+            for k, _, start in early:
+                term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
+                terms.append(neutral + systems.from_order(term - neutral, start))
+                report((1 + len(terms) / len(early)) / 2)
         rest = neutral + systems.known(0, [], self.cut, self.variable)
         total: Series = self.combined(tree.kind, [*terms, rest])
         return total

@@ -122,7 +122,7 @@ def assign(
     called = {base_name(t.args[0]) for t in nodes if t.kind == "beside"}
     for name in parameters:
         if name not in called:  # the reader says what is wrong with those
-            _check_parameter(name, name in {*sure, *left}, [owner for owner in owners if owner], variable)
+            check_parameter(name, name in {*sure, *left}, [owner for owner in owners if owner], variable)
     return Roles(variable, owners, [name for name in parameters if name not in called], applied)
 
 
@@ -148,7 +148,7 @@ def _likeliest(
     return ranked[:count]
 
 
-def _check_parameter(name: str, is_function: bool, unknowns: Sequence[str], variable: str) -> None:
+def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], variable: str) -> None:
     if is_function:
         raise InputError(f"{name} is a function of {variable}, but no equation is left to determine it")
     if name in _SLIPS:

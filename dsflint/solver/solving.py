@@ -1,11 +1,13 @@
 """A system handed to the engine: its start found, its orders computed, and the result confirmed."""
 
 import contextlib
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from flint import fmpq
 
+from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.language.tree import Tree
@@ -22,6 +24,8 @@ from dsflint.solver.truncated import Ring
 
 #: How far past the order wanted an endless sum is taken, try by try.
 MARGINS = (6, 24, 96)
+#: An endless sum through order n takes about so many seconds times n².
+SUM_SECONDS = 2e-5
 #: A start is accepted if the engine gets so many orders past it.
 PROBE = 3
 #: The search for other starts is made for systems of at most so many unknowns.
@@ -97,6 +101,8 @@ class Solver:
 
     def run(self, stop: int, options: Options, mod: int | None = None) -> tuple[Heads, request.Job]:
         """The orders below `stop` of every unknown."""
+        if self.system.has_endless_sum:
+            refuse_if_slow("an endless sum to this order", math.log(SUM_SECONDS) + 2 * math.log(stop))
         for extra in MARGINS:
             if not self._series or (self.system.has_endless_sum and self._cut < stop + extra - 2):
                 self._series, self._cut = self._defined(self.heads, stop + extra), stop + extra

@@ -65,7 +65,7 @@ class System:
         found = roles.assign(
             [line.sides for line in lines], [*conditioned, *self.prose.subjects], self.values, variable
         )
-        self.variable, self.parameters = found.variable, sorted(found.parameters)
+        self.variable, self.parameters = found.variable, sorted({*found.parameters} - {*roles.CONSTANTS})
         names = [name for name in found.owners if name]
         dummies = {name for line in lines for side in line.sides for name in side.dummies()}
         self._reader = Reader(
@@ -124,7 +124,8 @@ class System:
         """Whether a line such as c = 2 only names a number, for use in other lines."""
         left, *rest = line.sides
         named = left.kind == "name" and left.name not in unknowns and mentions[left.name] > 1
-        return named and len(rest) == 1 and {*rest[0].names()} <= self.values.keys()
+        is_plain = all(t.kind not in ("integral", "d", "d/", "at") for t in rest[0].walk()) if rest else False
+        return named and len(rest) == 1 and is_plain and {*rest[0].names()} <= self.values.keys()
 
     def _named(self, line: Line, lines: Sequence[Line]) -> Line:
         """An equation for the bare formula in "G.f.: 1/(1 - x)"."""
@@ -149,13 +150,12 @@ class System:
     def _give(self, line: Line) -> None:
         *subjects, last = line.sides
         last = self._reader.read(last)
-        names = {*last.names()} - {
-            *self.parameters,
-            *roles.CONSTANTS,
-            *[self.variable] * line.clause.first_terms,
-        }
-        if names:
+        names = {*last.names()} - {*roles.CONSTANTS, *[self.variable] * line.clause.first_terms}
+        if names & {*self.equations, self.variable}:
             raise TextError("an initial value must be a number, or a formula in parameters", last.column)
+        for name in names:
+            roles.check_parameter(name, False, list(self.equations), self.variable)
+        self.parameters = sorted({*self.parameters, *names})
         value = self._polynomial(last)
         for subject in subjects:
             name, order = _condition(subject)
