@@ -14,6 +14,7 @@ from flint import fmpq, fmpz
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dsflint
 from dsflint import InputError, Series, a, load, solve
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.symbolic import Symbolic, generator, parameter, zeta
@@ -114,6 +115,9 @@ def test_what_needs_numbers_names_the_parameter(tmp_path):
         lambda: h.pade(2, 2),
         lambda: h.truncate(3)(0.5),
         lambda: float(c),
+        lambda: dsflint.growth(h),
+        lambda: dsflint.guess(h),
+        lambda: dsflint.resum(h, a=1),
     ):
         with pytest.raises(InputError, match="parameter c needs a value"):
             job()
@@ -165,6 +169,16 @@ def test_balls_as_coefficients():
         assert abs((g / a).sqrt().log()[1] - mpmath.pi / 2) < 1e-45
     assert isinstance(g[2], mpmath.mpf) and "3.1415926535897932385…*a^2" in repr(g)
     assert pickle.loads(pickle.dumps(g))[20] == g[20] and "±" in repr(g - Series([0, 0, ball(flint.arb.pi)]))
+
+
+def test_growth_and_sums_from_constants_and_balls():
+    for k in zeta(3), ball(lambda: flint.arb(3).zeta(), 2000):
+        euler = (1 / (1 + k * a)).laplace()
+        assert float(dsflint.growth(euler, digits=12).base) == pytest.approx(-float(zeta(3)), abs=1e-10)
+        found = dsflint.resum(euler, 12, a="1/zeta(3)", digits=12)
+        assert float(found) == pytest.approx(float(mpmath.e * mpmath.e1(1)), abs=1e-9)
+        with pytest.raises(InputError, match="needs rational coefficients"):
+            dsflint.guess(euler)
 
 
 def test_the_sample_of_version_2():

@@ -18,9 +18,10 @@ from dsflint.display.progress import progress
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.language.syntax import MAX_DEPTH
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, counted, whole
 from dsflint.results.guess import Guess
-from dsflint.series import Series
+from dsflint.series import Series, systems
 from dsflint.solver.verb import solve
 
 #: A relation must hold in so many rows that played no part in finding it.
@@ -158,6 +159,7 @@ def guess(
     h: Series, length: int | None, name: str = "g", of: str = "a series", notes: Sequence[str] = ()
 ) -> Guess:
     """From the first `length` terms of h, or as many as it takes if that is None."""
+    kinds.require_rationals(systems.foreign(h), "a guess")
     if length is not None and length < SPARE + 2:
         raise InputError(f"a guess needs at least {SPARE + 2} terms, and here are {length}")
     free: dict[Shape, int] = {}
@@ -177,7 +179,7 @@ def guess(
             return Guess(
                 title=f"An equation for {of}, guessed from orders 0 to {found.used - 1}",
                 lines=found.lines,
-                series=Series(found.solution, var=h._variable),
+                series=Series(found.solution, var=systems.variable(h)),
                 kind=candidate.shape.kind,
                 order=max(max(m, default=0) for _, m in candidate.support),
                 used=found.used,

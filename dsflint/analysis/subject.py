@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from dsflint.errors import InputError
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import as_rational, counted, rational
 from dsflint.results.loaded import load
-from dsflint.series import Series, has_pole
+from dsflint.series import Series, has_pole, systems
+from dsflint.support.settings import borrowed
 
 #: An exact rational, or an arb whose radius is its uncertainty.
 Coefficient: TypeAlias = Any
 _FLOAT_BITS = 53
+#: π and ζ values are taken to so many bits, and ten more for each term.
+_CONSTANT_BITS = 4000
 
 
 def as_series(x: Any) -> Series:
@@ -57,12 +61,16 @@ class Subject:
         if _is_list(x) and any(map(_is_real, x)):
             return cls.listed(_balls(x))
         h = as_series(x)
-        if h.precision is not None:
-            return cls(lambda n: h[:n], max(0, h.precision), pole=has_pole(h))
-        try:
-            return cls(lambda n: h[:n], len(h[:]), polynomial=True, pole=has_pole(h))
-        except InputError:  # it has no end
-            return cls(lambda n: h[:n], None, pole=has_pole(h))
+        kinds.require_numbers(systems.foreign(h))
+
+        def below(n: int) -> list[Coefficient]:
+            terms = systems.terms(h, 0, n)
+            with borrowed("prec", _CONSTANT_BITS + 10 * n):
+                return [c.ball() if isinstance(c, kinds.Kind) else c for c in terms]
+
+        degree = systems.polynomial_length(h)
+        length = degree if h.precision is None else max(0, h.precision)
+        return cls(below, length, polynomial=degree is not None, pole=has_pole(h))
 
     def at_most(self, n: int) -> int:
         return n if self.length is None else min(n, self.length)

@@ -3,7 +3,8 @@
 from dsflint.series.evaluators.confirm import SPARE_PRIMES, failure
 from dsflint.series.evaluators.one_prime import residue
 from dsflint.series.long_runs.options import Options
-from dsflint.series.series import Series, a, compute_all, has_pole, leading_terms, rescaled
+from dsflint.series.readable import compute_all, has_pole
+from dsflint.series.series import Series, a, leading_terms, rescaled
 
 __all__ = [
     "SPARE_PRIMES",

@@ -25,8 +25,9 @@ from dsflint.series.graph.nodes import (
 )
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
+from dsflint.series.readable import compute_all
 from dsflint.series.rules import implicit
-from dsflint.series.series import Series, compute_all
+from dsflint.series.series import Series
 
 MAX_MODULUS_BITS = 1024
 

@@ -1,23 +1,20 @@
 """`Series`, the formal power series that a user holds."""
 
-import operator
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, SupportsIndex, overload
+from typing import Any, overload
 
-from flint import fmpq, fmpq_poly, fmpq_series
+from flint import fmpq
 
 from dsflint.display import typeset
-from dsflint.errors import InputError, PrecisionError
-from dsflint.numbers import kinds, polynomials, sage, symbolic
+from dsflint.errors import InputError
+from dsflint.numbers import kinds, polynomials, symbolic
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
 from dsflint.numbers.kinds import Coefficient, Kind
-from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.series import convert
 from dsflint.series.elementary import Elementary
-from dsflint.series.evaluators.dispatch import LOCK, compute
+from dsflint.series.evaluators.dispatch import LOCK
 from dsflint.series.first_terms import first_terms
 from dsflint.series.graph import algebra
 from dsflint.series.graph.nodes import (
@@ -25,21 +22,17 @@ from dsflint.series.graph.nodes import (
     Node,
     Recurrence,
     Scaled,
-    Undetermined,
-    demands,
     foreign,
     operands,
     postorder,
     unsolved,
 )
-from dsflint.series.long_runs import memory
-from dsflint.series.long_runs.options import Options
 from dsflint.series.pade import pade
+from dsflint.series.readable import DEFAULT_ORDERS, Readable
 from dsflint.series.rules import functions, implicit
 from dsflint.series.rules.substitution import substitute
 
 SHOWN = 6  # orders on display
-DEFAULT_ORDERS = 20  # of an endless series, where a conversion is given no length
 
 
 def _binary(
@@ -57,7 +50,7 @@ def _binary(
     return method
 
 
-class Series(Elementary, Stored):
+class Series(Readable, Elementary, Stored):
     """A formal series with exact coefficients, computed when they are asked for. They may have parameters.
 
     `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
@@ -76,16 +69,13 @@ class Series(Elementary, Stored):
     True
     """
 
-    __slots__ = ("_node", "_variable")
+    __slots__ = ()
     # These make sympy and NumPy leave a mixed operation to us.
     _op_priority = 100.0
     __array_ufunc__ = None
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, data: object = (), precision: int | None = None, var: str | None = None) -> None:
-        self._node: Node
-        #: None until a name other than the default is chosen.
-        self._variable: str | None
         if isinstance(data, Series):
             self._node, self._variable = data._node, data._variable
         else:
@@ -131,77 +121,9 @@ class Series(Elementary, Stored):
                 node.equation = node.equation if node.rule else None
                 raise
 
-    # Reading
-
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Exact: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Exact]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Exact | list[Exact]:
-        if not isinstance(index, slice):
-            return ordinary(self._read([operator.index(index)])[0])
-        stop = self._end("a slice needs an end") if index.stop is None else index.stop
-        if index.start is None and index.stop is None and has_pole(self):
-            raise InputError(f"a list from order 0 would drop the pole; use h[{self.valuation()}:{stop}]")
-        step = whole(1 if index.step is None else index.step, "the step of a slice")
-        return list(map(ordinary, self._read(range(index.start or 0, stop, step))))
-
-    def _read(self, orders: range | list[int]) -> list[Exact]:
-        if orders:
-            if orders[-1] - orders[0] > 10**6 and isinstance(self._node, Known):
-                memory.require_terms(len(orders[: memory.MOST_TERMS + 1]), Options.of().memory)
-            try:
-                compute_all([self], orders[-1] + 1)
-            except PrecisionError:
-                known = f"{self._variable or 'a'}^{self.precision}"
-                raise PrecisionError(
-                    f"order {orders[-1]} is not known: the series ends in O({known})"
-                ) from None
-        return list(map(self._node.read, orders))
-
-    def __iter__(self) -> Iterator[Exact]:
-        self._end("it cannot be listed")
-        return iter(self[:])
-
     def __bool__(self) -> bool:
         """Whether the series differs from 0, in the sense of `==`. One that awaits a definition does."""
         return any(u.equation is None for u in unsolved(self._node)) or self != 0
-
-    def _end(self, problem: str | None = None) -> int:
-        """Where the data end. For an endless series: an error, or else as far as it has been computed."""
-        node, precision = self._node, self.precision
-        if isinstance(node, Known) and precision is None:
-            return node.low + len(node.given)
-        if precision is None and problem:
-            raise InputError(f"the series has no end, so {problem}; use h[:n] or h.truncate(n)")
-        return max(node.source().known, node.low + DEFAULT_ORDERS) if precision is None else precision
-
-    @property
-    def precision(self) -> int | None:
-        """The n in O(aⁿ): the first order that is not known. None if every order is."""
-        limits = [x.precision for x in postorder([self._node], operands) if isinstance(x, Known)]
-        if all(limit is None for limit in limits):
-            return None
-        implicit.settle(self._node)
-
-        def knows(n: int) -> bool:
-            try:
-                demands({self._node: n})
-            except PrecisionError:
-                return False
-            return True
-
-        known, step = self._node.low, 1
-        while knows(known + step):
-            known, step = known + step, 2 * step
-        while step := step // 2:
-            known += step * knows(known + step)
-        return known
-
-    def valuation(self) -> int:
-        """The order of the first term that is not zero. An error if none is found in 1,000 orders."""
-        compute_all([self], self._node.low + 1)
-        return functions.valuation(self._node)
 
     def truncate(self, n: int) -> "Series":
         """This series + O(aⁿ)."""
@@ -373,63 +295,6 @@ class Series(Elementary, Stored):
         m, n = whole(m, "the degree m", least=0), whole(n, "the degree n", least=0)
         return pade(self.to_fmpq_poly(m + n + 1), m, n)
 
-    # Conversion. Without n: all that a truncated series knows, or 20 orders of an endless one.
-
-    def _known(self, n: int | None) -> Known:
-        node = self._node
-        if n is None and isinstance(node, Known):
-            return node
-        if n is None:
-            precision = self.precision
-            n = max(0, node.low) + DEFAULT_ORDERS if precision is None else precision
-        n = whole(n, "the number of orders", least=min(0, node.low))
-        return Known(self._read(range(node.low, n)), node.low, n)
-
-    def to_fmpq_poly(self, n: int | None = None) -> fmpq_poly:
-        """The orders below n, as a FLINT polynomial."""
-        return convert.to_poly(self._known(n))
-
-    def to_fmpq_series(self, n: int | None = None) -> fmpq_series:
-        """The orders below n, as a FLINT series. Its arithmetic obeys `flint.ctx.cap`."""
-        n = max(self._end(), DEFAULT_ORDERS) if n is None and algebra.is_polynomial(self._node) else n
-        known = self._known(n)
-        return fmpq_series(convert.to_poly(known), prec=known.precision)
-
-    def to_sympy(self, n: int | None = None) -> Any:
-        """The orders below n and O(aⁿ), as a sympy expression."""
-        return convert.to_sympy(self._known(n), self._variable or "a")
-
-    def to_sage(self, n: int | None = None) -> Any:
-        """The orders below n, as Sage's power series, or its Laurent series if there is a pole."""
-        return convert.to_sage(self._known(n), self._variable or "a")
-
-    def to_pandas(self, n: int | None = None) -> Any:
-        """The orders below n, as a pandas Series indexed by the order."""
-        return convert.to_pandas(self._known(n))
-
-    def _sympy_(self) -> Any:
-        return self.to_sympy()
-
-    def _sage_(self, n: int | None = None) -> Any:
-        if sage.in_operator(sys._getframe(1)):
-            raise AttributeError("_sage_")
-        return self.to_sage(n)
-
-    def __getstate__(self) -> tuple[Any, ...]:
-        """A pickle holds the coefficients computed so far, not the equation."""
-        known = self._known(None if isinstance(self._node, Known) else self._end())
-        return list(known.given), known.low, known.precision, self._variable
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        terms, low, precision, self._variable = state
-        self._node = Known(terms, low, precision)
-
-    def __deepcopy__(self, memo: object) -> "Series":
-        return self
-
-    def __copy__(self) -> "Series":
-        return self
-
     # Display
 
     def __repr__(self) -> str:
@@ -465,24 +330,9 @@ def rescaled(h: Series, scale: Coefficient, ratio: Coefficient) -> Series:
     return wrap(Scaled(h._node, scale, ratio), h._variable)
 
 
-def has_pole(h: Series) -> bool:
-    """Whether h has a negative power."""
-    return any(h[h._node.low : 0])
-
-
 def leading_terms(h: Series, count: int = SHOWN) -> typeset.Math:
     """The first terms that are not zero, and O(aⁿ)."""
     return first_terms(h._node, h._variable or "a", count, lambda: h.precision)
-
-
-def compute_all(series: Iterable[Series], n: int, options: Options | None = None) -> None:
-    """Compute the orders below n of several series, in one run."""
-    goals = {h._node: n for h in series}
-    try:
-        compute(goals, options)
-    except Undetermined:
-        implicit.settle(*goals)
-        compute(goals, options)
 
 
 def _unpickle(terms: list[Exact], low: int, precision: int | None, variable: str | None) -> Series:

@@ -37,6 +37,16 @@ def foreign(h: Series) -> list[Kind]:
     return nodes.foreign([h._node])
 
 
+def variable(h: Series) -> str | None:
+    """None if no name was chosen."""
+    return h._variable
+
+
+def polynomial_length(h: Series) -> int | None:
+    """One more than the degree of a polynomial. None for any other series."""
+    return h._end() if algebra.is_polynomial(h._node) else None
+
+
 def lowest_order(h: Series) -> int:
     """An order below which h has no terms."""
     return h._node.low

@@ -29,7 +29,7 @@ Heads = dict[str, Head]
 WINDOWS = (1, 2, 4, 7)
 #: The search gives up beyond these.
 DEEPEST_POLE, MOST_ORDERS, MOST_EVALUATIONS, MOST_DEGREE = 3, 10, 150, 200
-#: The most monomials that one evaluation may make.
+#: The most monomials that one evaluation may make, and a third of what all may.
 MOST_WORK = 100_000
 #: The names of our symbols start with this, which no parameter's can.
 _MARK = "?"
@@ -105,7 +105,7 @@ class Search:
     def __init__(self, system: System, accepts: Callable[[Heads], Sequence[Coefficient] | None]) -> None:
         """`accepts` gives the first coefficients that the engine finds from some heads, or None."""
         self.system, self.accepts = system, accepts
-        self.evaluations = 0
+        self.evaluations = self.work = 0
         #: The order of the coefficient that each symbol stands for, and the lowest that any equation had.
         self.orders: dict[str, int] = {}
         self.lowest = 0
@@ -175,7 +175,7 @@ class Search:
         fixed = self._fixed(state)
         if all(head.end > 0 or any(head.terms) for head in fixed.values()) and self.accepts(fixed):
             return Outcome(fixed)
-        if min(head.end for head in fixed.values()) > MOST_ORDERS:
+        if any(head.end > MOST_ORDERS + max(self.system.given[n], default=0) for n, head in fixed.items()):
             return Outcome(open=True)
         ways, fallbacks = self._ways(state, WINDOWS)
         if fallbacks is None and not ways:
@@ -249,7 +249,7 @@ class Search:
         ring = _Searching(max(len(h.terms) for h in state.values()) + 3, self._fresh)
         found = []
         try:
-            if self.evaluations <= MOST_EVALUATIONS:
+            if self.evaluations <= MOST_EVALUATIONS and self.work <= 3 * MOST_WORK:
                 for _, residual in self.system.residuals(OnTruncated(self.system.variable, ring, state)):
                     found += [residual.leading()] if residual else []
                     self.lowest = min(self.lowest, residual.low) if residual else self.lowest
@@ -264,6 +264,7 @@ class Search:
             pass
         except InputError as error:
             found += [] if Imprecise.REASON in str(error) else [1]
+        self.work += ring.work
         return sorted(found, key=self._urgency), ring.divisors
 
     def _urgency(self, c: Coefficient) -> tuple[float, int]:
