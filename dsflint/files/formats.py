@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from dsflint.errors import InputError
 from dsflint.files import json_result, lists, reading, writing
 from dsflint.files.reading import Grid
 from dsflint.support import atomic
+from dsflint.support.notice import notice
 
 #: Of a list or a delimited table. A row takes about half a kilobyte while it is read.
 MOST_ROWS = 3_000_000
@@ -37,7 +37,7 @@ def save(page: Page, path: str | os.PathLike[str]) -> None:
         for text in _WRITERS[target.suffix.lower()](page, table):
             stream.write(text.encode())
     if target.suffix.lower() == ".txt" and (faults := writing.b_file_faults(table)):
-        print(f"dsflint: {target.name} is saved, but the OEIS would not take it: {faults}", file=sys.stderr)
+        notice(f"{target.name} is saved, but the OEIS would not take it: {faults}")
 
 
 def read(path: str | os.PathLike[str], most_rows: int = MOST_ROWS) -> tuple[Grid, Page]:

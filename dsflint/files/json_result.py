@@ -13,6 +13,7 @@ from dsflint.display.render import plain
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.files.reading import Grid, Value
+from dsflint.files.writing import written
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.kinds import Kind, foreign
 
@@ -48,11 +49,11 @@ def write(page: Page, table: Table) -> Iterator[str]:
     yield (
         json.dumps(head, indent=1, ensure_ascii=False, default=_encoded).removesuffix("\n}") + ',\n "rows": ['
     )
-    for i, row in enumerate(table.rows()):
+    for i, row in enumerate(written(table)):
         # Numbers are strings, as most JSON readers would round them.
         cells = [
-            c if isinstance(c, Kind) else plain(c) if isinstance(c, NUMBERS) else {"text": plain(c)}
-            for c in row
+            c if isinstance(c, Kind) else text if isinstance(c, NUMBERS) else {"text": text}
+            for c, text in row
         ]
         yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False, default=_encoded)}"
     yield "\n ]\n}\n"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 import sys
@@ -16,6 +17,7 @@ from dsflint.display.typeset import Math, latex_text, to_ascii
 from dsflint.errors import InputError
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Kind
+from dsflint.series.evaluators.selection import in_decimal
 
 OEIS_DIGITS = 1000
 #: The digits on a line of LaTeX's article class, and those that the gap between two columns would hold.
@@ -23,19 +25,26 @@ _LINE, _PADDING = 68, 3
 _BREAK = "\\allowbreak\n"
 
 
+def written(table: Table) -> Iterator[list[tuple[Cell, str]]]:
+    """Each cell of each row with its `plain` text. Whole numbers are converted many at a time."""
+    rows, ahead = itertools.tee(table.rows())
+    digits = in_decimal(cell for row in ahead for cell in row if isinstance(cell, fmpz))
+    for row in rows:
+        yield [(cell, next(digits) if isinstance(cell, fmpz) else plain(cell)) for cell in row]
+
+
 def as_csv(page: Page, table: Table) -> Iterator[str]:
-    def line(cells: list[Cell]) -> str:
+    def line(cells: list[tuple[Cell, str]]) -> str:
         buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerow(map(_inert, cells))
+        csv.writer(buffer, lineterminator="\n").writerow(itertools.starmap(_inert, cells))
         return buffer.getvalue()
 
-    yield line(list(table.columns))
-    yield from map(line, table.rows())
+    yield line([(cell, plain(cell)) for cell in table.columns])
+    yield from map(line, written(table))
 
 
-def _inert(cell: Cell) -> str:
+def _inert(cell: Cell, text: str) -> str:
     """A spreadsheet takes text that starts with = + - or @ for a formula, unless a quote precedes it."""
-    text = plain(cell)
     numeric = isinstance(cell, NUMBERS) or not text.strip("+-0123456789./eE")
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) and not numeric else text
 
@@ -44,12 +53,12 @@ def as_b_file(page: Page, table: Table) -> Iterator[str]:
     yield "# " + " ".join(to_ascii(page.title).split()) + "\n"
     if len(table.columns) > 2:
         yield "# columns: " + " ".join(to_ascii(plain(c)).replace(" ", "") for c in table.columns) + "\n"
-    for row in table.rows():
-        if not all(isinstance(cell, NUMBERS) for cell in row):
+    for row in written(table):
+        if not all(isinstance(cell, NUMBERS) for cell, _ in row):
             raise InputError(
                 "a .txt file is a b-file, for exact numbers alone; save this as .json, .csv or .tex"
             )
-        yield " ".join(map(plain, row)) + "\n"
+        yield " ".join(text for _, text in row) + "\n"
 
 
 def b_file_faults(table: Table) -> str:

@@ -36,8 +36,8 @@ from dsflint.series.graph.nodes import (
     Scaled,
     Termwise,
     Undetermined,
-    operands,
     postorder,
+    unsettled,
     unsolved,
 )
 from dsflint.series.rules import rescale
@@ -83,7 +83,7 @@ class _Splitter:
         self.unknown = unknown
         self.done: dict[Node, _Split] = {}
         self.delays: dict[Node, int | None] = {}
-        nodes = postorder([root], lambda y: (x for x, _ in y.edges()))
+        nodes = postorder([root], lambda y: (x for x, _ in y.edges() if not x.settled))
         self.delays = dict.fromkeys(nodes) | {unknown: 0}
         changed = True
         while changed:  # Bellman and Ford; all cycles have a positive delay
@@ -98,7 +98,7 @@ class _Splitter:
     def delay(self, x: Node) -> int | None:
         """The least delay with which x reads the unknown, or None if it does not."""
         if x not in self.delays:
-            self.delays[x] = self._shortest(x)
+            self.delays[x] = None if x.settled else self._shortest(x)
         return self.delays[x]
 
     def split(self, x: Node, delay: int) -> _Split:
@@ -265,11 +265,11 @@ def settle(*roots: Node) -> None:
         for u in unknowns:
             if u.equation is None:
                 raise SolveError(f"{u.name} has no definition yet")
-        before = {x: len(x.terms) for x in postorder(unknowns, operands)}
+        before = {x: len(x.terms) for x in postorder(unknowns, unsettled)}
         try:
             _solve(unknowns)
         except BaseException as error:
-            for x in {*before, *postorder(unknowns, operands)}:
+            for x in {*before, *postorder(unknowns, unsettled)}:
                 if x in before or not isinstance(x, Known | Recurrence):
                     x.forget(before.get(x, 0))
             for u in unknowns:
