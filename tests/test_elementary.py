@@ -45,7 +45,7 @@ def test_a_series_as_an_exponent():
 
 def test_coefficients_from_a_function():
     h = Series(lambda n: Fraction(1, math.factorial(n)))
-    assert h.log()[:100] == a[:100] and Series(math.factorial, precision=4).precision == 4
+    assert h.log()[:300] == a[:300] and Series(math.factorial, precision=4).precision == 4
     with pytest.raises(InputError, match=r"0\.5 is not exact"):
         Series(lambda n: 1 / (n + 1))[3]
 
