@@ -16,7 +16,7 @@ lint: .venv/has-test
 	$(BIN)/mypy --strict dsflint magics
 	$(BIN)/lint-imports
 
-# Needs PARI/GP's gp on the PATH (Debian's pari-gp).
+# Needs gp and fricas on the PATH (Debian's pari-gp and fricas).
 bench: .venv/has-test .venv-sage/has-sage
 	cd benchmarks && ../$(BIN)/python all.py
 

@@ -1,11 +1,8 @@
-"""Every benchmark, as the Markdown tables of docs/performance.md. Each can also be run alone."""
+"""Every benchmark, as Markdown tables. docs/performance.md has a selection. Each can also be run alone."""
 
-import equations
-import hopf
-import nonperturbative
-import perturbative
-import scaling
-import series
+import importlib
 
-for module in series, equations, perturbative, nonperturbative, hopf, scaling:
-    module.main()
+NAMES = "series equations rationals general analysis transseries perturbative nonperturbative hopf scaling"
+
+for name in NAMES.split():
+    importlib.import_module(name).main()

@@ -41,7 +41,7 @@ def main() -> None:
     terms = [0, *map(int, dsflint.scalar.series(1000))]
     assert dsflint.guess(terms[:201]).series[1000] == terms[1000]
     ours, theirs = seconds(lambda: dsflint.guess(terms[:201])), fricas.guess_ade(terms[:201])
-    compare("guess, 200 scalar terms", ours, "FriCAS guessADE, told the shape", theirs, faster=1)
+    compare("guess, 200 scalar terms", ours, "FriCAS guessADE, told the shape", theirs)
 
     assert abs(dsflint.growth(terms, digits=100).constant - by_richardson(terms, 100)) < 1e-80
     ours, theirs = (

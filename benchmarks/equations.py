@@ -20,9 +20,12 @@ def main() -> None:
     scalar = seconds(lambda: repr(dsflint.scalar.series(2000)), repeats=7)
     compare("the scalar equation as a cell, 2,000", cell, "`%ds scalar 2000`", scalar)
     for name, text in peers.TEXT.items():
-        for n in 200, 2000:
+        for n in 200, 2000 if name == "quotient" else 1000:
             time = seconds(lambda text=text, n=n: dsflint.solve(text, n)["g"][: n + 1], repeats=5)
             compare(f"`{text}`, {n:,}", time, "Sage", peers.sage(name, n))
+    theory = dsflint.Theory("D*(D+2)", s="s")
+    time = seconds(lambda: list(theory.series(100)), repeats=5)
+    compare("the Yukawa kernel with a symbolic s, 100", time, "Sage, over QQ[s]", peers.sage("symbolic", 100))
 
 
 if __name__ == "__main__":

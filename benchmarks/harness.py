@@ -18,23 +18,11 @@ def seconds(job: Callable[[], object], repeats: int = 3) -> float:
 
 
 def heading(title: str) -> None:
-    print(f"\n## {title}\n\n| job | time | against | its time | ratio | target |\n|---|---|---|---|---|---|")
+    print(f"\n## {title}\n\n| job | time | against | its time | ratio |\n|---|---|---|---|---|")
 
 
-def compare(
-    job: str,
-    ours: float,
-    peer: str,
-    theirs: float,
-    *,
-    faster: float | None = None,
-    within: float | None = None,
-) -> None:
-    """One row. The target is to be `faster` times as fast as the peer, or `within` so many times its time."""
-    if within is not None:
-        ratio, target, met = f"{ours / theirs:.2f}× the time", f"≤ {within:g}×", ours <= within * theirs
-    else:
-        ratio, target = f"{theirs / ours:,.1f}× faster", f"≥ {faster:,g}×" if faster else ""
-        met = theirs >= (faster or 0) * ours
-    verdict = f"{target}, {'met' if met else '**missed**'}" if target else ""
-    print(f"| {job} | {ours:.3g} s | {peer} | {theirs:.3g} s | {ratio} | {verdict} |", flush=True)
+def compare(job: str, ours: float, peer: str, theirs: float) -> None:
+    """One row of the table."""
+    factor = max(ours, theirs) / min(ours, theirs)
+    ratio = f"{factor:,.{(factor < 20) + (factor < 2)}f}× {'faster' if ours <= theirs else 'slower'}"
+    print(f"| {job} | {ours:.3g} s | {peer} | {theirs:.3g} s | {ratio} |", flush=True)

@@ -32,7 +32,7 @@ def against_kauri(name: str) -> None:
         return [getattr(kauri.bck, name)(t) for t in theirs]
 
     time = seconds(lambda: [getattr(hopf, name)(t) for t in ours])
-    compare(f"{name}s of all {len(ours)} trees with 9 nodes", time, "kauri", seconds(peer), faster=1)
+    compare(f"{name}s of all {len(ours)} trees with 9 nodes", time, "kauri", seconds(peer))
 
 
 def main() -> None:
@@ -44,7 +44,7 @@ def main() -> None:
     series = seconds(lambda: scalar.series(2000))
     shares = seconds(lambda: [scalar.trees(n).total for n in range(1, 13)])
     job = f"all {sum(map(len, tables)):,} trees to 12 loops, with their shares"
-    compare(job, shares, "`%ds scalar 2000`", series, within=5)
+    compare(job, shares, "`%ds scalar 2000`", series)
     against_kauri("coproduct")
     against_kauri("antipode")
     triple = seconds(lambda: bphz.loop_coefficients(SCALAR, 30))

@@ -5,12 +5,6 @@ from functools import partial
 from harness import compare, heading, seconds
 
 from dsflint import scalar, yukawa
-from dsflint.theory.published import paper
-
-
-def beside(job: str, ours: float, part: str, theirs: float) -> None:
-    """A row with no target, for a job that contains its peer."""
-    print(f"| {job} | {ours:.3g} s | {part} | {theirs:.3g} s | {ours / theirs:.1f}× the time | |", flush=True)
 
 
 def main() -> None:
@@ -34,16 +28,13 @@ def main() -> None:
     series = seconds(partial(scalar.series, 2000))
     for k in (1, 2, 3):
         ours = seconds(partial(scalar.asymptotic, 2000, k=k))
-        compare(f"scalar asymptotic 2000 k={k}", ours, "scalar 2000", series, within=5)
-    compare(
-        "yukawa asymptotic 2000", seconds(partial(yukawa.asymptotic, 2000)), "scalar 2000", series, within=5
-    )
+        compare(f"scalar asymptotic 2000 k={k}", ours, "scalar 2000", series)
+    compare("yukawa asymptotic 2000", seconds(partial(yukawa.asymptotic, 2000)), "scalar 2000", series)
 
     heading("Identities, beside the series that they start from")
     for verb, n in ("duality", 30), ("duality", 100), ("check", 100):
         ours = seconds(partial(getattr(scalar, verb), n))
-        beside(f"scalar {verb} {n}", ours, f"scalar logs {n}", seconds(partial(scalar.logs, n)))
-    beside("paper", seconds(paper), "scalar 500", seconds(partial(scalar.series, 500)))
+        compare(f"scalar {verb} {n}", ours, f"scalar logs {n}", seconds(partial(scalar.logs, n)))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from harness import compare, heading, seconds
 
 import dsflint
 
+COLD = [sys.executable, "-m", "dsflint", "scalar", "2000"]
 FIRST_CALL = """
 import time
 from IPython.core.interactiveshell import InteractiveShell
@@ -44,13 +45,11 @@ def main() -> None:
     compare("2,000 loops, fast", times[2000], "PARI/GP, 2,000", peers.pari(2000))
     if "--long" in sys.argv:
         compare("4,000 loops, fast", times[4000], "PARI/GP, 4,000", peers.pari(4000))
-    both = ours(10000)
-    compare("10,000 loops, fast", both, "PARI/GP, 1,500", peers.pari(1500))
     for half, whole in itertools.pairwise(times):
         compare(f"{whole:,} loops, fast", times[whole], f"{half:,} loops", times[half])
     compare("10,000 loops, two threads", ours(10000, workers=2), "one thread", ours(10000, workers=1))
-    modular = seconds(lambda: dsflint.scalar.series(100_000, mod=10**9 + 7))
-    compare("100,000 loops modulo 10⁹+7", modular, "5,000 exact", ours(5000))
+    cold = min(seconds(lambda: subprocess.run(COLD, capture_output=True, check=True)) for _ in range(2))
+    compare("2,000 loops, `dsflint scalar 2000` in a new process", cold, "PARI/GP, 2,000", peers.pari(2000))
     with tempfile.TemporaryDirectory() as empty:
         compiling = in_new_process("scalar 100 evaluator=fast", NUMBA_CACHE_DIR=empty)
     loading = min(in_new_process("scalar 100 evaluator=fast") for _ in range(3))

@@ -146,12 +146,20 @@ def _negative(x: Any) -> Any:
     return Irrational("-" + _text(number), False) if isinstance(number, Irrational) else _binary("*", -1, x)
 
 
+def _name_of(function: Any) -> str | None:
+    """The language's name for a function that would round."""
+    if isinstance(function, _Function):
+        return function.name
+    modules = filter(None, map(sys.modules.get, _ROUNDING))
+    names = (name for module in modules for name, f in vars(module).items() if f is function)
+    return next(filter(None, map(functions.spelled, names)), None)
+
+
 def _call(function: Any, x: Any) -> Any:
     """A function of one argument. One that would round a number gives its formula instead."""
-    name = function.name if isinstance(function, _Function) else getattr(function, "__name__", "")
+    name, number = _name_of(function), _number(x)
     home = str(getattr(function, "__module__", None) or type(function).__module__).partition(".")[0]
-    name, number = functions.spelled(name), _number(x)
-    if number is not None and (home in _ROUNDING or isinstance(function, _Function)):
+    if number is not None and name:
         if (
             name == "sqrt"
             and isinstance(number, fmpq)
@@ -163,6 +171,7 @@ def _call(function: Any, x: Any) -> Any:
     if isinstance(x, Irrational):
         raise InputError(f"{x.text} cannot be passed to a Python function without rounding it")
     found = function(_handed_on(x))
-    if home in _ROUNDING and isinstance(found, float) and not found.is_integer():
-        raise InputError(f"{function.__name__} gives a rounded float; write the number or its formula")
+    is_rounded = isinstance(found, float) or (hasattr(found, "_mpf_") and not isinstance(function, type))
+    if home in _ROUNDING and is_rounded and found % 1:
+        raise InputError(f"a function of {home} gives a rounded float; write the number or its formula")
     return found

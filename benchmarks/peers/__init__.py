@@ -44,5 +44,8 @@ def pari_series(expression: str, n: int, last_two: fmpq, patience: float) -> flo
 
 @functools.cache
 def sage(equation: str, n: int) -> float:
-    ours = dsflint.scalar.series(n)[n] if equation == "scalar" else dsflint.solve(TEXT[equation], n)["g"][n]
+    theories = {"scalar": dsflint.scalar, "symbolic": dsflint.Theory("D*(D+2)", s=3)}
+    ours = (
+        theories[equation].series(n)[n] if equation in theories else dsflint.solve(TEXT[equation], n)["g"][n]
+    )
     return _best([SAGE_PYTHON, str(HERE / "lazy_series.py"), equation, str(n)], "", int(ours.numerator))

@@ -1,4 +1,7 @@
-"""Sage's lazy series. Usage: python lazy_series.py EQUATION N. Prints seconds and the last term mod 10⁹+7."""
+"""Sage's lazy series. Usage: python lazy_series.py EQUATION N. Prints seconds and the last term mod 10⁹+7.
+
+A term with the parameter s is taken at s = 3.
+"""
 
 import sys
 import time
@@ -20,6 +23,7 @@ EQUATIONS = {
     "scalar": (ZZ, scalar),
     "quotient": (QQ, lambda g, a: a / (1 - g)),
     "exp": (QQ, lambda g, a: a * g.exp()),
+    "symbolic": (QQ["s"], lambda g, a: a - g * (g + g.base_ring().gen() * a * g.derivative())),
 }
 
 if __name__ == "__main__":
@@ -30,4 +34,6 @@ if __name__ == "__main__":
     g = series.undefined(valuation=1)
     g.define(rule(g, series.gen()))
     terms = [g[k] for k in range(n + 1)]
-    print(time.perf_counter() - start, terms[-1].numerator() % (10**9 + 7))
+    seconds = time.perf_counter() - start
+    last = terms[-1](3) if sys.argv[1] == "symbolic" else terms[-1]
+    print(seconds, last.numerator() % (10**9 + 7))
