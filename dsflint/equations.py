@@ -5,7 +5,8 @@ verified by calling it on python-flint's series, and typeset or proved by callin
 `d(f, x)` is df/dx in all of these, and `let` names a part for the typesetter.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from dsflint.model.calculus import d, integral, let, operate, power, ratio
@@ -262,3 +263,26 @@ def operator_form(gamma: S, a: S, kernel: Kernel) -> Sides:
 def theorem_1(gamma: Map, sigma: S, a: S, L: S, kernel: Kernel) -> Sides:
     """Theorem 1, d log(1 − Σ)/dL = γ(a/(1 − Σ)²), with any s in the place of −2."""
     return d((1 - sigma).log(), L), gamma(a * power(1 - sigma, kernel.s))
+
+
+# The general equation, which the paper's conclusions ask for
+
+
+def dual(gammas: Sequence[S], r: int, charge: Sequence[S]) -> Map:
+    """D on G_r·f(aQ) at L = 0, as an operator on f: γ_r + β a d/da, where β = Σ s_r γ_r."""
+    if len(gammas) == 1:
+        return lambda f: gammas[0] * (f + charge[0] * f.theta())
+    beta = sum(s * gamma for s, gamma in zip(charge, gammas, strict=True))
+    return lambda f: gammas[r] * f + beta * f.theta()
+
+
+def rational_term(share: S, source: S, above: Sequence[S], below: Sequence[S], D: Map) -> Sides:
+    """(60) for a term c aᵏ B(f) whose H is above/below: below(D) share = above(D) source, with source = c aᵏ.
+
+    `share` is what the term adds to γ. Both sides go through D together, which halves the products.
+    """
+    first, *rest = (n * share - m * source for n, m in itertools.zip_longest(below, above, fillvalue=0))
+    inner = 0 * share
+    for part in reversed(rest):
+        inner = D(inner + part)
+    return first, -inner

@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_series, fmpz
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import as_rational
+from dsflint.numbers.kinds import Kind
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
@@ -209,6 +210,10 @@ def _atom(shown: Math) -> Formula:
 def _formula(value: object) -> Formula:
     if isinstance(value, Formula):
         return value
+    if isinstance(value, Kind):
+        negative, size = typeset.signed(value)
+        is_factor = size.text.isidentifier() or (size.text[0] + size.text[-1] == "()" and "/(" not in size.text)
+        return Formula(size.text, size.latex, _ATOM if is_factor else _PRODUCT, negative)
     number = as_rational(value)
     assert isinstance(number, fmpq)
     size = typeset.number(abs(number))

@@ -1,18 +1,16 @@
 """The data that fix a theory: a polynomial P(D) and an exponent s."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly, fmpz
 
 from dsflint.display import typeset
 from dsflint.errors import InputError
-from dsflint.language.meaning import Meaning, Value
-from dsflint.language.reading import formula
-from dsflint.language.tree import pointing
-from dsflint.numbers import sage
-from dsflint.numbers.exact import Exact, Number, rational, simplest
+from dsflint.numbers import general, kinds, symbolic
+from dsflint.numbers.exact import Exact, simplest
+from dsflint.numbers.kinds import Coefficient
 from dsflint.pickles import Stored
-from dsflint.series import Series
 
 MAX_DEGREE = 40
 MAX_BITS = 10_000
@@ -26,22 +24,19 @@ class Kernel(Stored):
     coefficients: tuple[Exact, ...]
     s: Exact
 
-    @classmethod
-    def parse(cls, text: str, s: Number = -2) -> "Kernel":
-        if hasattr(text, "free_symbols") or sage.owns(text):  # a polynomial of theirs, in any one variable
-            found = Series(text)
-            text = typeset.polynomial(enumerate(found), "D", MAX_BITS).text if found.precision is None else ""
-        if not isinstance(text, str):
-            raise InputError(f'a kernel is a polynomial in D, as text such as "D*(D+2)", not {text!r}')
-        with pointing(text, "kernel"):
-            p = _InD().value(formula(text, "D"))
-        if p[0] != 0 or p[1] == 0:
-            reason = f"P(0) = {p[0]}" if p[0] != 0 else "P'(0) = 0"
-            raise InputError(
-                f"the kernel {text} has no simple zero at D = 0 ({reason}), "
-                "so γ is not a power series that starts at order a"
-            )
-        return cls(tuple(map(simplest, p.coeffs())), simplest(rational(s, "s")))
+    @property
+    def numbers(self) -> list[Coefficient]:
+        """All that is in it. Any of these may have parameters, π or ζ values."""
+        return [*self.coefficients, self.s]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(kinds.parameters(self.numbers))
+
+    def substituted(self, values: Mapping[str, Coefficient]) -> "Kernel":
+        *p, s = (simplest(kinds.substituted(c, values)) for c in self.numbers)
+        require_simple_zero(f"{self.formula.text} at {listed(values)}", p)
+        return Kernel(tuple(map(simplest, general.polynomial(p).coeffs())), s)
 
     @property
     def polynomial(self) -> fmpq_poly:
@@ -64,10 +59,11 @@ class Kernel(Stored):
     @property
     def formula(self) -> typeset.Math:
         """P, in factors. Its text parses back to the same kernel."""
-        content, factors = self.polynomial.factor()
-        parts = [] if content == 1 else [typeset.number(content, MAX_BITS)]
-        for factor, times in sorted(factors, key=lambda pair: (pair[0].degree(), abs(pair[0][0]))):
-            terms = reversed(list(enumerate(factor.coeffs())))
+        content, factors = self._factors()
+        negative, size = typeset.signed(content, MAX_BITS)
+        parts = [] if content == 1 else [typeset.Math("-" * negative + size.text, "-" * negative + size.latex)]
+        for factor, times in factors:
+            terms = reversed(list(enumerate(factor)))
             part = typeset.polynomial(terms, "D", MAX_BITS)
             text, latex = (form if factor[0] == 0 else f"({form})" for form in (part.text, part.latex))
             text = text.replace(" ", "")
@@ -78,40 +74,36 @@ class Kernel(Stored):
             )
         return typeset.Math("*".join(p.text for p in parts), " ".join(p.latex for p in parts))
 
-
-class _InD(Meaning):
-    refusal = f"not a polynomial in D of degree at most {MAX_DEGREE}"
-
-    def lift(self, number: fmpq) -> fmpq_poly:
-        return self._limited(fmpq_poly([number]))
-
-    def name(self, name: str) -> fmpq_poly:
-        if name != "D":
-            raise InputError(f"the variable is D, not {name!r}")
-        return fmpq_poly([0, 1])
-
-    def times(self, x: Value, y: Value) -> Value:
-        return self._limited(self.lifted(x) * y)
-
-    def divide(self, x: Value, y: Value) -> Value:
-        if y.degree() != 0:
-            raise InputError(self.refusal)
-        return x / y[0]
-
-    def power(self, x: Value, exponent: Value) -> Value:
-        exponent = self.lifted(exponent)
-        if exponent.degree() > 0 or exponent[0] not in map(fmpq, range(MAX_DEGREE + 1)):
-            raise InputError(self.refusal)
-        return self._limited(x ** int(exponent[0]))
-
-    def function(self, name: str, x: Value) -> Value:
-        raise InputError(self.refusal)
-
-    def _limited(self, p: fmpq_poly) -> fmpq_poly:
-        if p.degree() > MAX_DEGREE or max(p.numer().height_bits(), p.denom().bit_length()) > MAX_BITS:
-            raise InputError(f"the limits are degree {MAX_DEGREE} and {MAX_BITS:,} bits")
-        return p
+    def _factors(self) -> tuple[Coefficient, list[tuple[list[Coefficient], int]]]:
+        if not kinds.foreign(self.coefficients):
+            content, factors = self.polynomial.factor()
+            factors.sort(key=lambda pair: (pair[0].degree(), abs(pair[0][0])))
+            return content, [(f.coeffs(), times) for f, times in factors]
+        rest, found = general.polynomial(self.coefficients)(symbolic.generator("D")), []
+        for f, times in rest.factors():
+            if "D" in f.parameters:
+                f = -f if str(f.coefficients("D")[-1]).startswith("-") else f
+                rest /= f**times
+                found.append((f.coefficients("D"), times))
+        return rest, sorted(found, key=lambda pair: (len(pair[0]), pair[0][0] != 0, str(pair[0])))
 
 
-YUKAWA = Kernel.parse("D*(D+2)")  # (21)
-SCALAR = Kernel.parse("D*(D+1)*(D+2)*(D+3)")  # (22)
+def listed(values: Mapping[str, Coefficient]) -> str:
+    return ", ".join(f"{name} = {typeset.number(x).text}" for name, x in values.items())
+
+
+def no_simple_zero(text: str, reason: str) -> InputError:
+    return InputError(
+        f"the kernel {text} has no simple zero at D = 0 ({reason}), "
+        "so γ is not a power series that starts at order a"
+    )
+
+
+def require_simple_zero(text: str, start: Sequence[Coefficient]) -> None:
+    """`start` holds P(0) and P′(0)."""
+    if start[0] != 0 or start[1] == 0:
+        raise no_simple_zero(text, f"P(0) = {start[0]}" if start[0] != 0 else "P'(0) = 0")
+
+
+YUKAWA = Kernel(tuple(map(fmpz, (0, 2, 1))), fmpz(-2))  # (21), D (D+2)
+SCALAR = Kernel(tuple(map(fmpz, (0, 6, 11, 6, 1))), fmpz(-2))  # (22), D (D+1) (D+2) (D+3)

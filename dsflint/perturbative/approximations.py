@@ -1,13 +1,12 @@
 """The rainbow and chain approximations, (23) to (27): the shares in G_n of one tree each."""
 
-from flint import fmpq
-
 from dsflint import equations
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.model.calculus import typeset_identity
 from dsflint.model.kernel import YUKAWA, Kernel
 from dsflint.numbers.exact import counted, whole
+from dsflint.numbers.kinds import in_field
 from dsflint.perturbative import gamma
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Options, Series, a, request
@@ -36,7 +35,7 @@ def chain(kernel: Kernel, n: int) -> Coefficients:
     >>> chain(YUKAWA, 5)[1:]
     [1, 1, 2, 6, 24]
     """
-    g, p, m = Series.unknown("G"), fmpq(kernel.slope), -1 - kernel.s
+    g, p, m = Series.unknown("G"), in_field(kernel.slope), -1 - kernel.s
     rule, power = a, g
     for j, c in enumerate(kernel.coefficients[2:], start=1):
         power = a * (power.theta() + (m - 1) * power)
@@ -69,4 +68,5 @@ def _beside(name: str, kernel: Kernel, g: Series, n: int, formula: tuple[Math, s
         heading=Math(f"{name} G_n", rf"G_n^{{\mathrm{{{name}}}}}"),
         beside=[(Math("full G_n", "G_n"), job.terms(full, 1))],
         notes=job.notes,
+        names=kernel.parameters,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.model.kernel import Kernel
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, Number, counted, whole
 from dsflint.perturbative import gamma, logs, parametric
 from dsflint.results.coefficients import Coefficients
@@ -32,15 +33,20 @@ def series(
     options: Options,
     k: Number | None = None,
     routes: Mapping[str, Route] | None = None,
+    digits: int | None = None,
 ) -> Coefficients:
     """G_1 … G_n by one form. `routes` names further forms, from the layers above this one."""
     n = whole(n, "the number of loops")
+    if (digits := gamma.read_digits(digits, mod)) is not None:
+        kinds.require_numbers(kernel.numbers, "digits=")
     form = gamma.default_form(kernel) if form is None else form
     routes = {"logs": LOGS, **(routes or {})}
     if form not in (known := [*gamma.FORMS, "parametric", *routes]):
         raise unknown_word("form", form, known)
     if k is not None and form != "parametric":
         raise InputError("k= chooses among the parametric solutions, so it needs form=parametric")
+    if form not in gamma.FORMS:
+        kinds.require_rationals(kernel.numbers, f"form={form}")
     formulas: Sequence[tuple[Math, str]]
     if form in routes:
         if options.checkpoint is not None or options.executor is not None:
@@ -60,11 +66,12 @@ def series(
     if form not in gamma.FORMS and mod is None:
         notes += request.confirm_against(values, gamma.normalised(kernel))
     return Coefficients(
-        values,
+        gamma.rounded(values, digits),
         title=f"{kernel.name}: the anomalous dimension to {counted(n, 'loop')}{job.modulo}",
         slope=kernel.slope,
-        source=g,
+        source=g if digits is None else None,
         formulas=formulas,
         notes=list(dict.fromkeys([*notes, *job.notes])),  # both may say that it is confirmed
         modulus=job.modulus,
+        names=kernel.parameters,
     )

@@ -1,9 +1,9 @@
 """The coefficients G_n of the anomalous dimension, from each form of its equation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from dsflint import equations
 from dsflint.display.typeset import Math
@@ -12,9 +12,13 @@ from dsflint.errors import InputError
 from dsflint.model.calculus import typeset_identity
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.numbers import kinds
-from dsflint.numbers.exact import Exact
+from dsflint.numbers.exact import Exact, whole
+from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.model.system import Model
 from dsflint.series import Series, a, rescaled
 from dsflint.support import cache
+
+MOST_DIGITS = 5000
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,10 @@ def normalised(kernel: Kernel, form: str | None = None) -> Series:
 
 def to_gamma(g: Series, kernel: Kernel) -> Series:
     """γ(a) = p Σ G_n (−a/p²)ⁿ, which is (2) and (4)."""
-    return rescaled(g, fmpq(kernel.slope), -1 / fmpq(kernel.slope) ** 2)
+    return rescaled(g, in_field(kernel.slope), -1 / in_field(kernel.slope) ** 2)
 
 
-def rational_kernel(model: Kernel, verb: str = "this") -> tuple[list[Exact], list[Exact], Exact]:
+def rational_kernel(model: Model, verb: str = "this") -> tuple[list[Exact], list[Exact], Exact]:
     """N, M and s, where the theory is N(D) G = −a M(D) G^(1+s) with rational numbers; or else a refusal.
 
     The lists run from the constant term up. N(0) = 0, N′(0) ≠ 0 and M(0) = 1.
@@ -76,5 +80,26 @@ def rational_kernel(model: Kernel, verb: str = "this") -> tuple[list[Exact], lis
     >>> rational_kernel(YUKAWA)
     ([0, 2, 1], [1], -2)
     """
-    kinds.require_rationals([*model.coefficients, model.s], verb)
-    return list(model.coefficients), [fmpz(1)], model.s
+    found = (list(model.coefficients), [fmpz(1)], model.s) if isinstance(model, Kernel) else model.rational
+    if found is None:
+        raise InputError(f"{verb} needs one kernel that is a polynomial or a rational function; use growth")
+    kinds.require_rationals([*found[0], *found[1], found[2]], verb)
+    return found
+
+
+def read_digits(digits: object, mod: object = None) -> int | None:
+    if digits is not None and mod is not None:
+        raise InputError("digits= gives real numbers and mod= gives residues, so use one or the other")
+    return None if digits is None else whole(digits, "digits", most=MOST_DIGITS)
+
+
+def rounded(numbers: Sequence[Coefficient], digits: int | None) -> list[Coefficient]:
+    """Exact numbers as real ones, with so many digits right."""
+    if digits is None:
+        return list(numbers)
+    from dsflint.model.constants import ball
+    from dsflint.numbers import balls
+    from dsflint.numbers.approximate import approximate
+
+    found = balls.refine(lambda: list(map(ball, numbers)), digits, proved=True)
+    return [approximate(x, balls.bits_for(digits) + 32, digits) for x in found]

@@ -13,29 +13,36 @@ from dsflint.equations import S, Sides
 from dsflint.errors import InputError, PrecisionError
 from dsflint.model.calculus import d, typeset_identity
 from dsflint.model.kernel import Kernel
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact
 from dsflint.perturbative import gamma
 from dsflint.perturbative.flint_series import DoubleSeries
 from dsflint.perturbative.graded import Grading
 from dsflint.results.report import Claim
-from dsflint.series import Series, has_pole
+from dsflint.series import Series, has_pole, systems
 
 
 def given_terms(kernel: Kernel, n: int, given: object) -> list[Exact]:
     """G_0 … G_n: the theory's own, or those that a user's γ(a) implies."""
     if given is None:
         return gamma.normalised(kernel)[: n + 1]
+    terms, p = given_gamma(n, given), fmpq(kernel.slope)
+    kinds.require_rationals(terms, "testing this gamma")
+    return [c * (-(p**2)) ** m / p for m, c in enumerate(terms)]
+
+
+def given_gamma(n: int, given: object) -> list[Exact]:
+    """The orders 0 to n of a user's γ(a)."""
     if isinstance(given, str):
         raise InputError(f"gamma must be a series in a, such as r.gamma + dsflint.a**17, not {given!r}")
     h = Series(getattr(given, "gamma", given))  # a table of G_n stands for its γ
     try:
-        terms = h[: n + 1]
+        terms = systems.terms(h, 0, n + 1)
     except PrecisionError:
         raise InputError(f"gamma ends in O(a^{h.precision}), so it cannot be tested through a^{n}") from None
     if has_pole(h) or terms[0]:
         raise InputError(f"gamma must vanish at a = 0, but has a term of order a^{h.valuation()}")
-    p = fmpq(kernel.slope)
-    return [c * (-(p**2)) ** m / p for m, c in enumerate(terms)]
+    return terms
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """A table of the coefficients of γ(a), in the paper's normalisation."""
 
 import operator
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import SupportsIndex, overload
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, SupportsIndex, overload
 
 from flint import fmpq
 
@@ -16,6 +16,7 @@ from dsflint.numbers.kinds import Coefficient, Kind, in_field
 from dsflint.numbers.ordinary import ordinary
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
+from dsflint.results.values import Values
 from dsflint.series import Series, rescaled
 
 
@@ -73,9 +74,14 @@ class Coefficients(Result, Column):
     #: Further columns, shown beside this one.
     beside: Sequence[tuple[Math, Sequence[Exact]]] = ()
     modulus: int | None = None
+    #: The parameters.
+    names: Sequence[str] = ()
+    #: The name of the Green function.
+    green: str = "G"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "slope", ordinary(self.slope))
+        if not isinstance(self.slope, Kind):
+            object.__setattr__(self, "slope", ordinary(self.slope))
 
     @property
     def gamma(self) -> Series:
@@ -83,6 +89,31 @@ class Coefficients(Result, Column):
             raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
         g = self._as_series() if self.source is None else self.source
         return rescaled(g, in_field(self.slope), -1 / in_field(self.slope) ** 2)
+
+    @property
+    def gammas(self) -> dict[str, Series]:
+        """γ by the name of its Green function, as for a theory with several."""
+        return {self.green: self.gamma}
+
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Coefficients":
+        """The table with values for some of its parameters.
+
+        >>> from dsflint import Theory
+        >>> Theory("D*(D+2)", s="s").series(4).subs(s=-2)[1:]
+        [1, 1, 4, 27]
+        """
+        given = Values({**values, **named}, self.names)
+        heading, (slope,) = given.heading(self.title), given([self.slope])
+        if slope == 0:
+            raise InputError(f"at {heading['title'].rpartition(', at ')[2]} the denominator P'(0) vanishes")
+        return replace(
+            self,
+            values=given(self.values),
+            slope=slope,
+            source=None if self.source is None else given.in_series(self.source),
+            beside=[(name, given(column)) for name, column in self.beside],
+            **heading,
+        )
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"source": None}
@@ -102,7 +133,7 @@ class Coefficients(Result, Column):
             self.title,
             [*self.formulas, (_normalisation(self.slope), "")],
             table,
-            self.notes,
+            [*Values.note(self.names), *self.notes],
             "r[n] is whole",
             facts,
         )

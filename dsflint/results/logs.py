@@ -2,19 +2,20 @@
 
 import operator
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import SupportsIndex, overload
+from typing import Any, SupportsIndex, overload
 
 from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import HEAD_ROWS, TAIL_ROWS, Cell, Page, Table
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, PrecisionError
+from dsflint.errors import InputError, PrecisionError, unknown_word
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
+from dsflint.results.values import Values
 from dsflint.series import Series
 
 _ANSATZ = Math(
@@ -32,12 +33,22 @@ class Logs(Result):
     title: str
     formulas: Sequence[tuple[Math, str]] = ()
     notes: Sequence[str] = ()
+    #: The parameters.
+    names: Sequence[str] = ()
+    #: For a theory that was given by its equations: the table of each Green function, by its name.
+    _greens: Mapping[str, "Logs"] | None = None
 
     @overload
     def __getitem__(self, index: tuple[SupportsIndex, SupportsIndex]) -> Exact: ...
     @overload
     def __getitem__(self, index: SupportsIndex) -> Series: ...
-    def __getitem__(self, index: SupportsIndex | tuple[SupportsIndex, SupportsIndex]) -> Exact | Series:
+    @overload
+    def __getitem__(self, index: str) -> "Logs": ...
+    def __getitem__(self, index: Any) -> "Exact | Series | Logs":
+        if self._greens and isinstance(index, str):
+            if index not in self._greens:
+                raise unknown_word("Green function", index, self._greens)
+            return self._greens[index]
         try:
             n, k = map(operator.index, index) if isinstance(index, tuple) else (operator.index(index), None)
         except (TypeError, ValueError):
@@ -55,17 +66,24 @@ class Logs(Result):
     def __iter__(self) -> Iterator[Series]:
         return (self[n + 1] for n in range(len(self)))
 
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Logs":
+        """The table with values for some of its parameters."""
+        given = Values({**values, **named}, self.names)
+        greens = self._greens and {name: table.subs(given.values) for name, table in self._greens.items()}
+        return replace(self, _orders=list(map(given, self._orders)), _greens=greens, **given.heading(self.title))
+
     def _page(self) -> Page:
         def row(i: int) -> list[Cell]:
             return [i + 1, typeset.polynomial(enumerate(self._orders[i]), "L", sys.maxsize)]
 
         table = Table([Math("n", "n"), "the coefficient of a^n"], len(self), row, HEAD_ROWS + TAIL_ROWS)
-        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, self.notes, "r[n, k] is C(n,k)")
+        notes = [*Values.note(self.names), *self.notes]
+        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, notes, "r[n, k] is C(n,k)")
 
     def _whole_page(self) -> Page:
         """A row n, k, C(n,k) for each coefficient."""
         rows: list[list[Cell]] = [
-            [n, k, self[n, k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
+            [n, k, self._orders[n - 1][k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
         ]
         table = Table.of([Math(name, name) for name in ("n", "k", "C(n,k)")], rows)
         return replace(self._page(), table=table)

@@ -1,33 +1,75 @@
-"""`Theory`: a kernel, and one thin method for each verb."""
+"""`Theory`: a kernel or a system of equations, and one thin method for each verb."""
 
-from dsflint.display.typeset import number
-from dsflint.model.kernel import Kernel
-from dsflint.numbers import kinds
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from dsflint.display.typeset import number, printable
+from dsflint.errors import InputError
+from dsflint.model import system
+from dsflint.model.kernel import MAX_BITS, SCALAR, YUKAWA, Kernel
+from dsflint.model.system import Model, System
+from dsflint.numbers import symbolic
 from dsflint.numbers.exact import Number
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
 
-__all__ = ["Theory", "scalar", "yukawa"]
+__all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 
 
 class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     """The Dyson-Schwinger equation P(D) G = −a G^(1+s), for G = 1 − Σ and D = d/d log q².
 
-    With s = −2 this is the paper's (20). P is a polynomial in D with rational coefficients and a
-    simple zero at 0, and s is rational.
+    With s = −2 this is the paper's (20). P is any function of D with a simple zero at 0. Any other name in
+    P or in s is a parameter. `Theory.from_equations` takes the general case.
 
     >>> Theory("D*(D+2)", s=1).series(5)[1:]  # OEIS A177384
     [1, -2, 10, -72, 644]
+    >>> Theory("D*(D+2)", s="s").series(3)[1:]
+    [1, -1 - s, 2 + 5*s + 3*s^2]
     """
 
-    def __init__(self, kernel: str, s: Number = -2) -> None:
-        self._kernel = Kernel.parse(kernel, s)
+    def __init__(self, kernel: str, s: Number | Kind = -2) -> None:
+        self._kernel = system.of_kernel(kernel, s)
+
+    @classmethod
+    def _of(cls, model: Model) -> "Theory":
+        made = object.__new__(cls)
+        made._kernel = model
+        return made
+
+    @classmethod
+    def from_equations(cls, text: str, name: str = "") -> "Theory":
+        """The theory of an equation G = 1 ± Σ aᵏ B(…) for each Green function, and a transform for each B.
+
+        An argument of B is a product of powers of Green functions. B(f₁, …, f_m) vanishes at L = 0, and its
+        derivative is (D₁ + … + D_m) B(D₁, …, D_m) f₁ ⋯ f_m, where D_i is d/dL on f_i alone.
+
+        >>> two = Theory.from_equations("G = 1 - a B(1/G) - a^2 B(1/G^3); B(x) = 1/(x (x+2))")
+        >>> two.series(3).gamma[:4]
+        [0, -1/2, -3/8, 1/4]
+        """
+        if not isinstance(text, str):
+            raise InputError(f'equations are text, such as "G = 1 - a B(1/G); B(x) = 1/x", not {text!r}')
+        return cls._of(System(text, name or "").simplest())
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names in the equation that stand for no particular number."""
-        return tuple(kinds.parameters([*self._kernel.coefficients, self._kernel.s]))
+        """The names in the equations that stand for no particular number."""
+        return self._kernel.parameters
+
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Theory":
+        """The theory with values for some of its parameters. A value may be a formula in others.
+
+        >>> Theory("D*(D+c)").subs(c=2) == yukawa
+        True
+        """
+        from dsflint.model.terms import read_constant
+
+        given = {key: read_constant(x, f"the value of {key}") for key, x in {**values, **named}.items()}
+        return self._of(self._kernel.substituted(symbolic.read_values(given, self.parameters)))
 
     def __eq__(self, other: object) -> bool:
         return self._kernel == other._kernel if isinstance(other, Theory) else NotImplemented
@@ -36,12 +78,46 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         return hash(self._kernel)
 
     def __repr__(self) -> str:
-        s = self._kernel.s
-        return f'Theory("{self._kernel.formula.text}", s={s if s.denominator == 1 else repr(str(s))})'
+        model = self._kernel
+        if isinstance(model, Kernel):
+            return f'Theory("{model.formula.text}", s={_literal(model.s)})'
+        lines = [formula.text for formula in model.reading.formulas]
+        if model.s is None:
+            made = f"Theory.from_equations({json.dumps('; '.join(lines), ensure_ascii=False)})"
+        else:
+            made = f'Theory("{lines[0].partition(" = ")[2]}", s={_literal(model.s)})'
+        values = ", ".join(f"{name}={_literal(x)}" for name, x in model.values)
+        return f"{made}.subs({values})" if values else made
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython shows: typed equations as they were read, and what was found in them."""
+        model = self._kernel
+        if isinstance(model, Kernel) or model.s is not None:
+            printer.text(printable(repr(self)))
+            return
+        charge = model.charge_formula.text if model.charge_formula else "no invariant charge"
+        lines = [*(formula.text for formula in model.formulas), charge]
+        lines += [f"parameters: {', '.join(self.parameters)}"] * bool(self.parameters)
+        printer.text(printable("\n  ".join([f"{model.name}:", *lines])))
 
     def _latex_(self) -> str:
-        return rf"{self._kernel.formula.latex}\,G = -a\,G^{{{number(1 + self._kernel.s).latex}}}"
+        model = self._kernel
+        if isinstance(model, Kernel):
+            return rf"{model.formula.latex}\,G = -a\,G^{{{number(1 + model.s).latex}}}"
+        return r",\quad ".join(formula.latex for formula in model.formulas)
 
 
-yukawa = Theory("D*(D+2)")  # (21)
-scalar = Theory("D*(D+1)*(D+2)*(D+3)")  # (22)
+def _literal(x: Coefficient) -> str:
+    text = number(x, MAX_BITS).text
+    return text if text.lstrip("-").isdigit() else repr(text)
+
+
+yukawa = Theory._of(YUKAWA)
+scalar = Theory._of(SCALAR)
+#: The massless model of Bellon and Schaposnik, arXiv:0801.0727. Their γ is that of 1/G, so minus this one.
+wess_zumino = Theory._of(
+    System(
+        "G = 1 - a B(1/G, 1/G)\nB(x, y) = Γ(1-x-y) Γ(1+x) Γ(1+y) / ((x+y) Γ(2+x+y) Γ(1-x) Γ(1-y))",
+        "wess_zumino",
+    )
+)

@@ -1,9 +1,11 @@
 """The verbs of sections 1 to 3.1."""
 
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
 
 from dsflint.errors import InputError
 from dsflint.model.kernel import Kernel
+from dsflint.model.system import as_kernel, as_numbers, as_system
 from dsflint.numbers.exact import Exact, Number
 from dsflint.perturbative import forms
 from dsflint.results.coefficients import Coefficients
@@ -33,19 +35,23 @@ class PerturbativeVerbs(Verbs):
         *,
         form: Literal["conv", "chain", "operator", "ode", "parametric", "logs", "bphz"] | None = None,
         k: Number | None = None,
+        digits: int | None = None,
         mod: int | None = None,
         evaluator: Evaluator | None = None,
         workers: int | None = None,
         executor: Executor = None,
         checkpoint: Folder | None = None,
         memory: Number | None = None,
-    ) -> Coefficients:
+    ) -> Any:
         """The coefficients G_1 … G_n of the anomalous dimension.
 
         γ = p Σ G_n (−a/p²)ⁿ with p = P′(0), as in (2) and (4). `r[n]` is G_n and `r.gamma` is γ(a).
+        Equations with no polynomial kernel give the coefficients of γ itself, and `r.gammas["V"]` is the γ
+        of their Green function V.
 
         form: conv (39), chain (53), operator (60), ode (52), parametric (51), logs (20) or bphz
         k: with form=parametric, the factor D + k of the kernel to use
+        digits: significant digits, to get real numbers in place of exact ones; at most 5,000
         mod: a prime, to get the G_n modulo it
         evaluator: force flint or fast; the result is the same
         workers: the most threads to use
@@ -58,7 +64,23 @@ class PerturbativeVerbs(Verbs):
         [1, 11, 376, 20241]
         """
         options = Options.of(evaluator, workers, executor, checkpoint, memory)
-        return forms.series(self._kernel, n, form, mod, options, k, _ROUTES)
+        model, kernel = self._kernel, as_kernel(self._kernel)
+        # With symbols in it, only the general code has a double series, or balls.
+        if kernel is None or (as_numbers(model) is None and (form == "logs" or digits is not None)):
+            from dsflint.perturbative import general
+
+            if k is not None:
+                self._polynomial("k=", "series without it")
+            system = as_system(kernel or model)
+            found = general.series(system, n, form, mod, digits, options)
+        else:
+            found = forms.series(kernel, n, form, mod, options, k, _ROUTES, digits)
+        if kernel is None or isinstance(model, Kernel):
+            return found
+        assert isinstance(found, Coefficients)
+        typed = [(formula, "") for formula in (*model.formulas, model.charge_formula) if formula]
+        title = found.title if not model.label else f"{model.name}, which is {found.title}"
+        return replace(found, title=title, formulas=[*typed, *found.formulas], green=model.greens[0])
 
     def asymptotic(
         self,
@@ -88,21 +110,27 @@ class PerturbativeVerbs(Verbs):
         from dsflint.perturbative import parametric
 
         options = Options.of(evaluator, workers, executor, checkpoint, memory)
-        return parametric.asymptotic(self._kernel, n, k, mod, options)
+        return parametric.asymptotic(self._polynomial("asymptotic", "series"), n, k, mod, options)
 
-    def logs(self, n: int = 6) -> "Logs":
+    def logs(self, n: int = 6, *, digits: int | None = None) -> "Logs":
         """The self-energy Σ through n loops, as polynomials in L = log(q²/μ²).
 
         The double series of section 2.2, from (20). `r[n, k]` is C(n,k), the coefficient of aⁿLᵏ, and
-        `r[n]` is all of order aⁿ. The time grows like n⁴.
+        `r[n]` is all of order aⁿ. The time grows like n⁴. With several Green functions, `r["V"]` is
+        the table for Σ = 1 − V.
+
+        digits: significant digits, to get real numbers in place of exact ones
 
         >>> import dsflint
         >>> dsflint.scalar.logs(2)[2]
         -11/216*L + 1/72*L^2
         """
-        from dsflint.perturbative import logs
+        from dsflint.perturbative import general, logs
 
-        return logs.logs(self._kernel, n)
+        model = self._kernel
+        if isinstance(model, Kernel) and as_numbers(model) and digits is None:
+            return logs.logs(model, n)
+        return general.logs(as_system(model), n, digits, model.name)
 
     def rainbow(self, n: int = 10) -> Coefficients:
         """The rainbow approximation to G_1 … G_n, beside the full values.
@@ -116,7 +144,7 @@ class PerturbativeVerbs(Verbs):
         """
         from dsflint.perturbative import approximations
 
-        return approximations.rainbow(self._kernel, n)
+        return approximations.rainbow(self._polynomial("rainbow", "trees", symbols=True), n)
 
     def chain(self, n: int = 10) -> Coefficients:
         """The chain approximation to G_1 … G_n, beside the full values.
@@ -130,7 +158,7 @@ class PerturbativeVerbs(Verbs):
         """
         from dsflint.perturbative import approximations
 
-        return approximations.chain(self._kernel, n)
+        return approximations.chain(self._polynomial("chain", "trees", symbols=True), n)
 
     def duality(
         self,
@@ -145,7 +173,8 @@ class PerturbativeVerbs(Verbs):
         """Test the propagator-coupling duality through aⁿ, to all powers of L.
 
         Theorem 1, d log(1−Σ)/dL = γ(a/(1−Σ)²), the dictionary (61) and (62), and the pair (59) and (60).
-        Σ comes from the momentum equation (20) and γ from the coupling equation.
+        Σ comes from the momentum equation (20) and γ from the coupling equation. For any other
+        theory, the double series in a and L is held against the single series in a.
 
         gamma: a series in a, to test in the place of the theory's own γ
         a, g, L, digits: any of these adds a row that tests (62) in numbers, beyond perturbation theory
@@ -154,23 +183,28 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.yukawa.duality(10).ok
         True
         """
-        from dsflint.perturbative import duality
+        from dsflint.perturbative import duality, routes
 
         if a is None and g is None and L is None and digits is None:
-            return duality.duality(self._kernel, n, gamma)
+            if kernel := as_numbers(self._kernel):
+                return duality.duality(kernel, n, gamma)
+            return routes.duality(as_system(self._kernel), n, gamma, self._kernel.name)
         from dsflint.nonperturbative.propagator import duality_claim
 
         if gamma is not None:
             raise InputError(
                 "a series has no value at a coupling, so gamma= cannot go with a=, g=, L= or digits="
             )
-        return duality.duality(self._kernel, n, more=[lambda: duality_claim(self._kernel, a, g, L, digits)])
+        plain = self._polynomial("duality with a=, g=, L= or digits=", "duality without them")
+        return duality.duality(plain, n, more=[lambda: duality_claim(plain, a, g, L, digits)])
 
-    def check(self, n: int = 30, *, gamma: Series | None = None) -> "Report":
+    def check(self, n: int | None = None, *, gamma: Series | None = None) -> "Report":
         """Test each series identity of the paper through order n.
 
         The residuals are computed on python-flint's own series, apart from the solver. A row gives
-        the order through which an identity holds, or the first term that fails.
+        the order through which an identity holds, or the first term that fails. n is 30 unless given.
+        A theory with symbols or with no polynomial kernel is tested against its equations, and by its two
+        routes, through order 12 unless n is given.
 
         gamma: a series in a, to test in the place of the theory's own γ
 
@@ -179,9 +213,11 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.check(16, gamma=wrong).ok, dsflint.scalar.check(17, gamma=wrong).ok
         (True, False)
         """
-        from dsflint.perturbative import check
+        from dsflint.perturbative import check, routes
 
-        return check.check(self._kernel, n, gamma)
+        if kernel := as_numbers(self._kernel):
+            return check.check(kernel, 30 if n is None else n, gamma)
+        return routes.check(as_system(self._kernel), 12 if n is None else n, gamma, self._kernel.name)
 
     def derive(self) -> "Report":
         """Redo the paper's computer algebra, exactly, in sympy.
@@ -195,4 +231,4 @@ class PerturbativeVerbs(Verbs):
         """
         from dsflint.perturbative import derive
 
-        return derive.derive(self._kernel)
+        return derive.derive(self._polynomial("derive", "check"))

@@ -1,0 +1,183 @@
+"""A Mellin transform F(x₁, …, x_m), and the Taylor coefficients of H = (x₁ + … + x_m)·F."""
+
+import itertools
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from flint import fmpq
+
+from dsflint.errors import InputError
+from dsflint.language.tree import Tree
+from dsflint.model import factored
+from dsflint.model.analytic import Analytic
+from dsflint.model.factored import RAY, Factored, Form, Product
+from dsflint.model.rings import Element, Reals, Ring
+from dsflint.numbers import symbolic
+from dsflint.numbers.exact import factorial
+from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.symbolic import Symbolic
+from dsflint.series import Series, a, has_pole, systems
+
+#: The coefficient of each monomial, by its exponents.
+Taylor: TypeAlias = dict[tuple[int, ...], Element]
+
+#: So many orders are examined when a transform is read. A later one is examined when it is used.
+_EXAMINED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    name: str
+    variables: tuple[str, ...]
+    tree: Tree
+    values: Mapping[str, Coefficient]
+
+    @cached_property
+    def _total(self) -> Coefficient:
+        return sum(map(symbolic.generator, self.variables))
+
+    @cached_property
+    def _value(self) -> Coefficient | Factored:
+        """H."""
+        return Analytic(self.variables, self.values)(self.tree) * self._total
+
+    @property
+    def rational(self) -> tuple[list[Coefficient], list[Coefficient]] | None:
+        """The numerator and denominator of H, if it is a rational function of one variable."""
+        if len(self.variables) > 1 or isinstance(self._value, Factored):
+            return None
+        return factored.fraction(self._value, self.variables[0])
+
+    def require_simple_pole(self) -> None:
+        h = Factored.of(self._value).along(RAY, self.variables)
+        low = systems.lowest_order(h)
+        terms = systems.terms(h, low, max(0, low) + (1 if len(self.variables) == 1 else _EXAMINED))
+        for c in terms:
+            self._require_polynomial(c)
+        rest = map(symbolic.generator, self.variables[1:])
+        on_pole = {self.variables[0]: -sum(rest, fmpq())}
+        if not any(c.substituted(on_pole) if isinstance(c, Symbolic) else c for c in terms):
+            raise InputError(f"{self.name} has no pole at {self._pole}, where it must have a simple one")
+
+    @property
+    def _pole(self) -> str:
+        return f"{' + '.join(self.variables)} = 0"
+
+    def _require_polynomial(self, c: Coefficient) -> None:
+        for factor, times in c.factors() if isinstance(c, Symbolic) else ():
+            used = [name for name in self.variables if name in factor.parameters]
+            if times > 0 or not used:
+                continue
+            if factor == self._total:
+                order = "a double pole" if times == -1 else f"a pole of order {1 - times}"
+                raise InputError(f"{self.name} has {order} at {self._pole}, where it must have a simple one")
+            where = f"in {used[0]} alone" if len(used) == 1 else f"at {factor} = 0"
+            raise InputError(f"{self.name} has a pole {where}; near the origin only {self._pole} may be one")
+
+    def taylor(self, n: int, ring: Ring) -> Taylor:
+        """The terms of H below degree n.
+
+        >>> from dsflint.language.reading import formula
+        >>> from dsflint.model.rings import EXACT
+        >>> Transform("B", ("x", "y"), formula("exp(2*x)/((x+y)*(1-y))"), {}).taylor(2, EXACT)
+        {(0, 0): 1, (1, 0): 2, (0, 1): 1}
+        """
+        names = self.variables
+        total = Factored.of(self._value)
+        if isinstance(ring, Reals) and len(names) == 1:
+            total = Factored.of(Analytic(names, self.values, ring.series)(self.tree) * self._total)
+        parts = [term.separated(names) for term in total.terms]
+        if len(names) > 1 and not all(map(_is_regular, parts)):  # poles that cancel between the parts
+            form = total.form(names)
+            parts = [Product(fmpq(1), {form: total.along(form, names)})]
+        found: Taylor = {}
+        for part in parts:
+            for powers, c in self._expanded(part, n, ring).items():
+                found[powers] = found[powers] + c if powers in found else c
+        return dict(zip(found, ring.aligned(list(found.values())), strict=True))
+
+    def _expanded(self, part: Product, n: int, ring: Ring) -> Taylor:
+        count = len(self.variables)
+        axes = [factored.axis(i, count) for i in range(count)]
+        table: Taylor = {(0,) * count: ring.element(part.rational)}
+        # A factor in one variable is a product of polynomials along its axis, so those come last.
+        for form in sorted({**part.series, **part.logs}, key=axes.__contains__):
+            h = part.series.get(form, a**0)
+            if form == RAY:
+                table = _times(table, dict(self._on_ray(h, n, ring)), n)
+                continue
+            if form in part.logs:
+                h = ring.series(h) * systems.from_order(ring.series(part.logs[form]), 1).exp()
+            terms = ring.aligned(ring.terms(h, n))
+            if form in axes:
+                table = _along(table, axes.index(form), terms, ring)
+            else:
+                table = _times(table, _of_form(terms, form, ring), n)
+        return table
+
+    def _on_ray(self, h: Series, n: int, ring: Ring) -> Iterator[tuple[tuple[int, ...], Element]]:
+        def monomials(c: Coefficient, names: Sequence[str]) -> Iterator[tuple[tuple[int, ...], Element]]:
+            if not names:
+                yield (), ring.element(c)
+                return
+            above, below = factored.fraction(c, names[0])
+            if len(below) > 1:
+                self._require_polynomial(c)
+            for k, x in enumerate(above):
+                if x:
+                    yield from (((k, *rest), y) for rest, y in monomials(x / below[0], names[1:]))
+
+        for c in filter(None, systems.terms(h, 0, n)):
+            yield from monomials(c, self.variables)
+
+
+def _is_regular(part: Product) -> bool:
+    """Whether each factor is a power series."""
+    if RAY in part.series:
+        start = systems.terms(part.series[RAY], 0, _EXAMINED)
+        if any(k < 0 for c in start if isinstance(c, Symbolic) for _, k in c.factors()):
+            return False
+    return not any(map(has_pole, part.series.values()))
+
+
+def _of_form(terms: Sequence[Element], form: Form, ring: Ring) -> Taylor:
+    """Σ terms[d]·form^d, by the multinomial theorem."""
+    n = len(terms)
+    table: Taylor = {(): ring.element(fmpq(1))}
+    for slope in map(ring.element, form):
+        powers = itertools.accumulate(
+            (slope * ring.element(fmpq(1, j)) for j in range(1, n if slope != 0 else 1)),
+            operator.mul,
+            initial=ring.element(fmpq(1)),
+        )
+        weights = list(powers)
+        table = {(*key, j): c * w for key, c in table.items() for j, w in enumerate(weights[: n - sum(key)])}
+    scaled = [c * ring.element(in_field(factorial(d))) for d, c in enumerate(terms)]
+    return {key: c * scaled[sum(key)] for key, c in table.items()}
+
+
+def _along(table: Taylor, i: int, terms: Sequence[Element], ring: Ring) -> Taylor:
+    """The product with a series in variable i."""
+    n, found = len(terms), {}
+    for rest in dict.fromkeys(key[:i] + key[i + 1 :] for key in table):
+        keys = [(*rest[:i], j, *rest[i:]) for j in range(n - sum(rest))]
+        line = [table.get(key, ring.zero) for key in keys]
+        found.update(zip(keys, ring.convolve(line, terms, len(keys)), strict=True))
+    return found
+
+
+def _times(f: Taylor, g: Taylor, n: int) -> Taylor:
+    if len(f) == 1 and not any(next(iter(f))):
+        (c,) = f.values()
+        return {key: c * x for key, x in g.items()}
+    found: Taylor = {}
+    by_degree = sorted(((sum(key), key, y) for key, y in g.items()), key=operator.itemgetter(0))
+    for left, x in f.items():
+        room = n - sum(left)
+        for _, right, y in itertools.takewhile(lambda entry: entry[0] < room, by_degree):  # noqa: B023
+            key = tuple(map(operator.add, left, right))
+            found[key] = found[key] + x * y if key in found else x * y
+    return found
