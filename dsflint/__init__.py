@@ -7,13 +7,15 @@
 
 from typing import Any
 
+from dsflint.analysis.transseries import transseries
 from dsflint.analysis.verbs import growth, guess, plot, resum
 from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.numbers.symbolic import parameter
 from dsflint.results.loaded import load
 from dsflint.series import Series, a
 from dsflint.solver.verb import solve
 from dsflint.support.cache import clear_cache
-from dsflint.theory import Theory, scalar, yukawa
+from dsflint.theory import Theory, scalar, wess_zumino, yukawa
 from dsflint.theory.hopf import trees
 from dsflint.theory.published import paper
 
@@ -31,11 +33,14 @@ __all__ = [
     "guess",
     "load",
     "paper",
+    "parameter",
     "plot",
     "resum",
     "scalar",
     "solve",
+    "transseries",
     "trees",
+    "wess_zumino",
     "yukawa",
 ]
 

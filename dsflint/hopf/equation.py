@@ -14,6 +14,7 @@ from dsflint.hopf import brackets
 from dsflint.hopf.brackets import Trees, children
 from dsflint.hopf.elements import Element, element
 from dsflint.numbers.exact import Exact, Number, rational, simplest
+from dsflint.numbers.kinds import foreign, in_field
 from dsflint.support import cache
 
 MOST_BYTES = 2 * 10**9
@@ -40,6 +41,8 @@ def formula(s: Exact) -> typeset.Math:
 
 def bits(numbers: Sequence[Exact]) -> int:
     """The size of the numbers over a common denominator: about what each loop adds to a coefficient."""
+    if others := foreign(numbers):
+        return sum(c.height_bits() for c in others)
     below = math.lcm(*(int(x.denominator) for x in numbers))
     return max(fmpq(x * below).height_bits() for x in numbers) + below.bit_length()
 
@@ -91,7 +94,7 @@ def _weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
     for r, tree in enumerate(forest):
         alike = alike + 1 if tree == previous else 1
         top, bottom, previous = top * (r - 1 - s) * known[tree], bottom * alike, tree
-    return simplest(top if bottom == 1 else fmpq(top) / bottom)
+    return simplest(top if bottom == 1 else in_field(top) / bottom)
 
 
 def extend_power(

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from flint import fmpq_poly, fmpz
+from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Cell, Page, Table
@@ -13,23 +14,25 @@ from dsflint.errors import InputError
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.elements import Tree
 from dsflint.model.kernel import Kernel
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
+from dsflint.results.values import Values
 from dsflint.series import Series, leading_terms
 
 _SHOWN_TERMS = 6
 
 
-def _one_tree(request: object) -> str | None:
+def one_tree(request: object) -> str | None:
     """The tree that was asked for, or None if the request is a number of nodes."""
     if isinstance(request, str) and not set(request) & set("[]()"):
         return None
     return Tree(request)._trees[0] if isinstance(request, str | list | elements.Element) else None  # type: ignore[arg-type]
 
 
-def _in_logs(name: Math, amplitude: fmpq_poly) -> Math:
-    shown = typeset.polynomial(enumerate(amplitude.coeffs()), "L")
+def _in_logs(name: Math, amplitude: list[Exact]) -> Math:
+    shown = typeset.polynomial(enumerate(amplitude), "L")
     return Math(f"{name.text} = {shown.text}", f"{name.latex} = {shown.latex}")
 
 
@@ -41,8 +44,12 @@ class Weights(Result):
     _values: Mapping[str, Exact]
 
     @cached_property
+    def _total(self) -> Exact:
+        return simplest(sum(self._values.values(), fmpz()))
+
+    @property
     def total(self) -> Exact:
-        return ordinary(simplest(sum(self._values.values(), fmpz())))
+        return ordinary(self._total)
 
     def weight(self, tree: Tree | str) -> Exact:
         """The coefficient of a tree in X."""
@@ -73,6 +80,11 @@ class Weights(Result):
     def items(self) -> Iterator[tuple[Tree, Exact]]:
         """Each tree with `r[tree]`."""
         return zip(self, map(ordinary, self._values.values()), strict=True)
+
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Weights":
+        """The weights with values for some of the parameters in s."""
+        given = Values({**values, **named}, kinds.parameters([self._s]))
+        return Weights(given([self._s])[0], dict(zip(self._values, given(self._values.values()), strict=True)))
 
     @property
     def _nodes(self) -> int:
@@ -110,42 +122,54 @@ class Weights(Result):
 class Shares(Weights):
     """Trees with n nodes. `r[tree]` is a tree's share of G_n, weight included; `r.total` is their sum."""
 
-    _kernel: Kernel
+    _kernel: Any
 
     def amplitude(self, tree: Tree | str) -> Series:
         """The renormalised self-energy of any one tree, without its weight and aⁿ: a polynomial in L."""
-        return Series(feynman.amplitude(self._kernel, Tree(tree)._trees[0]), var="L")
+        return Series(self._amplitude(Tree(tree)._trees[0]), var="L")
+
+    def _amplitude(self, tree: str) -> list[Exact]:
+        return list(feynman.amplitude(self._kernel, tree).coeffs())
+
+    def _sum(self) -> tuple[Math, Exact, int]:
+        """What the shares add up to, its ratio to the term in L of Σ, and its number of loops."""
+        n = self._nodes
+        return Math(f"G_{n}", f"G_{{{n}}}"), feynman.normalisation(self._kernel, n), n
+
+    def _formulas(self) -> list[tuple[Math, str]]:
+        return [(equation.formula(self._s), "(63)" * (self._s == -2))]
 
     def _page(self) -> Page:
-        n, kernel = self._nodes, self._kernel
-        factor = typeset.number(feynman.normalisation(kernel, n))
+        whole, ratio, loops = self._sum()
+        negative, size = typeset.signed(ratio)
+        factor = Math("-" * negative + size.text, "-" * negative + size.latex)
         share = Math(
             f"share = {factor.text} × weight × dΣ[t]/dL at L = 0",
             rf"\text{{share}} = {factor.latex} \times \text{{weight}} \times d\Sigma[t]/dL \,|_{{L=0}}",
         )
-        formulas = [(equation.formula(self._s), "(63)" * (self._s == -2)), (share, "")]
+        formulas = [*self._formulas(), (share, "")]
         if len(self) == 1:
-            amplitude = feynman.amplitude(kernel, next(iter(self._values)))
+            amplitude = self._amplitude(next(iter(self._values)))
             formulas.append((_in_logs(Math("Σ[t]", r"\Sigma[t]"), amplitude), ""))
         trees, notes = "one of the trees", []
         if self._complete:
             trees = f"the {counted(len(self), 'tree')}"
-            notes = [f"The shares sum to G_{n} = {typeset.number(self.total).text}."]
+            notes = [f"The shares sum to {whole.text} = {typeset.number(self._total).text}."]
         notes += ['r.amplitude("[…]") is Σ[t], a polynomial in L = log(q²/μ²).'] * (len(self) > 1)
-        table = self._table(Math(f"share of G_{n}", rf"\text{{share of }} G_{{{n}}}"))
-        title = f"{kernel.name}: {trees} at {counted(n, 'loop')}"
+        table = self._table(Math(f"share of {whole.text}", rf"\text{{share of }} {whole.latex}"))
+        title = f"{self._kernel.name}: {trees} at {counted(loops, 'loop')}"
         return Page(title, formulas, table, notes, 'r["[…]"] is a share')
 
 
 def weights(request: object, s: Exact) -> Weights:
-    tree = _one_tree(request)
+    tree = one_tree(request)
     return Weights(
         s, {tree: equation.weight(tree, s)} if tree else equation.weights(brackets.listable(request), s)
     )
 
 
 def shares(kernel: Kernel, request: object) -> Shares:
-    tree = _one_tree(request)
+    tree = one_tree(request)
     found = (
         {tree: feynman.share(kernel, tree)} if tree else feynman.shares(kernel, brackets.listable(request))
     )
@@ -228,7 +252,7 @@ class Subtraction(Result):
 
 
 def subtraction(kernel: Kernel, request: object, order: int) -> Subtraction:
-    tree = _one_tree(request)
+    tree = one_tree(request)
     n = len(tree) // 2 if tree else whole(request, "the number of loops", most=10**9)
     phi = bphz.Regularised(kernel, n + 1 + whole(order, "order", 0, 1000))
     parts = phi.tree_parts(tree) if tree else phi.series_parts(n)[-1]

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from flint import fmpq
 
@@ -303,3 +304,9 @@ def read_constant(value: object, name: str) -> Coefficient:
     for word in {*kinds.parameters([found])} & {"D", *_RESERVED}:
         raise InputError(f"{name} is a constant, so {word} cannot stand in it")
     return found
+
+
+def read_values(values: Mapping[Any, Any], parameters: Collection[str]) -> dict[str, Coefficient]:
+    """The arguments of `subs`."""
+    given = {key: read_constant(x, f"the value of {key}") for key, x in values.items()}
+    return symbolic.read_values(given, parameters)

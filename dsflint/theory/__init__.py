@@ -15,11 +15,12 @@ from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
+from dsflint.theory.transseries import TransseriesVerbs
 
 __all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 
 
-class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
+class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerbs):
     """The Dyson-Schwinger equation P(D) G = −a G^(1+s), for G = 1 − Σ and D = d/d log q².
 
     With s = −2 this is the paper's (20). P is any function of D with a simple zero at 0. Any other name in
@@ -66,10 +67,9 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         >>> Theory("D*(D+c)").subs(c=2) == yukawa
         True
         """
-        from dsflint.model.terms import read_constant
+        from dsflint.model.terms import read_values
 
-        given = {key: read_constant(x, f"the value of {key}") for key, x in {**values, **named}.items()}
-        return self._of(self._kernel.substituted(symbolic.read_values(given, self.parameters)))
+        return self._of(self._kernel.substituted(read_values({**values, **named}, self.parameters)))
 
     def __eq__(self, other: object) -> bool:
         return self._kernel == other._kernel if isinstance(other, Theory) else NotImplemented

@@ -15,7 +15,7 @@ class Verbs(Stored):
     `perturbative.gamma.rational_kernel(self._kernel, verb)`. Of `_kernel` itself, it may use `name`.
     """
 
-    #: A `Kernel` for one polynomial, and a `System` for anything else.
+    #: A `Kernel` for one polynomial, and a `System` for anything else. Pickles hold it by this name.
     _kernel: Model
 
     def _polynomial(self, verb: str, instead: str, symbols: bool = False) -> Kernel:

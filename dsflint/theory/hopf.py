@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from dsflint.hopf import Tree
-from dsflint.numbers.exact import Number, rational, simplest
+from dsflint.model.system import as_numbers
+from dsflint.numbers.exact import Number
 from dsflint.theory.base import Verbs
 
 if TYPE_CHECKING:
@@ -22,17 +23,21 @@ def trees(n: int | str | Tree = 4, *, s: Number = -2) -> "Weights":
     {[[[[]]]]: 1, [[[][]]]: 1, [[][[]]]: 2, [[][][]]: 1}
     """
     from dsflint.hopf import tables
+    from dsflint.model.terms import read_constant
 
-    return tables.weights(n, simplest(rational(s, "s")))
+    return tables.weights(n, read_constant(s, "s"))
 
 
 class HopfVerbs(Verbs):
-    def trees(self, n: int | str | Tree = 4) -> "Shares":
+    def trees(self, n: int | str | Tree = 4, *, digits: int | None = None) -> "Shares":
         """The rooted trees with n nodes, each with its weight and its share of G_n.
 
         A tree's amplitude is the polynomial in L with P(D) Σ[B₊(F)] = Σ[F], as in (20), and Σ = 0 at L = 0.
         `r["[[][]]"]` is a tree's share, `r.amplitude("[[][]]")` its amplitude, and `r.total` is G_n.
         N may be one tree in brackets. With no theory, this gives the weights alone.
+        A theory that was typed as equations must have one primitive, with one insertion place.
+
+        digits: significant digits, to get real numbers in place of exact ones
 
         >>> import dsflint
         >>> r = dsflint.scalar.trees(3)
@@ -41,9 +46,11 @@ class HopfVerbs(Verbs):
         >>> r.amplitude("[[]]")
         -11/216*L + 1/72*L^2
         """
-        from dsflint.hopf import tables
+        from dsflint.hopf import general, tables
 
-        return tables.shares(self._kernel, n)
+        if digits is None and (kernel := as_numbers(self._kernel)):
+            return tables.shares(kernel, n)
+        return general.shares(self._kernel, n, digits)
 
     def bphz(self, n: int | str | Tree = 3, *, order: int = 0) -> "Subtraction":
         """The BPHZ renormalisation of X_n, or of one tree given in brackets.
@@ -63,7 +70,7 @@ class HopfVerbs(Verbs):
         """
         from dsflint.hopf import tables
 
-        return tables.subtraction(self._kernel, n, order)
+        return tables.subtraction(self._polynomial("bphz", "trees"), n, order)
 
     def hopf(self, n: int = 7) -> "Report":
         """Check each step of the proof of the duality, on all trees through n loops.
@@ -77,4 +84,4 @@ class HopfVerbs(Verbs):
         """
         from dsflint.hopf import proof
 
-        return proof.report(self._kernel, n)
+        return proof.report(self._polynomial("hopf", "duality"), n)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from dsflint.analysis.verbs import Couplings, Method, Side, resum
+from dsflint.model.system import as_numbers
 from dsflint.numbers.exact import Number, whole
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
@@ -38,7 +39,7 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.nonperturbative.coupling import at_each_coupling
         from dsflint.numbers import balls
 
-        kernel, wanted = self._kernel, balls.read_digits(digits)
+        kernel, wanted = self._polynomial("value", "resum"), balls.read_digits(digits)
         title = f"{kernel.name}: the anomalous dimension"
         return at_each_coupling(kernel, a, g, title, lambda x: value.value(kernel, x, wanted))
 
@@ -72,8 +73,9 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.nonperturbative.coupling import read_coupling
         from dsflint.numbers import balls
 
-        coupling, momentum = read_coupling(self._kernel, a, g), propagator.read_momentum(L, q2)
-        return propagator.propagator(self._kernel, coupling, momentum, balls.read_digits(digits))
+        kernel = self._polynomial("propagator", "logs")
+        coupling, momentum = read_coupling(kernel, a, g), propagator.read_momentum(L, q2)
+        return propagator.propagator(kernel, coupling, momentum, balls.read_digits(digits))
 
     def resum(
         self,
@@ -109,13 +111,19 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.nonperturbative import resum
         from dsflint.nonperturbative.coupling import at_each_coupling
         from dsflint.numbers import balls
+        from dsflint.theory import coefficients
 
         wanted = balls.read_digits(digits, summation.MOST_DIGITS)
+        kernel = as_numbers(self._kernel)
         if series is not None:
             title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
+        elif kernel is not None:
+            title, work = resum.resum(kernel, n, method, side, wanted)
         else:
-            title, work = resum.resum(self._kernel, n, method, side, wanted)
-        return at_each_coupling(self._kernel, a, g, title, work, anywhere=True)
+            title, work = coefficients.resum(self._kernel, n, method, side, wanted)
+        if kernel is None:
+            return summation.at_each(coefficients.coupling(a, g), title, summation.read_coupling, work)
+        return at_each_coupling(kernel, a, g, title, work, anywhere=True)
 
     def guess(self, n: int | None = None) -> "Guess":
         """An equation for γ(a), guessed from its first n loops as if the theory were not known.
@@ -129,8 +137,12 @@ class NonperturbativeVerbs(Verbs):
         """
         from dsflint.analysis import guessing
         from dsflint.perturbative.gamma import normalised, to_gamma
+        from dsflint.theory import coefficients
 
-        gamma = to_gamma(normalised(self._kernel), self._kernel)
+        if kernel := as_numbers(self._kernel):
+            gamma = to_gamma(normalised(kernel), kernel)
+        else:
+            gamma = coefficients.exact_gamma(self._kernel, None if n is None else whole(n, "the order"))
         return guessing.of_subject(gamma, n, "γ", f"γ of {self._kernel.name}")
 
     def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
@@ -138,6 +150,7 @@ class NonperturbativeVerbs(Verbs):
 
         G_n ~ constant · baseⁿ · Σ c_k Γ(n + power − k), from (60) linearised about γ. `r.base`, `r.power`
         and `r.corrections`, the c_k from c_0 = 1, are exact. `r.constant` is the Stokes constant.
+        With no polynomial kernel, the law is extrapolated from the coefficients that `series` shows.
 
         digits: significant digits of the constant, at most 3,000
 
@@ -151,8 +164,12 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.nonperturbative import growth
         from dsflint.numbers import balls
 
+        if (kernel := as_numbers(self._kernel)) is None:
+            from dsflint.theory import coefficients
+
+            return coefficients.growth(self._kernel, n, digits)
         count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
-        return growth.growth(self._kernel, count, balls.read_digits(digits, growth.MOST_DIGITS))
+        return growth.growth(kernel, count, balls.read_digits(digits, growth.MOST_DIGITS))
 
     def plot(
         self,
@@ -183,5 +200,9 @@ class NonperturbativeVerbs(Verbs):
         """
         from dsflint.analysis.charts import plot
         from dsflint.nonperturbative.charts import chart
+        from dsflint.theory import coefficients
 
-        return plot(lambda: chart(self._kernel, what, n, a, g, side), out)
+        if as_numbers(self._kernel) or what in ("gamma", "propagator"):
+            kernel = self._polynomial(f"plot {what}", "plot resum, growth or borel")
+            return plot(lambda: chart(kernel, what, n, a, g, side), out)
+        return plot(lambda: coefficients.chart(self._kernel, what, n, a, g, side), out)
