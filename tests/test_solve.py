@@ -253,7 +253,7 @@ def test_any_kernel(reference):
         ("D+1", r"P\(0\) = 1"),
         ("D^2", r"P'\(0\) = 0"),
         ("x", "variable is D"),
-        ("D/(D+1)", "polynomial"),
+        ("(D+1)/D", "has a pole"),
         ("D^999", "degree"),
     ],
 )

@@ -84,7 +84,9 @@ class GeneralShares(Shares):
     def _amplitude(self, tree: str) -> list[Coefficient]:
         system, n = as_system(self._kernel), len(tree) // 2
         _require_time(n, n)
-        return _in_ring(system, lambda _, ring: [_Rules(system, n, ring).amplitude(tree).coeffs()], self._digits)
+        return _in_ring(
+            system, lambda _, ring: [_Rules(system, n, ring).amplitude(tree).coeffs()], self._digits
+        )
 
     def _sum(self) -> tuple[Math, Coefficient, int]:
         n = self._nodes * as_system(self._kernel).terms[0].loops
@@ -96,7 +98,9 @@ class GeneralShares(Shares):
 
 
 def _require_time(nodes: int, trees: int) -> None:
-    refuse_if_slow(f"trees with {nodes} nodes", math.log(_SECONDS * trees) + 3 * math.log(nodes), "ask for fewer")
+    refuse_if_slow(
+        f"trees with {nodes} nodes", math.log(_SECONDS * trees) + 3 * math.log(nodes), "ask for fewer"
+    )
 
 
 def shares(model: Model, request: object, digits: object) -> Shares:

@@ -84,7 +84,9 @@ class Weights(Result):
     def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Weights":
         """The weights with values for some of the parameters in s."""
         given = Values({**values, **named}, kinds.parameters([self._s]))
-        return Weights(given([self._s])[0], dict(zip(self._values, given(self._values.values()), strict=True)))
+        return Weights(
+            given([self._s])[0], dict(zip(self._values, given(self._values.values()), strict=True))
+        )
 
     @property
     def _nodes(self) -> int:

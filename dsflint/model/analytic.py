@@ -54,7 +54,13 @@ class Analytic(Meaning):
             return symbolic.generator(name)
         if name in self.values:
             return self.values[name]
-        return symbolic.generator("pi") if name in _PI else constants.euler() if name in _EULER else constants.exp(1)
+        return (
+            symbolic.generator("pi")
+            if name in _PI
+            else constants.euler()
+            if name in _EULER
+            else constants.exp(1)
+        )
 
     def times(self, x: Value, y: Value) -> Value:
         return self._limited(super().times(_plain(x), _plain(y)))
@@ -128,7 +134,9 @@ class Analytic(Meaning):
         if not any(slopes):
             return front
         scale, form = factored.normal(slopes)
-        log = systems.generated(2, lambda start, stop: (constants.log_gamma(c, k) for k in range(start, stop)))
+        log = systems.generated(
+            2, lambda start, stop: (constants.log_gamma(c, k) for k in range(start, stop))
+        )
         first = self._exponential(tuple(constants.log_gamma(c, 1) * slope for slope in slopes))
         return first * Factored((Product(front, logs={form: rescaled(log, fmpq(1), scale)}),))
 

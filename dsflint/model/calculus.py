@@ -212,7 +212,9 @@ def _formula(value: object) -> Formula:
         return value
     if isinstance(value, Kind):
         negative, size = typeset.signed(value)
-        is_factor = size.text.isidentifier() or (size.text[0] + size.text[-1] == "()" and "/(" not in size.text)
+        is_factor = size.text.isidentifier() or (
+            size.text[0] + size.text[-1] == "()" and "/(" not in size.text
+        )
         return Formula(size.text, size.latex, _ATOM if is_factor else _PRODUCT, negative)
     number = as_rational(value)
     assert isinstance(number, fmpq)

@@ -57,7 +57,9 @@ def axis(i: int, count: int) -> Form:
     return tuple(fmpq(j == i) for j in range(count))
 
 
-def termwise(h: Series, change: Callable[[Coefficient], Coefficient], samples: Sequence[Coefficient]) -> Series:
+def termwise(
+    h: Series, change: Callable[[Coefficient], Coefficient], samples: Sequence[Coefficient]
+) -> Series:
     def source(start: int, stop: int) -> list[Coefficient]:
         return list(map(change, systems.terms(h, start, stop)))
 
@@ -172,6 +174,8 @@ class Factored:
             for own, h in term.series.items():
                 found *= at(h, own)
             if term.logs:
-                found *= systems.from_order(sum((at(h, own) for own, h in term.logs.items()), Series()), 1).exp()
+                found *= systems.from_order(
+                    sum((at(h, own) for own, h in term.logs.items()), Series()), 1
+                ).exp()
             total += found
         return total

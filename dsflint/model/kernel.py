@@ -61,7 +61,9 @@ class Kernel(Stored):
         """P, in factors. Its text parses back to the same kernel."""
         content, factors = self._factors()
         negative, size = typeset.signed(content, MAX_BITS)
-        parts = [] if content == 1 else [typeset.Math("-" * negative + size.text, "-" * negative + size.latex)]
+        parts = (
+            [] if content == 1 else [typeset.Math("-" * negative + size.text, "-" * negative + size.latex)]
+        )
         for factor, times in factors:
             terms = reversed(list(enumerate(factor)))
             part = typeset.polynomial(terms, "D", MAX_BITS)

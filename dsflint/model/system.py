@@ -41,7 +41,9 @@ class System(Stored):
         from dsflint.model import terms
 
         values = dict(self.values)
-        return terms.read(self.text, values) if self.s is None else terms.read_kernel(self.text, self.s, values)
+        return (
+            terms.read(self.text, values) if self.s is None else terms.read_kernel(self.text, self.s, values)
+        )
 
     def _key(self) -> object:
         return self.reading.formulas, self.s, self.values
@@ -90,7 +92,7 @@ class System(Stored):
 
     @cached_property
     def charge(self) -> "Powers | None":
-        """The s_r of the invariant charge Q = Π G_r^s_r: the arguments of each term multiply to G_r·Q^loops."""
+        """The s_r in the invariant charge Q = Π G_r^s_r. Each term's arguments multiply to G_r·Q^loops."""
         found = {
             tuple(
                 in_field((sum(u[r] for u in term.places) - int(r == term.green)) / in_field(term.loops))
@@ -146,10 +148,14 @@ class System(Stored):
             if s != 0:
                 k, (negative, size), gamma = typeset.number(s), typeset.signed(s), self.gamma_name(r)
                 text = k.text if k.text.isalnum() else f"({k.text})"
-                factors.append(green if s == 1 else Math(f"{green.text}^{text}", f"{green.latex}^{{{k.latex}}}"))
+                factors.append(
+                    green if s == 1 else Math(f"{green.text}^{text}", f"{green.latex}^{{{k.latex}}}")
+                )
                 sign = (" - " if negative else " + ") if beta.text else "-" * negative
                 size = Math("", "") if size.text == "1" else Math(size.text + " ", size.latex + r"\,")
-                beta = Math(beta.text + sign + size.text + gamma.text, beta.latex + sign + size.latex + gamma.latex)
+                beta = Math(
+                    beta.text + sign + size.text + gamma.text, beta.latex + sign + size.latex + gamma.latex
+                )
         text, latex = " ".join(f.text for f in factors), " ".join(f.latex for f in factors)
         return Math(
             f"invariant charge Q = {text or 1}, β = {beta.text or 0}",

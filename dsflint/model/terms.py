@@ -13,16 +13,16 @@ from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.reading import Reader, formula
 from dsflint.language.tree import TextError, Tree, literal, pointing
-from dsflint.model.analytic import CONSTANTS, Analytic
 from dsflint.model import constants
+from dsflint.model.analytic import CONSTANTS, Analytic
 from dsflint.model.factored import Factored, fraction
 from dsflint.model.kernel import no_simple_zero, require_simple_zero
-from dsflint.series import has_pole, systems
-from dsflint.numbers.approximate import Approximate
 from dsflint.model.transform import Transform
 from dsflint.numbers import kinds, symbolic
+from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.series import has_pole, systems
 
 #: A product of powers of the Green functions, by its exponents.
 Powers = tuple[Coefficient, ...]
@@ -58,7 +58,9 @@ def parameters_in(tree: Tree, known: Collection[str], values: Mapping[str, Coeff
     for node in tree.walk():
         if node.kind == "name" and node.name not in (*known, *CONSTANTS, *tree.dummies()):
             if node.name in _RESERVED:
-                raise TextError(f"{node.name} is {_RESERVED[node.name]}, so it cannot stand here", node.column)
+                raise TextError(
+                    f"{node.name} is {_RESERVED[node.name]}, so it cannot stand here", node.column
+                )
             found += kinds.parameters([values[node.name]]) if node.name in values else [node.name]
     for name in {*found} & {*known, *_RESERVED}:
         raise InputError(f"{name} has a meaning in this theory, so it cannot be a parameter too")
@@ -121,7 +123,9 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
     terms = []
     for i, name in enumerate(greens):
         with (line := lines[name]).pointed():
-            reader = _Reader(factors={"a", *greens, *CONSTANTS}, dummies=line.right.dummies(), known=transforms)
+            reader = _Reader(
+                factors={"a", *greens, *CONSTANTS}, dummies=line.right.dummies(), known=transforms
+            )
             tree = reader.read(line.right)
             terms += _Equation(greens, transforms, values).right_side(tree, i)
             parameters += parameters_in(tree, ("a", *greens), values)
@@ -178,7 +182,7 @@ class _Reader(Reader):
 
 
 class _Equation(Analytic):
-    """A right side, as a rational function of a, the parameters, and one symbol for each call of an operator."""
+    """A right side, as a rational function of a, the parameters, and a symbol for each operator in it."""
 
     refusal = f"this has no place in an equation such as {_EXAMPLE}"
 
@@ -228,7 +232,9 @@ class _Equation(Analytic):
             if above[0]:
                 raise TextError(f"this term lacks the coupling; write a {call.name}(…)", call.column)
             transform = self.transforms[call.name]
-            found += [Term(green, in_field(c / below[0]), k, transform, places) for k, c in enumerate(above) if c]
+            found += [
+                Term(green, in_field(c / below[0]), k, transform, places) for k, c in enumerate(above) if c
+            ]
         if rest != 1:
             raise TextError(f"apart from its operators, the right side must be 1, not {rest}", tree.column)
         return found
@@ -252,7 +258,9 @@ class _Argument(Meaning):
         if name in ("a", *CONSTANTS):
             raise InputError(self.refusal)
         if name not in self.greens:
-            raise InputError(f"the Green function {name} is never defined; give it an equation, {name} = 1 - …")
+            raise InputError(
+                f"the Green function {name} is never defined; give it an equation, {name} = 1 - …"
+            )
         return tuple(fmpq(name == green) for green in self.greens)
 
     def times(self, x: Value, y: Value) -> Powers:

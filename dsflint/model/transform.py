@@ -161,7 +161,8 @@ def _of_form(terms: Sequence[Element], form: Form, ring: Ring) -> Taylor:
 
 def _along(table: Taylor, i: int, terms: Sequence[Element], ring: Ring) -> Taylor:
     """The product with a series in variable i."""
-    n, found = len(terms), {}
+    n = len(terms)
+    found: Taylor = {}
     for rest in dict.fromkeys(key[:i] + key[i + 1 :] for key in table):
         keys = [(*rest[:i], j, *rest[i:]) for j in range(n - sum(rest))]
         line = [table.get(key, ring.zero) for key in keys]

@@ -80,6 +80,8 @@ class _Applied:
             if self.rest:
                 parts = (rows[i][j] * h.order(m - i) for j, h in self.rest.items() for i in range(j, m + 1))
             else:
-                parts = (self.ring.scaled(f, self.table[j,]) for j, f in enumerate(rows[m]) if (j,) in self.table)
+                parts = (
+                    self.ring.scaled(f, self.table[j,]) for j, f in enumerate(rows[m]) if (j,) in self.table
+                )
             self.known.append(sum(parts, self.ring.polynomial([])))
         return self.known[n]

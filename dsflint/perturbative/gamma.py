@@ -11,10 +11,10 @@ from dsflint.equations import S, Sides
 from dsflint.errors import InputError
 from dsflint.model.calculus import typeset_identity
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.model.system import Model
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, whole
 from dsflint.numbers.kinds import Coefficient, in_field
-from dsflint.model.system import Model
 from dsflint.series import Series, a, rescaled
 from dsflint.support import cache
 
@@ -80,6 +80,7 @@ def rational_kernel(model: Model, verb: str = "this") -> tuple[list[Exact], list
     >>> rational_kernel(YUKAWA)
     ([0, 2, 1], [1], -2)
     """
+    found: tuple[list[Exact], list[Exact], Exact] | None
     found = (list(model.coefficients), [fmpz(1)], model.s) if isinstance(model, Kernel) else model.rational
     if found is None:
         raise InputError(f"{verb} needs one kernel that is a polynomial or a rational function; use growth")

@@ -40,7 +40,9 @@ def duality(system: System, n: int, given: object, title: str) -> Report:
         )
     n = whole(n, "the order")
     greens, gammas = _both(system, n, given)
-    return _report(system, f"{title}: propagator-coupling duality", list(_dual(system, greens, gammas)), given)
+    return _report(
+        system, f"{title}: propagator-coupling duality", list(_dual(system, greens, gammas)), given
+    )
 
 
 def check(system: System, n: int, given: object, title: str) -> Report:
@@ -57,7 +59,9 @@ def check(system: System, n: int, given: object, title: str) -> Report:
     return _report(system, f"{title}: its equations, and one route against the other", claims, given, notes)
 
 
-def _report(system: System, title: str, claims: list[Claim], given: object, notes: Sequence[str] = ()) -> Report:
+def _report(
+    system: System, title: str, claims: list[Claim], given: object, notes: Sequence[str] = ()
+) -> Report:
     formulas = [(formula, "") for formula in (*system.formulas, system.charge_formula) if formula]
     whose = "the single series in a" if given is None else "the series given"
     routes = [f"The Green functions come from the double series in a and L, and γ from {whose}."]
@@ -66,7 +70,9 @@ def _report(system: System, title: str, claims: list[Claim], given: object, note
 
 def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
     """The Green functions by definition, and the γ by duality or as given."""
-    named = given if isinstance(given, Mapping) else {} if given is None else {system.greens[system.main]: given}
+    named = (
+        given if isinstance(given, Mapping) else {} if given is None else {system.greens[system.main]: given}
+    )
     for name in named.keys() - {*system.greens}:
         raise InputError(f"gamma names {name!r}, and the Green functions are {', '.join(system.greens)}")
     theirs = {name: given_gamma(n, h) for name, h in named.items()}
@@ -78,7 +84,9 @@ def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
 
     sizing.require_room(trial, n, EXACT, general.shape(system, True, exact=False))
     greens = general.by_definition(system, n, EXACT)
-    own = [[f[1] for f in g] for g in greens] if system.charge is None else general.by_duality(system, n, EXACT)
+    own = (
+        [[f[1] for f in g] for g in greens] if system.charge is None else general.by_duality(system, n, EXACT)
+    )
     return greens, [theirs.get(name, terms) for name, terms in zip(system.greens, own, strict=True)]
 
 
@@ -95,7 +103,9 @@ def _claim(label: str, statement: Math, left: Sequence[Element], right: Sequence
 def _slopes(system: System, greens: _ByGreen, gammas: _ByGreen) -> Iterator[Claim]:
     for r, (green, gamma) in enumerate(zip(greens, gammas, strict=True)):
         g, name, slopes = typeset.symbol(system.greens[r]), system.gamma_name(r), [f[1] for f in green]
-        shown = Math(f"d{g.text}/dL = {name.text} at L = 0", rf"\left.d{g.latex}/dL\right|_{{L=0}} = {name.latex}")
+        shown = Math(
+            f"d{g.text}/dL = {name.text} at L = 0", rf"\left.d{g.latex}/dL\right|_{{L=0}} = {name.latex}"
+        )
         claim = _claim(name.text, shown, *([polynomial([c]) for c in side] for side in (slopes, gamma)))
         starts = (typeset.polynomial(enumerate(side[: _SHOWN + 1]), "a") for side in (slopes, gamma))
         evidence = tuple(
@@ -132,7 +142,9 @@ def _residuals(system: System, greens: _ByGreen) -> Iterator[Claim]:
 
     def at_point(c: Coefficient) -> Coefficient:
         names = symbolic.common_ring([c])[0]
-        return kinds.substituted(c, {name: fmpq(random.Random(name).randrange(10**6, 10**7)) for name in names})
+        return kinds.substituted(
+            c, {name: fmpq(random.Random(name).randrange(10**6, 10**7)) for name in names}
+        )
 
     def derivatives(h: Series) -> list[Series]:
         """h, Dh, D²h, …, at one value of L."""
@@ -143,7 +155,9 @@ def _residuals(system: System, greens: _ByGreen) -> Iterator[Claim]:
             orders = [f.derivative() for f in orders]
         return found
 
-    series = [Series([sum(at_point(c) * log**k for k, c in enumerate(f.coeffs())) for f in g]) for g in greens]
+    series = [
+        Series([sum(at_point(c) * log**k for k, c in enumerate(f.coeffs())) for f in g]) for g in greens
+    ]
     for r, (name, green) in enumerate(zip(system.greens, greens, strict=True)):
         right = Series()
         for term in (t for t in system.terms if t.green == r):
@@ -152,9 +166,13 @@ def _residuals(system: System, greens: _ByGreen) -> Iterator[Claim]:
                 for u in term.places
             ]
             for key, c in tables[term.transform].items():
-                part = math.prod((place[j] for place, j in zip(places, key, strict=True)), start=a**term.loops)
+                part = math.prod(
+                    (place[j] for place, j in zip(places, key, strict=True)), start=a**term.loops
+                )
                 right += part * at_point(term.factor * c)
-        sides = [[polynomial([c]) for c in systems.terms(h, 0, n + 1)] for h in (derivatives(series[r])[1], right)]
+        sides = [
+            [polynomial([c]) for c in systems.terms(h, 0, n + 1)] for h in (derivatives(series[r])[1], right)
+        ]
         g = typeset.symbol(name)
         shown = Math(
             f"d{name}/dL = Σ c a^k H(D_1, …) f_1 …, {name} = 1 at L = 0",

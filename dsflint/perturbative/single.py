@@ -61,7 +61,11 @@ def by_orders(system: System, n: int, ring: Ring, tables: Mapping[Transform, Tay
     slopes: dict[Powers, list[Element]] = {u: [ring.zero] for u in (system.charge, *derivatives)}
     exponents = {u: list(map(ring.element, u)) for u in slopes}
     terms = [
-        (t, ring.element(t.factor), _operator(tables[t.transform], [derivatives[u] for u in t.places], last, ring))
+        (
+            t,
+            ring.element(t.factor),
+            _operator(tables[t.transform], [derivatives[u] for u in t.places], last, ring),
+        )
         for t in system.terms
         if (last := n - t.loops) >= 0
     ]
@@ -98,16 +102,16 @@ class _Operator:
 
 
 class _TwoPlaces(_Operator):
-    """Order n is Σ T₁[i]·H·T₂[n−i], where T[i] is row i of a place. A new row meets all earlier ones at once."""
+    """Order n is Σ T₁[i]·H·T₂[n−i], for the rows T[i] of a place. A new row meets all old ones at once."""
 
     def prepare(self, table: Taylor) -> None:
         zero, size = self.ring.zero, self.last + 1
         self.alike = self.places[0] is self.places[1]
-        rows = [[table.get((j, k), zero) for k in range(size - j)] for j in range(size)]
+        rows: list[list[Element]] = [[table.get((j, k), zero) for k in range(size - j)] for j in range(size)]
         self.h = self.ring.rows()
         for j, row in enumerate(rows):  # if the two places are alike, H + Hᵀ does both halves of the sum
             self.h.append([x + rows[k][j] for k, x in enumerate(row)] if self.alike else row)
-        self.sums = [zero] * size
+        self.sums: list[Element] = [zero] * size
 
     def order(self, n: int) -> Element:
         first, second = self.places
@@ -129,7 +133,9 @@ class _ManyPlaces(_Operator):
         for (j, *rest), c in table.items():
             if j <= self.last:
                 parts.setdefault(j, {})[tuple(rest)] = c
-        self.rest = {j: _operator(part, self.places[1:], self.last - j, self.ring) for j, part in parts.items()}
+        self.rest = {
+            j: _operator(part, self.places[1:], self.last - j, self.ring) for j, part in parts.items()
+        }
         self.known: dict[int, list[Element]] = {j: [] for j in parts}
 
     def order(self, n: int) -> Element:

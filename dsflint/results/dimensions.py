@@ -75,7 +75,7 @@ class Dimensions(Result):
         return self._loops
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self[:])
+        return (self[n + 1] for n in range(len(self)))
 
     def _as_series(self) -> Series:
         return self._series[self.main].truncate(len(self) + 1)

@@ -70,7 +70,9 @@ class Logs(Result):
         """The table with values for some of its parameters."""
         given = Values({**values, **named}, self.names)
         greens = self._greens and {name: table.subs(given.values) for name, table in self._greens.items()}
-        return replace(self, _orders=list(map(given, self._orders)), _greens=greens, **given.heading(self.title))
+        return replace(
+            self, _orders=list(map(given, self._orders)), _greens=greens, **given.heading(self.title)
+        )
 
     def _page(self) -> Page:
         def row(i: int) -> list[Cell]:

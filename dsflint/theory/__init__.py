@@ -9,7 +9,6 @@ from dsflint.errors import InputError
 from dsflint.model import system
 from dsflint.model.kernel import MAX_BITS, SCALAR, YUKAWA, Kernel
 from dsflint.model.system import Model, System
-from dsflint.numbers import symbolic
 from dsflint.numbers.exact import Number
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.theory.hopf import HopfVerbs
@@ -32,6 +31,8 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
     [1, -1 - s, 2 + 5*s + 3*s^2]
     """
 
+    _kernel: Model
+
     def __init__(self, kernel: str, s: Number | Kind = -2) -> None:
         self._kernel = system.of_kernel(kernel, s)
 
@@ -48,9 +49,9 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
         An argument of B is a product of powers of Green functions. B(f₁, …, f_m) vanishes at L = 0, and its
         derivative is (D₁ + … + D_m) B(D₁, …, D_m) f₁ ⋯ f_m, where D_i is d/dL on f_i alone.
 
-        >>> two = Theory.from_equations("G = 1 - a B(1/G) - a^2 B(1/G^3); B(x) = 1/(x (x+2))")
-        >>> two.series(3).gamma[:4]
-        [0, -1/2, -3/8, 1/4]
+        >>> text = "G = 1 - a B(1/G) - a^2 C(1/G^3); B(x) = 1/(x (x+2)); C(x) = 1/(x (x+1))"
+        >>> Theory.from_equations(text).series(3).gamma[:4]
+        [0, -1/2, -7/8, 13/8]
         """
         if not isinstance(text, str):
             raise InputError(f'equations are text, such as "G = 1 - a B(1/G); B(x) = 1/x", not {text!r}')

@@ -1,7 +1,6 @@
 """A theory with no polynomial kernel as the subject of the verbs that need only its coefficients."""
 
 from dataclasses import replace
-from typing import Any
 
 from dsflint.analysis import charts, summation
 from dsflint.analysis import growth as laws
@@ -10,14 +9,15 @@ from dsflint.analysis.verbs import Side
 from dsflint.display.charts import Chart
 from dsflint.errors import InputError
 from dsflint.language.reals import Real
-from dsflint.numbers.balls import read_digits
-from dsflint.numbers.exact import whole
-from dsflint.results.resummation import Resummation
 from dsflint.model.system import Model, System, as_system
 from dsflint.numbers import kinds
 from dsflint.numbers.approximate import as_ball
+from dsflint.numbers.balls import read_digits
+from dsflint.numbers.exact import whole
 from dsflint.numbers.kinds import Coefficient
 from dsflint.perturbative import general, single
+from dsflint.results.growth import Growth
+from dsflint.results.resummation import Resummation
 from dsflint.series import Options, Series, systems
 from dsflint.support import cache
 
@@ -87,17 +87,23 @@ def resum(model: Model, loops: object, method: str | None, side: Side | None, di
     return f"{model.name}: γ from {series.order} loops", work
 
 
-def growth(model: Model, n: object, digits: object) -> Any:
+def growth(model: Model, n: object, digits: object) -> Growth:
     count = whole(n, "the number of corrections", least=0, most=laws.MOST_CORRECTIONS)
     wanted = read_digits(digits, laws.MOST_DIGITS)
     found = laws.growth(subject(model, "growth", wanted, growth=True), count, wanted)
     what = "the coefficients of γ" if as_system(model).s is None else "G_n"
-    return replace(found, title=found.title.replace("The growth of a series", f"{model.name}: the growth of {what}"))
+    return replace(
+        found, title=found.title.replace("The growth of a series", f"{model.name}: the growth of {what}")
+    )
 
 
 def chart(model: Model, what: str, n: object, a: object, g: object, side: Side | None) -> Chart:
     a = coupling(a, g) if what == "resum" or g is not None else a
-    least = whole(n, "the number of loops", most=charts.MOST_GROWTH) if what == "growth" and n is not None else 0
+    least = (
+        whole(n, "the number of loops", most=charts.MOST_GROWTH) if what == "growth" and n is not None else 0
+    )
     found = charts.of_subject(subject(model, "plot", 20, what == "growth", least), what, n, a, side)
     name = as_system(model).label or "the theory"
-    return replace(found, title=found.title.replace("a series", f"$\\gamma$ of {name}").replace("A series", name))
+    return replace(
+        found, title=found.title.replace("a series", f"$\\gamma$ of {name}").replace("A series", name)
+    )
