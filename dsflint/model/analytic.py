@@ -85,7 +85,7 @@ class Analytic(Meaning):
             return total
         if self._is_constant(x):
             return constants.power(x, exponent)
-        c, h, form = self._split(x, "a power that is not whole", nonzero=True)
+        c, h, form = self._split(x, "this power", nonzero=True)
         return _of_series((1 + h / c) ** exponent, form) * constants.power(c, exponent)
 
     def function(self, name: str, x: Value) -> Value:
@@ -103,7 +103,7 @@ class Analytic(Meaning):
                 return self.quotient(sine, cosine)
             case "derivative" | "integral" | "borel" | "laplace" | "reversion" | "theta" | "acos" | "acosh":
                 raise InputError(self.refusal)
-        c, h, form = self._split(x, name, nonzero=name == "log")
+        c, h, form = self._split(x, f"{name} of this", nonzero=name == "log")
         if name in ("sin", "cos"):
             sin, cos = constants.sin(c), constants.cos(c)
             found = h.cos() * sin + h.sin() * cos if name == "sin" else h.cos() * cos - h.sin() * sin
@@ -170,7 +170,7 @@ class Analytic(Meaning):
         h, form = self._as_series(x)
         c = in_field(systems.terms(h, 0, 1)[0])
         if has_pole(h) or not self._is_constant(c) or (nonzero and c == 0):
-            raise InputError(f"{function} of this has no Laurent series at the origin")
+            raise InputError(f"{function} has no Laurent series at the origin")
         return c, systems.from_order(h - c, 1), form
 
     def _limited(self, x: Value) -> Value:

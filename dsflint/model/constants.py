@@ -14,6 +14,7 @@ from dsflint.language.meaning import rational_power
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.approximate import Approximate, approximate, as_ball
 from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.support import cache
 
 _arb: Any = flint.arb
 _WHOLE = 10**9  # a width at which nothing is abridged
@@ -102,6 +103,7 @@ def gamma(c: Coefficient) -> Coefficient:
     return fmpq(1) if c == 1 else named("Γ({})", _arb.gamma, c)
 
 
+@cache.remembered
 def log_gamma(c: Coefficient, k: int) -> Coefficient:
     """The coefficient of xᵏ in log Γ(c + x), for k > 0: ψ(c), and then (−1)ᵏ ζ(k, c)/k."""
     half = c == fmpq(1, 2)

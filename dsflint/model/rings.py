@@ -93,11 +93,18 @@ class Ring:
     def coefficient(self, x: Element) -> Coefficient:
         return x
 
-    def series(self, h: Series) -> Series:
-        return h
-
     def terms(self, h: Series, n: int) -> list[Element]:
         return list(map(self.element, systems.terms(h, 0, n)))
+
+    def exp(self, log: list[Element]) -> list[Element]:
+        """The terms of exp of a series with no constant term."""
+        slopes = [c * k for k, c in enumerate(self.aligned(log))][1:]
+        found = [self.element(fmpq(1))]
+        for m in range(1, len(log)):
+            found.append(
+                sum(map(operator.mul, slopes, reversed(found)), self.zero) * self.element(fmpq(1, m))
+            )
+        return found
 
     def aligned(self, elements: list[Element]) -> list[Element]:
         """The same, made quick to multiply with one another."""
@@ -147,6 +154,8 @@ class Reals(_OfFlint):
         return approximate(x, self.bits, self.digits)
 
     def series(self, h: Series) -> Series:
+        """The same with real coefficients."""
+
         def rounded(c: Coefficient) -> Coefficient:
             return c if in_field(c) in (fmpq(0), fmpq(1)) else approximate(self.element(c), self.bits)
 

@@ -1,7 +1,8 @@
 """Dyson-Schwinger equations as they are typed, G = 1 ± Σ aᵏ B(…), read into a list of terms."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -29,6 +30,8 @@ Powers = tuple[Coefficient, ...]
 
 MOST_PLACES = 8
 _EXAMPLE = "G = 1 - a B(1/G)"
+#: The + of B₊(…), which is no part of its name.
+_PLUS = re.compile(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()")
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
 
 
@@ -77,12 +80,21 @@ class _Line:
     def name(self) -> str:
         return self.left.name or self.left.args[0].name
 
-    def pointed(self) -> AbstractContextManager[None]:
-        return pointing(self.clause.row, f"line {self.clause.number}")
+    @contextmanager
+    def pointed(self) -> Iterator[None]:
+        """A mistake in what the line means, as opposed to how it is spelled, takes one line to say."""
+        try:
+            yield
+        except TextError as error:
+            raise InputError(
+                f"line {self.clause.number}, column {error.column + 1}: {error.reason}"
+            ) from None
+        except InputError as error:
+            raise InputError(f"line {self.clause.number}: {error}") from None
 
 
 def _lines(text: str) -> Iterator[_Line]:
-    for clause in prose.read(text).clauses:
+    for clause in prose.read(_PLUS.sub(lambda match: " " * len(match[0]), text)).clauses:
         with pointing(clause.row, f"line {clause.number}"):
             if clause.first_terms:
                 raise TextError("the dots leave the other terms to a guess", len(clause.text))
@@ -117,7 +129,7 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
             with line.pointed():
                 transforms[name] = found = _transform(line, lines, values)
                 parameters += parameters_in(found.tree, found.variables, values)
-                _located(found, line.left.column)
+                found.require_simple_pole()
             head = Tree("call", 0, line.left.args[1:], name)
             shown[name] = transcript.equation([head, found.tree], "")
     terms = []
@@ -133,15 +145,6 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
     for name in transforms.keys() - {t.name for line in lines.values() for t in line.right.walk()}:
         raise InputError(f"line {lines[name].clause.number}: the operator {name} is in no equation")
     return Reading(greens, tuple(terms), tuple(map(shown.__getitem__, lines)), tuple(sorted({*parameters})))
-
-
-def _located(transform: Transform, column: int) -> None:
-    try:
-        transform.require_simple_pole()
-    except TextError:
-        raise
-    except InputError as error:
-        raise TextError(str(error), column) from None
 
 
 def _transform(line: _Line, defined: Collection[str], values: Mapping[str, Coefficient]) -> Transform:
@@ -196,6 +199,8 @@ class _Equation(Analytic):
     def name(self, name: str) -> Value:
         if name in self.greens:
             raise InputError(f"the Green function {name} may stand only in the argument of an operator")
+        if name in self.transforms:
+            raise InputError(f"the operator {name} needs its argument, as in {name}(1/{self.greens[0]})")
         return super().name(name)
 
     def _evaluate(self, tree: Tree, indices: Indices) -> Value:
@@ -230,11 +235,18 @@ class _Equation(Analytic):
             if len(below) > 1:
                 raise TextError("a term cannot be divided by the coupling, or by a sum with it", call.column)
             if above[0]:
-                raise TextError(f"this term lacks the coupling; write a {call.name}(…)", call.column)
+                raise TextError(
+                    f"this term has no power of the coupling a, as in a*{call.name}(…)", call.column
+                )
             transform = self.transforms[call.name]
             found += [
                 Term(green, in_field(c / below[0]), k, transform, places) for k, c in enumerate(above) if c
             ]
+        if rest != 1 and not self.calls:
+            name = self.greens[green]
+            raise InputError(
+                f"the equation of {name} has no operator; a parameter gets its value by .subs({name}=…)"
+            )
         if rest != 1:
             raise TextError(f"apart from its operators, the right side must be 1, not {rest}", tree.column)
         return found

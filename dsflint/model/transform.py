@@ -109,13 +109,16 @@ class Transform:
             if form == RAY:
                 table = _times(table, dict(self._on_ray(h, n, ring)), n)
                 continue
+            terms = ring.terms(h, n)
             if form in part.logs:
-                h = ring.series(h) * systems.from_order(ring.series(part.logs[form]), 1).exp()
-            terms = ring.aligned(ring.terms(h, n))
+                terms = ring.convolve(terms, ring.exp(ring.terms(part.logs[form], n)), n)
             if form in axes:
-                table = _along(table, axes.index(form), terms, ring)
+                aligned = ring.aligned([*terms, *table.values()])
+                table = _along(
+                    dict(zip(table, aligned[n:], strict=True)), axes.index(form), aligned[:n], ring
+                )
             else:
-                table = _times(table, _of_form(terms, form, ring), n)
+                table = _times(table, _of_form(ring.aligned(terms), form, ring), n)
         return table
 
     def _on_ray(self, h: Series, n: int, ring: Ring) -> Iterator[tuple[tuple[int, ...], Element]]:

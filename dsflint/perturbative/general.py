@@ -43,7 +43,8 @@ def by_definition(system: System, n: int, ring: Ring) -> list[list[Element]]:
     return double.green_functions(system, n, ring, tables(system, n, ring))
 
 
-def _slopes(system: System, n: int, ring: Ring) -> list[list[Element]]:
+def by_slopes(system: System, n: int, ring: Ring) -> list[list[Element]]:
+    """The orders 0 to n of each γ, from the double series."""
     return [[order[1] for order in green] for green in by_definition(system, n, ring)]
 
 
@@ -86,30 +87,20 @@ def _confirmed(found: Sequence[Sequence[Coefficient]], other: Callable[[Ring], l
     return request.confirmation(confirm.attempt(test), any(map(kinds.foreign, found)))
 
 
-def _modular(system: System, n: int, ring: Ring) -> dict[Transform, Taylor]:
-    exact = tables(system, n, EXACT)
-    return {b: {key: ring.element(c) for key, c in table.items()} for b, table in exact.items()}
-
-
 def gammas(
     system: System, n: int, digits: int | None, in_logs: bool = False, limit: int | None = None
 ) -> tuple[list[list[Coefficient]], list[str]]:
     """The orders 0 to n of each γ, one order at a time, and the notes on them."""
     notes = [NO_CHARGE] if system.charge is None else ["From the double series in a and L."] * in_logs
     in_logs = in_logs or system.charge is None
-    route = _slopes if in_logs else by_duality
+    route = by_slopes if in_logs else by_duality
     found = _solve(system, lambda order, ring: route(system, order, ring), n, digits, in_logs, limit)
     if digits is not None:
         return found, [*notes, _proved(digits)]
     reach = n if in_logs else min(n, _MOST_CONFIRMED)
 
-    def other(ring: Ring) -> list[list[Element]]:
-        if in_logs and system.charge is not None:
-            return single.by_orders(system, n, ring, _modular(system, n, ring))
-        greens = double.green_functions(system, reach, ring, _modular(system, reach, ring))
-        return [[order[1] for order in green] for green in greens]
-
-    note = _confirmed(found, other)
+    other = by_duality if in_logs and system.charge is not None else by_slopes
+    note = _confirmed(found, lambda ring: other(system, reach, ring))
     return found, [*notes, note if reach == n else f"{note[:-1]}, through {reach} loops."]
 
 
@@ -219,9 +210,7 @@ def logs(system: System, n: int, digits: int | None, title: str) -> Logs:
 
     rows = _solve(system, lambda order, ring: flat(by_definition(system, order, ring)), n, digits, True)
     if digits is None:
-        note = _confirmed(
-            rows, lambda ring: flat(double.green_functions(system, n, ring, _modular(system, n, ring)))
-        )
+        note = _confirmed(rows, lambda ring: flat(by_definition(system, n, ring)))
     else:
         note = _proved(digits)
     title = f"{title}: the self-energy to {counted(n, 'loop')}"

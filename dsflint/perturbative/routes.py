@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from flint import fmpq
 
@@ -11,7 +12,7 @@ from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.model.factored import fraction
-from dsflint.model.rings import EXACT, Element, Ring
+from dsflint.model.rings import EXACT, Element
 from dsflint.model.system import System
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.approximate import Approximate
@@ -79,10 +80,9 @@ def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
     if any(isinstance(c, Approximate) for terms in theirs.values() for c in terms):
         raise InputError("gamma must be exact to be tested, and this one has real coefficients")
 
-    def trial(order: int, ring: Ring) -> _ByGreen:
-        return [[f[1] for f in green] for green in general.by_definition(system, order, ring)]
-
-    sizing.require_room(trial, n, EXACT, general.shape(system, True, exact=False))
+    sizing.require_room(
+        partial(general.by_slopes, system), n, EXACT, general.shape(system, True, exact=False)
+    )
     greens = general.by_definition(system, n, EXACT)
     own = (
         [[f[1] for f in g] for g in greens] if system.charge is None else general.by_duality(system, n, EXACT)
@@ -162,7 +162,11 @@ def _residuals(system: System, greens: _ByGreen) -> Iterator[Claim]:
         right = Series()
         for term in (t for t in system.terms if t.green == r):
             places = [
-                derivatives(math.prod((g ** at_point(x) for g, x in zip(series, u, strict=True)), start=a**0))
+                derivatives(
+                    math.prod(
+                        ((g.log() * at_point(x)).exp() for g, x in zip(series, u, strict=True)), start=a**0
+                    )
+                )
                 for u in term.places
             ]
             for key, c in tables[term.transform].items():

@@ -21,6 +21,8 @@ Job: TypeAlias = Callable[[int, Ring], Sequence[Sequence[Element]]]
 _FIRST, _PART, _SECONDS = 8, 0.4, 0.15
 #: A Python object for a ball, its entry in a matrix, and its key in a table.
 _OVERHEAD = 200
+#: A job in balls with fewer products times bits than this takes seconds, and needs no short runs.
+_SMALL = 10**10
 _MOST_ATTEMPTS = 5
 
 
@@ -44,9 +46,17 @@ class _Trial:
 
 def require_room(job: Job, n: int, ring: Ring, shape: Shape) -> None:
     """Refuse a job that would take over an hour, or not fit in memory."""
+    if (
+        isinstance(ring, Reals)
+        and shape.limit is None
+        and min(n, 10**9) ** shape.products * ring.bits < _SMALL
+    ):
+        return
     trials: list[_Trial] = []
     order = _FIRST
-    while order <= _PART * n and (len(trials) < 2 or trials[-1].seconds < _SECONDS):
+    while order <= _PART * n / (1 + isinstance(ring, Reals)) and (
+        len(trials) < 2 or trials[-1].seconds < _SECONDS
+    ):
         begun = time.process_time()
         last = [c for row in job(order, ring) for c in row[-max(3, len(row) // 4) :]]
         seconds = time.process_time() - begun
@@ -66,16 +76,16 @@ def require_room(job: Job, n: int, ring: Ring, shape: Shape) -> None:
     size = math.log(late.bits / 8) + growth
     # Of the orders, only the last few have coefficients anywhere near the largest, if these grow so fast.
     held = shape.held - (late.symbols > early.symbols)
-    space = math.exp(min(200, held * math.log(n) + max(size, math.log(_OVERHEAD))))
+    space = held * math.log(n) + max(size, math.log(_OVERHEAD))
     what = f"{n:,} loops" if n < 10**9 else "so many loops"
     seconds = math.log(late.seconds) + shape.products * further + growth
-    refuse_if_slow(f"{what}, with about {_bytes(size)} in a coefficient,", seconds, shape.advice)
-    memory.require(space, shape.limit)
+    refuse_if_slow(f"{what}, which need about {_bytes(space)},", seconds, shape.advice)
+    memory.require(math.exp(space), shape.limit)
 
 
 def _bytes(log_count: float) -> str:
     digits = log_count / math.log(10)
-    return f"{10**digits:,.0f} bytes" if digits < 9 else f"10^{digits:.0f} bytes"
+    return f"{10 ** (digits - 9):,.2g} GB" if digits < 11 else f"10^{digits:.0f} bytes"
 
 
 def to_digits(job: Job, n: int, digits: int, shape: Shape) -> list[list[kinds.Coefficient]]:
