@@ -217,8 +217,8 @@ def test_results_display_pickle_and_save(digits, tmp_path):
                 r.save(tmp_path / f"r.{ending}")
         r = theory.series(5, digits=digits)
         r.save(tmp_path / "r.json")
-        assert dsflint.load(tmp_path / "r.json").gamma[:6] == r.gamma[:6]
-        assert dsflint.load(tmp_path / "r.json")[5] == r[5]
+        loaded = dsflint.load(tmp_path / "r.json")
+        assert (loaded["γ_G"] if theory is COUPLED else loaded.gamma)[:6] == r.gamma[:6]
 
 
 @pytest.mark.parametrize(

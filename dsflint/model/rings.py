@@ -15,6 +15,7 @@ from dsflint.numbers import general, kinds, symbolic
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.series import Series, residue, systems
+from dsflint.support.settings import borrowed
 
 #: An element of a ring, or a polynomial over it.
 Element = Any
@@ -47,14 +48,14 @@ class Rows:
 class _Tiles(Rows):
     """The same for balls, in square tiles. FLINT then runs the inner loops, and skips what is empty."""
 
-    SIDE = 32
-
-    def __init__(self, zero: Element) -> None:
+    def __init__(self, zero: Element, size: int) -> None:
         super().__init__(zero)
+        # A long sum lets FLINT drop its negligible terms, and a small tile wastes less at the diagonal.
+        self.side = min(128, max(32, size // 6))
         self.tiles: list[list[Any]] = []
 
     def append(self, row: list[Element]) -> None:
-        side, i = self.SIDE, len(self.rows) % self.SIDE
+        side, i = self.side, len(self.rows) % self.side
         self.rows.append(row)
         if i == 0:
             self.tiles.append([])
@@ -65,20 +66,20 @@ class _Tiles(Rows):
                 tile[i, j] = x
 
     def _pieces(self, vector: Sequence[Element], shape: tuple[int, int]) -> list[Any]:
-        padded = [*vector, *[self.zero] * (-len(vector) % self.SIDE)]
-        return [_flint.arb_mat(*shape, padded[i : i + self.SIDE]) for i in range(0, len(padded), self.SIDE)]
+        padded = [*vector, *[self.zero] * (-len(vector) % self.side)]
+        return [_flint.arb_mat(*shape, padded[i : i + self.side]) for i in range(0, len(padded), self.side)]
 
     def times(self, vector: Sequence[Element], count: int) -> list[Element]:
-        pieces, nothing = self._pieces(vector, (self.SIDE, 1)), _flint.arb_mat(self.SIDE, 1)
-        bands = self.tiles[: -(-count // self.SIDE)]
+        pieces, nothing = self._pieces(vector, (self.side, 1)), _flint.arb_mat(self.side, 1)
+        bands = self.tiles[: -(-count // self.side)]
         return [x for band in bands for x in sum(map(operator.mul, band, pieces), nothing).entries()][:count]
 
     def combination(self, weights: Sequence[Element], count: int) -> list[Element]:
-        pairs = list(zip(self._pieces(weights, (1, self.SIDE)), self.tiles, strict=False))
+        pairs = list(zip(self._pieces(weights, (1, self.side)), self.tiles, strict=False))
         found: list[Element] = []
-        for j in range(-(-count // self.SIDE)):
+        for j in range(-(-count // self.side)):
             parts = (piece * band[j] for piece, band in pairs if j < len(band))
-            found += sum(parts, _flint.arb_mat(1, self.SIDE)).entries()
+            found += sum(parts, _flint.arb_mat(1, self.side)).entries()
         return found[:count]
 
 
@@ -123,7 +124,8 @@ class Ring:
         product = general.mul_low(self.polynomial(f[:n]), self.polynomial(g[:n]), n)
         return [product[k] for k in range(n)]
 
-    def rows(self) -> Rows:
+    def rows(self, size: int) -> Rows:
+        """An empty matrix, which will have about so many rows."""
         return Rows(self.zero)
 
 
@@ -133,10 +135,6 @@ class _OfFlint(Ring):
 
     def scaled(self, f: Element, c: Element) -> Element:
         return f * c
-
-    def convolve(self, f: Sequence[Element], g: Sequence[Element], n: int) -> list[Element]:
-        found = (self.polynomial(f[:n]) * self.polynomial(g[:n])).coeffs()[:n]
-        return [*found, *[self.zero] * (n - len(found))]
 
 
 class Reals(_OfFlint):
@@ -165,8 +163,13 @@ class Reals(_OfFlint):
     def polynomial(self, terms: Sequence[Element]) -> Element:
         return _flint.arb_poly(list(terms))
 
-    def rows(self) -> Rows:
-        return _Tiles(self.zero)
+    def convolve(self, f: Sequence[Element], g: Sequence[Element], n: int) -> list[Element]:
+        with borrowed("cap", n):
+            found = (_flint.arb_series(list(f[:n]), prec=n) * _flint.arb_series(list(g[:n]), prec=n)).coeffs()
+        return [*found, *[self.zero] * (n - len(found))]
+
+    def rows(self, size: int) -> Rows:
+        return _Tiles(self.zero, size)
 
 
 class Residues(_OfFlint):

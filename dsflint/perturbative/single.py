@@ -57,7 +57,7 @@ def by_orders(system: System, n: int, ring: Ring, tables: Mapping[Transform, Tay
     assert system.charge is not None
     one = ring.element(fmpq(1))
     gammas = [[ring.zero] for _ in system.greens]
-    derivatives = {u: ring.rows() for term in system.terms for u in term.places}
+    derivatives = {u: ring.rows(n) for term in system.terms for u in term.places}
     slopes: dict[Powers, list[Element]] = {u: [ring.zero] for u in (system.charge, *derivatives)}
     exponents = {u: list(map(ring.element, u)) for u in slopes}
     terms = [
@@ -94,7 +94,7 @@ class _Operator:
         self.prepare(table)
 
     def prepare(self, table: Taylor) -> None:
-        self.h = self.ring.rows()
+        self.h = self.ring.rows(1)
         self.h.append([table.get((j,), self.ring.zero) for j in range(self.last + 1)])
 
     def order(self, n: int) -> Element:
@@ -108,7 +108,7 @@ class _TwoPlaces(_Operator):
         zero, size = self.ring.zero, self.last + 1
         self.alike = self.places[0] is self.places[1]
         rows: list[list[Element]] = [[table.get((j, k), zero) for k in range(size - j)] for j in range(size)]
-        self.h = self.ring.rows()
+        self.h = self.ring.rows(size)
         for j, row in enumerate(rows):  # if the two places are alike, H + Hᵀ does both halves of the sum
             self.h.append([x + rows[k][j] for k, x in enumerate(row)] if self.alike else row)
         self.sums: list[Element] = [zero] * size

@@ -91,7 +91,7 @@ def _bytes(log_count: float) -> str:
 def to_digits(job: Job, n: int, digits: int, shape: Shape) -> list[list[kinds.Coefficient]]:
     """The job in balls, at rising precision until each has so many digits, or is 0 as far as can be seen."""
     goal = math.ceil((digits + 3) * math.log2(10))
-    bits = goal + 24 + min(n, 10**4) // 8
+    bits = goal + 16 + 3 * min(n, 10**9).bit_length()  # enough unless terms cancel
     for attempt in range(_MOST_ATTEMPTS):
         ring = Reals(bits, digits)
         with borrowed("prec", bits):
