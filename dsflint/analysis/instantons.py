@@ -1,26 +1,48 @@
 """A trans-series as a result: its sectors, to so many terms, and their checks."""
 
+import functools
+import itertools
+
+from dsflint.analysis import substitution
+from dsflint.analysis.expansions import Index
 from dsflint.analysis.linearised import Equations
 from dsflint.analysis.sectors import Sectors, indices
+from dsflint.analysis.stokes import Resurgence
 from dsflint.numbers.exact import simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
-from dsflint.results.transseries import Transseries
+from dsflint.results.transseries import Sector, Transseries
 from dsflint.series import Options, request
 
 
 def transseries(equations: Equations, n: object, order: object) -> Transseries:
     n, order = whole(n, "the number of terms"), whole(order, "order")
     sectors = Sectors(equations)
-    wanted = indices(len(sectors.actions), order)
+    size = len(sectors.actions)
+    wanted = indices(size, order if size else 0)
     sectors.solve(wanted)
-    found = {name: {m: sectors.sector(m, name, n) for m in wanted} for name in equations.solved}
-    request.run([f for own in found.values() for x in own.values() for f in x.logs], n, Options.of())
+
+    @functools.cache
+    def sector(name: str, m: Index) -> Sector:
+        sectors.solve(itertools.product(*(range(k + 1) for k in m)))
+        return sectors.sector(m, name, n)
+
+    found = {name: {m: sector(name, m) for m in wanted} for name in equations.solved}
+    series = [f for own in found.values() for x in own.values() for f in x.logs]
+    request.run(series, n + substitution.MARGINS[0] * bool(size), Options.of())
+    claims, notes = [], []
+    if size:
+        resurgence = Resurgence(sectors.units(), functools.partial(sector, equations.main))
+        resurgence.check()
+        claims, notes = (
+            [substitution.put_back(equations, found, n, order), *resurgence.claims],
+            resurgence.notes,
+        )
     return Transseries(
         title=equations.title,
         actions=[ordinary(simplest(t)) for t in sectors.actions],
         order=order,
-        checks=Report("The checks", []),
+        checks=Report(f"{equations.title}, checked", claims, notes=notes),
         _sectors=found,
         _main=equations.main,
     )
