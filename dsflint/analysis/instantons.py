@@ -2,23 +2,41 @@
 
 import functools
 import itertools
+import math
 
 from dsflint.analysis import substitution
 from dsflint.analysis.expansions import Index
 from dsflint.analysis.linearised import Equations
 from dsflint.analysis.sectors import Sectors, indices
 from dsflint.analysis.stokes import Resurgence
+from dsflint.display.progress import refuse_if_slow
 from dsflint.numbers.exact import simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
 from dsflint.results.transseries import Sector, Transseries
 from dsflint.series import Options, request
 
+#: The seconds for a product of two sectors: to set it up, and for n terms, as a multiple of n^GROWTH.
+SET_UP, PER_TERM, GROWTH = 2e-3, 4e-8, 2.2
+#: A sector is solved in a graph that holds all before it. With so many products, that doubles the set-up.
+CROWD = 2000
+
+
+def _log_seconds(actions: int, order: int, n: int) -> float:
+    """Roughly, for an equation with as many products as it has actions."""
+    pairs = math.comb(2 * actions + order, 2 * actions)
+    each = max(math.log(SET_UP) + math.log(1 + pairs // CROWD), math.log(PER_TERM) + GROWTH * math.log(n))
+    return math.log(actions * pairs) + each
+
 
 def transseries(equations: Equations, n: object, order: object) -> Transseries:
     n, order = whole(n, "the number of terms"), whole(order, "order")
     sectors = Sectors(equations)
     size = len(sectors.actions)
+    if size:
+        refuse_if_slow(
+            "this trans-series", _log_seconds(size, order, n), "ask for fewer terms or a lower order"
+        )
     wanted = indices(size, order if size else 0)
     sectors.solve(wanted)
 

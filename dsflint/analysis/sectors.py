@@ -1,8 +1,8 @@
 """The sectors of a trans-series. Each obeys the linearised equation, with the lower sectors as its source.
 
 On E^m f, an operator is x^v (I(θ) + O(x)) f, so order n of f is found by dividing by I(n). The engine does
-that. Where I has a whole root there is a resonance: the orders up to it are polynomials in log x, in which θ
-is n + d/d log x, and they are handed to the engine as the start of each series.
+that. Where I has a whole root n there is a resonance. That one order is found as a polynomial in log x, on
+which θ is n + d/d log x, and the engine goes on from there.
 """
 
 import itertools
@@ -18,10 +18,11 @@ from dsflint.errors import InputError
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.transseries import Sector
-from dsflint.series import Series, rescaled, systems
+from dsflint.series import Series, compute_all, rescaled, systems
 
 #: The most orders between the start of a sector and its resonance.
-MOST_HEAD = 300
+MOST_HEAD = 2000
+_ZERO = Series()
 
 
 class _Conjugate:
@@ -31,38 +32,30 @@ class _Conjugate:
         symbol = Expansion(Basis([action], [power], (), logarithmic=False), {((1,), 0): Series([1])})
         self.coefficients = symbol.under(operator).logs((1,))
         for v in itertools.count(min(map(systems.lowest_order, self.coefficients))):
-            self.v, self.indicial = v, self.at(v)
+            self.v, self.indicial = v, _order(self.coefficients, v)
             if self.indicial:
                 break
-
-    def at(self, order: int) -> fmpq_poly:
-        """One order in x, as a polynomial in θ."""
-        return fmpq_poly([systems.terms(c, order, order + 1)[0] for c in self.coefficients])
 
     def resonances(self) -> list[int]:
         return sorted(int(root.p) for root, _ in self.indicial.roots() if root.q == 1)
 
-    def head(self, source: Sequence[Series], orders: range) -> list[fmpq_poly]:
-        """These orders of the solution, as polynomials in log x. What a resonance leaves free is 0."""
-        if len(orders) > MOST_HEAD:
-            raise InputError(
-                f"a resonance lies {len(orders):,} orders into a sector; the limit is {MOST_HEAD}"
-            )
-        steps = [self.at(self.v + k) for k in range(len(orders))]
-        found: list[fmpq_poly] = []
-        for n in orders:
-            rest = fmpq_poly([systems.terms(s, n + self.v, n + self.v + 1)[0] for s in source])
-            for k, f in enumerate(reversed(found), start=1):
-                rest += _acting(steps[k], n - k, f)
-            times, slope = next((r, c) for r, c in enumerate(self.indicial(fmpq_poly([n, 1])).coeffs()) if c)
-            found.append(fmpq_poly())
-            while rest:
-                term = fmpq_poly([-rest.leading_coefficient() / slope]).left_shift(rest.degree())
-                for _ in range(times):
-                    term = term.integral()
-                found[-1] += term
-                rest += _acting(self.indicial, n, term)
+    def resonant(self, n: int, before: Sequence[fmpq_poly], source: Sequence[Series]) -> fmpq_poly:
+        """Order n of the solution as a polynomial in log x, from those before it. What is free in it is 0."""
+        rest, found = _order(source, n + self.v), fmpq_poly()
+        for k, f in enumerate(reversed(before), start=1):
+            rest += _acting(_order(self.coefficients, self.v + k), n - k, f)
+        times, slope = next((r, c) for r, c in enumerate(self.indicial(fmpq_poly([n, 1])).coeffs()) if c)
+        while rest:
+            term = fmpq_poly([-rest.leading_coefficient() / slope]).left_shift(rest.degree())
+            for _ in range(times):
+                term = term.integral()
+            found, rest = found + term, rest + _acting(self.indicial, n, term)
         return found
+
+
+def _order(polynomial: Sequence[Series], n: int) -> fmpq_poly:
+    """Order n in x of a polynomial whose coefficients are series."""
+    return fmpq_poly([systems.terms(c, n, n + 1)[0] for c in polynomial])
 
 
 def _acting(p: fmpq_poly, n: int, f: fmpq_poly) -> fmpq_poly:
@@ -124,35 +117,37 @@ class Sectors:
             if sum(m) == 1 and self._rows[m.index(1)] == i:
                 found[i] = _defined(basis, m, row[i], [], 0, [fmpq_poly([1])])
                 continue
-            operator, logs = _Conjugate(row[i], dot(m, basis.actions), dot(m, basis.powers)), source.logs(m)
-            starts = {j: v for j, s in enumerate(logs) if (v := start(s)) is not None}
-            logs = [systems.from_order(s, starts[j]) if j in starts else Series() for j, s in enumerate(logs)]
-            logs, low = logs[: max(starts, default=-1) + 1], min(starts.values(), default=0) - operator.v
-            roots = operator.resonances()
+            operator = _Conjugate(row[i], dot(m, basis.actions), dot(m, basis.powers))
+            roots, logs, head = operator.resonances(), _trimmed(source.logs(m)), list[fmpq_poly]()
             self._free[m, names[i]] = [dot(m, basis.powers) + n for n in roots]
-            head = operator.head(logs, range(low, max(roots) + 1)) if roots and logs else []
+            low = _lowest(logs) - operator.v
+            for n in (n for n in roots if logs and n >= low):
+                if n - low > MOST_HEAD:
+                    raise InputError(
+                        f"a resonance lies {n - low:,} orders into the sector {list(m)}, and the limit is "
+                        f"{MOST_HEAD:,}; ask for order={sum(m) - 1}"
+                    )
+                so_far = _defined(basis, m, row[i], logs, low, head).logs(m)
+                compute_all(so_far, n)
+                compute_all(operator.coefficients, operator.v + n - low + 1)
+                head = [_order(so_far, k) for k in range(low, n)]
+                head.append(operator.resonant(n, head, logs))
             found[i] = _defined(basis, m, row[i], logs, low, head)
         self._solved[m] = {name: found[i].logs(m) for i, name in enumerate(names)}
 
     def sector(self, m: Index, name: str, terms: int) -> Sector:
         """As the user sees it: in the true variable, and with its lowest power taken out."""
-        scale, logs = self.equations.unit, self._solved[m][name]
-        starts = {j: v for j, f in enumerate(logs) if (v := start(f)) is not None}
-        low, variable = min(starts.values(), default=0), self.equations.variable
+        scale, logs, variable = self.equations.unit, _trimmed(self._solved[m][name]), self.equations.variable
+        low = _lowest(logs)
         shift = systems.known(-low, [1], None, None)
-        series = [
-            rescaled(systems.from_order(logs[j], starts[j]) * shift, scale**-low, 1 / scale)
-            if j in starts
-            else Series()
-            for j in range(max(starts, default=0) + 1)
-        ]
+        series = [f if f is _ZERO else rescaled(f * shift, scale**-low, 1 / scale) for f in logs or [_ZERO]]
         return Sector(
             index=m,
             action=ordinary(simplest(dot(m, self.actions))),
             power=ordinary(simplest(dot(m, self.basis.powers) + low)),
             logs=[Series(f, var=variable) for f in series],
             free=[ordinary(simplest(p)) for p in self._free.get((m, name), [])],
-            vanishes=not starts,
+            vanishes=not logs,
             terms=terms,
             unknown=name,
             variable=variable,
@@ -161,6 +156,18 @@ class Sectors:
     def units(self) -> list[Index]:
         """The indices with one instanton."""
         return [unit(i, len(self._rows)) for i in range(len(self._rows))]
+
+
+def _trimmed(logs: Sequence[Series]) -> list[Series]:
+    """Each series from its first term on, up to the last that is not 0."""
+    found = [_ZERO if (v := start(f)) is None else systems.from_order(f, v) for f in logs]
+    while found and found[-1] is _ZERO:
+        found.pop()
+    return found
+
+
+def _lowest(trimmed: Sequence[Series]) -> int:
+    return min((systems.lowest_order(f) for f in trimmed if f is not _ZERO), default=0)
 
 
 def _defined(

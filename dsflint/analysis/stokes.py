@@ -6,7 +6,7 @@ A sector exp(−ω/a) |a|^p Σ f_k aᵏ, relative to a series Σ c_n aⁿ, adds 
 
 with d/dp for each log |a|, and adds (sign ω)·2πi·K times itself to the sum from above less that from below.
 The neighbours of the perturbative series are the sectors e_i with one instanton, with constants K_i. Those
-of e_1 are e_1 + e_i, with the same K_i (twice that for i = 1), and the other e_i, with constants of their own.
+of e_1 are e_1 + e_i, with the same K_i (twice that for i = 1), and the other e_i, with their own constants.
 """
 
 import math
@@ -202,8 +202,8 @@ class Resurgence:
 
         digits, n = _settled(self._nearest(self.base, self.units)[1], digits_at)
         statement = (
-            f"the two lateral sums across the {'positive' if t > 0 else 'negative'} axis differ by the Stokes "
-            f"constant times the sum of {x._label}"
+            f"the two lateral sums across the {'positive' if t > 0 else 'negative'} axis differ by the "
+            f"Stokes constant times the sum of {x._label}"
         )
         finding = f"{digits} digits at {variable} = {t / round(DEPTH * n)}"
         return Claim("sums", statement, digits >= ENOUGH, (finding,))
@@ -215,14 +215,12 @@ def _named(sectors: Sequence[Sector]) -> str:
 
 def _judged(growth: _Growth) -> tuple[int, bool]:
     if growth.slower:
-        raise _Undecided(
-            "it grows more slowly than the nearest action allows: that Stokes constant seems to be 0"
-        )
+        raise _Undecided("the Stokes constant of its nearest singularity seems to be 0")
     return growth.digits, growth.rough
 
 
 def _settled(sizes: Sequence[int], digits_at: Callable[[int], tuple[int, bool]]) -> tuple[int, int]:
-    """The digits of a check, and the terms that it took. `digits_at` also says if it is too rough to judge."""
+    """The digits of a check, and the terms that it took. `digits_at` also says if it is too rough."""
     found: list[int] = []
     for n in sizes:
         digits, rough = digits_at(n)
