@@ -1,5 +1,6 @@
 """The numbers behind the plots that any series has. A theory passes in what more it knows."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from flint import fmpq
 from dsflint.analysis import growth, large_order, summation
 from dsflint.analysis.borel import Borel
 from dsflint.analysis.large_order import Found, Law
+from dsflint.analysis.linearised import Equations, Linearised
 from dsflint.analysis.subject import Coefficient, Subject
 from dsflint.analysis.verbs import Side
 from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
 
 #: The orders that a plot shows by default, and at most. The poles of a longer approximant take long to find.
 ORDERS, MOST_GROWTH, MOST_BOREL = 60, 2000, 200
+#: The Borel plane shows the sums of up to so many actions, from among as many of the least.
+SUMMED = 4
 #: The options that each plot takes.
 OPTIONS = {"growth": "n", "borel": "n", "resum": "n a side"}
 _METHODS = {"truncation": "optimal truncation", "pade": "Padé–Borel", "conformal": "conformal Padé–Borel"}
@@ -103,26 +107,36 @@ def _shown(x: Found) -> str:
     return str(x) if isinstance(x, fmpq) else short(x, max(1, min(5, int(x.rel_accuracy_bits() * 0.3))))
 
 
-def borel_chart(series: Borel, title: str, marks: Mapping[str, Sequence[complex]]) -> Chart:
-    """The poles of the Padé approximant, with each labelled group of `marks` as rings."""
+def borel_chart(series: Borel, title: str, actions: Sequence[complex], label: str = "actions") -> Chart:
+    """The poles of the Padé approximant. The actions are rings, and so are those of the higher sectors."""
     poles = [complex(t) for t in series.poles(len(series.levels("pade"))) if abs(log2(abs(t))) < 900]
-    marked = sorted((t for points in marks.values() for t in points), key=abs)
+    marked = sorted(actions, key=abs)
     leading = marked or [complex(s.t) for s in series.singularities] or sorted(poles, key=abs)
     if not poles or not 1e-250 < abs(leading[0]) < 1e250:
         raise InputError("the Padé approximant of these terms has no poles to show")
     reach = 1.5 * max(3 * abs(leading[0]), min(abs(leading[-1]), 6 * abs(leading[0])))
     near = [t for t in poles if abs(t) < reach]
+    marks = {label: marked, "sums of actions": _sums(marked, reach)}
     curves = [
         Curve("", [-reach, reach], [0, 0], "faint"),
-        *(Curve(label, *_plane(points), "rings", 2 + i) for i, (label, points) in enumerate(marks.items())),
+        *(Curve(name, *_plane(ts), "rings", 2 + i) for i, (name, ts) in enumerate(marks.items()) if ts),
         Curve(f"Padé poles ({len(near)} of {len(poles)} in view)", *_plane(near), "crosses", 1),
     ]
-    seen = [t for t in near + marked if abs(t) < reach]
+    seen = [t for t in itertools.chain(near, *marks.values()) if abs(t) < reach]
     height = 1.3 * max(reach / 4, *(abs(t.imag) for t in seen))
     left, right = (max(0.15 * reach, *(1.08 * side * t.real for t in seen)) for side in (-1, 1))
     return Chart(
         title, r"$\mathrm{Re}\,t$", [Panel(r"$\mathrm{Im}\,t$", curves, (-height, height))], (-left, right)
     )
+
+
+def _sums(actions: Sequence[complex], reach: float) -> list[complex]:
+    """The actions of the sectors with a few instantons, other than 0 and the actions themselves."""
+    found, close = [0j, *actions], [t for t in actions if abs(t) < reach][:SUMMED]
+    for k in range(2, SUMMED + 1):
+        for t in map(sum, itertools.combinations_with_replacement(close, k)):
+            found += [t] * (abs(t) < reach and all(abs(t - u) > reach * 1e-9 for u in found))
+    return found[1 + len(actions) :]
 
 
 def _plane(points: Sequence[complex]) -> tuple[list[float], list[float]]:
@@ -139,7 +153,19 @@ def check_options(what: object, allowed: Mapping[str, str], given: Mapping[str, 
             )
 
 
-def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | None) -> Chart:
+def _actions(result: object) -> list[complex]:
+    """Those of its equation, if it has one with a trans-series."""
+    try:
+        equations = result if isinstance(result, Equations) else Equations.of(result)
+        return [complex(float(t * equations.unit)) for t, _ in Linearised(equations).actions()]
+    except (InputError, OverflowError):
+        return []
+
+
+def of_subject(
+    subject: Subject, what: str, n: object, a: object, side: Side | None, source: object = None
+) -> Chart:
+    """`source` is what the series came from, which may know its equation."""
     if what in ("gamma", "propagator"):
         raise InputError(f"plot {what} needs a theory; a series has the plots {', '.join(OPTIONS)}")
     check_options(what, OPTIONS, {"n": n, "a": a, "side": side})
@@ -157,7 +183,9 @@ def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | N
         series = summation.prepare(
             subject, n if n is None else summation.read_order(n, MOST_BOREL), 10, ORDERS
         )[0]
-        return borel_chart(series, f"The Borel plane of a series, through order {series.order}", {})
+        return borel_chart(
+            series, f"The Borel plane of a series, through order {series.order}", _actions(source)
+        )
     coupling, series = summation.read_coupling(a), summation.prepare(subject, n, 20)[0]
     return resum_chart(series, coupling, summation.read_side(side), "The sum of a series")
 

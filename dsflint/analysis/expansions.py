@@ -37,7 +37,8 @@ def dot(m: Index, numbers: Sequence[fmpq]) -> fmpq:
 def start(h: Series) -> int | None:
     """The order of the first term, or None if h is 0 in the sense of `==`."""
     low = systems.lowest_order(h)
-    return low if systems.terms(h, low, low + 1)[0] else h.valuation() if h else None
+    early = next((n for n in range(low, low + 8) if systems.terms(h, n, n + 1)[0]), None)
+    return h.valuation() if early is None and h else early
 
 
 @dataclass(frozen=True)

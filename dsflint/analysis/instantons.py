@@ -51,7 +51,7 @@ def transseries(equations: Equations, n: object, order: object) -> Transseries:
     claims, notes = [], []
     if size:
         resurgence = Resurgence(sectors.units(), functools.partial(sector, equations.main))
-        resurgence.check()
+        resurgence.check(sectors.has_powers)
         claims, notes = (
             [substitution.put_back(equations, found, n, order), *resurgence.claims],
             resurgence.notes,

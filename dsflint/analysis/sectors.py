@@ -1,10 +1,11 @@
 """The sectors of a trans-series. Each obeys the linearised equation, with the lower sectors as its source.
 
 On E^m f, an operator is x^v (I(θ) + O(x)) f, so order n of f is found by dividing by I(n). The engine does
-that. Where I has a whole root n there is a resonance. That one order is found as a polynomial in log x, on
-which θ is n + d/d log x, and the engine goes on from there.
+that. Where I has a whole root n there is a resonance. That order, and a few before it, are found as
+polynomials in log x, on which θ is n + d/d log x, and the engine goes on from there.
 """
 
+import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,43 +15,123 @@ from flint import fmpq, fmpq_poly
 from dsflint.analysis.expansions import Basis, Expansion, Index, dot, start, unit
 from dsflint.analysis.linearised import Equations, Linearised
 from dsflint.display.progress import progress
-from dsflint.errors import InputError
 from dsflint.numbers.exact import simplest
+from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.transseries import Sector
 from dsflint.series import Series, compute_all, rescaled, systems
 
-#: The most orders between the start of a sector and its resonance.
-MOST_HEAD = 2000
+#: What lies further into a sector than so many orders is worked out only when it is asked for.
+NEAR = 64
 _ZERO = Series()
 
 
-class _Conjugate:
-    """An operator as it acts on the series beside one E^m."""
+def _conjugate(operator: Sequence[Series], action: fmpq, power: fmpq) -> tuple[list[Series], int, fmpq_poly]:
+    """An operator as it acts on the series beside one E^m: its coefficients, v and I."""
+    symbol = Expansion(Basis([action], [power], (), logarithmic=False), {((1,), 0): Series([1])})
+    coefficients = symbol.under(operator).logs((1,))
+    v = min(map(systems.lowest_order, coefficients))
+    while not (indicial := _order(coefficients, v)):
+        v += 1
+    return coefficients, v, indicial
 
-    def __init__(self, operator: Sequence[Series], action: fmpq, power: fmpq) -> None:
-        symbol = Expansion(Basis([action], [power], (), logarithmic=False), {((1,), 0): Series([1])})
-        self.coefficients = symbol.under(operator).logs((1,))
-        for v in itertools.count(min(map(systems.lowest_order, self.coefficients))):
-            self.v, self.indicial = v, _order(self.coefficients, v)
-            if self.indicial:
-                break
 
-    def resonances(self) -> list[int]:
-        return sorted(int(root.p) for root, _ in self.indicial.roots() if root.q == 1)
+class _Equation:
+    """operator·y + source = 0 in the sector m. Each of y and the source is a series for each power of log x.
 
-    def resonant(self, n: int, before: Sequence[fmpq_poly], source: Sequence[Series]) -> fmpq_poly:
-        """Order n of the solution as a polynomial in log x, from those before it. What is free in it is 0."""
-        rest, found = _order(source, n + self.v), fmpq_poly()
-        for k, f in enumerate(reversed(before), start=1):
+    A head is the orders of y from `low` on, each as a polynomial in log x.
+    """
+
+    def __init__(self, basis: Basis, m: Index, operator: Sequence[Series], source: Sequence[Series]) -> None:
+        self.basis, self.m, self.operator, self.source = basis, m, operator, _trimmed(source)
+        action, power = dot(m, basis.actions), dot(m, basis.powers)
+        self.coefficients, self.v, self.indicial = _conjugate(operator, action, power)
+        self.low = _lowest(self.source) - self.v if self.source else 0
+        #: The whole roots of I, in order, with their multiplicities.
+        self.resonances = dict(sorted((int(n.p), times) for n, times in self.indicial.roots() if n.q == 1))
+
+    def solved(self) -> list[Series]:
+        if not self.source:
+            return []
+        roots = [n for n in self.resonances if n >= self.low]
+        gaps = [n - k for k, n in itertools.pairwise([self.low, *roots])]
+        far = next((roots[i:] for i, gap in enumerate(gaps) if gap > NEAR), [])
+        near = self._past([n for n in roots if n not in far])
+        if not far:
+            return near
+        whole = functools.cache(lambda: self._past(roots))
+
+        def level(j: int) -> Series:
+            def terms(begin: int, stop: int) -> list[Coefficient]:
+                logs = near if stop <= far[0] else whole()
+                return systems.terms(logs[j] if j < len(logs) else _ZERO, begin, stop)
+
+            return systems.generated(min([far[0], *map(systems.lowest_order, near[j : j + 1])]), terms)
+
+        return [level(j) for j in range(len(near) + sum(self.resonances[n] for n in far))]
+
+    def _past(self, roots: Sequence[int]) -> list[Series]:
+        """y, as far as the first resonance that is not among these."""
+        head: list[fmpq_poly] = []
+        for n in roots:
+            if n > self.low + len(head) + NEAR:
+                logs = self.defined(head)
+                compute_all(logs, n)
+                head = [_order(logs, k) for k in range(self.low, n)]
+            compute_all(self.coefficients, self.v + n - self.low + 1)
+            while self.low + len(head) <= n:
+                head.append(self._following(head))
+        return self.defined(head)
+
+    def _following(self, head: Sequence[fmpq_poly]) -> fmpq_poly:
+        """The order of y that follows the head. What is free in it is 0."""
+        n = self.low + len(head)
+        rest, found, times = _order(self.source, n + self.v), fmpq_poly(), self.resonances.get(n, 0)
+        for k, f in enumerate(reversed(head), start=1):
             rest += _acting(_order(self.coefficients, self.v + k), n - k, f)
-        times, slope = next((r, c) for r, c in enumerate(self.indicial(fmpq_poly([n, 1])).coeffs()) if c)
+        slope = self.indicial(fmpq_poly([n, 1]))[times]
         while rest:
             term = fmpq_poly([-rest.leading_coefficient() / slope]).left_shift(rest.degree())
             for _ in range(times):
                 term = term.integral()
             found, rest = found + term, rest + _acting(self.indicial, n, term)
         return found
+
+    def defined(self, head: Sequence[fmpq_poly]) -> list[Series]:
+        """y from the engine, from its highest logarithm down."""
+        m, terms = self.m, {}
+        # The engine looks a few orders past a start, so none may be close to a resonance that is ahead.
+        ahead = [n - NEAR // 2 for n in self.resonances if n >= self.low + len(head)]
+        for j in reversed(range(max([len(self.source), *map(len, head)]))):
+            first = self.low if any(len(p) > j for p in head) else _lowest(self.source[j:]) - self.v
+            first = max(self.low, min([first, *ahead]))
+            given = [p[j] for p in head[first - self.low :]]
+            terms[m, j] = f = systems.declare(f"the sector {list(m)}", first, given, None)  # type: ignore[arg-type]
+            residual = Expansion(self.basis, terms).under(self.operator).terms[m, j]
+            systems.define_together([(f, sum(self.source[j : j + 1], residual))])
+        return Expansion(self.basis, terms).logs(m)
+
+
+def _trimmed(logs: Sequence[Series]) -> list[Series]:
+    """Each series from its first term on, up to the last that is not 0."""
+    found = [_ZERO] * len(logs)
+    for j, f in sorted(enumerate(logs), key=lambda pair: systems.lowest_order(pair[1])):
+        if any(g is not _ZERO for g in found) and systems.lowest_order(f) > _lowest(found) + NEAR:
+            found[j] = f
+        elif (v := start(f)) is not None:
+            found[j] = systems.from_order(f, v)
+    while found and found[-1] is _ZERO:
+        found.pop()
+    return found
+
+
+def _lowest(trimmed: Sequence[Series]) -> int:
+    return min((systems.lowest_order(f) for f in trimmed if f is not _ZERO), default=0)
+
+
+def _from_zero(f: Series) -> Series:
+    """f, with its leading zeros as terms, so that a display or a pickle need not look beyond them."""
+    return systems.generated(0, functools.partial(systems.terms, f))
 
 
 def _order(polynomial: Sequence[Series], n: int) -> fmpq_poly:
@@ -79,7 +160,8 @@ class Sectors:
         self.equations, self.system = equations, Linearised(equations)
         found = self.system.actions()
         self._rows = [i for _, i in found]
-        powers = [_Conjugate(self.system.operators[i][i], t, fmpq()).indicial.roots()[0][0] for t, i in found]
+        leading = (_conjugate(self.system.operators[i][i], t, fmpq())[2] for t, i in found)
+        powers = [-p[0] / p[1] for p in leading]
         self.basis = Basis([t for t, _ in found], powers, ())
         #: For each sector, the series beside each power of log x, for each unknown.
         self._solved = {self.basis.origin[0]: {name: [h] for name, h in equations.solved.items()}}
@@ -89,6 +171,12 @@ class Sectors:
     @property
     def actions(self) -> list[fmpq]:
         return [t * self.equations.unit for t in self.basis.actions]
+
+    @property
+    def has_powers(self) -> bool:
+        """Whether the linearised equations have solutions without an exponential."""
+        diagonal = (row[i] for i, row in enumerate(self.system.operators))
+        return any(_conjugate(operator, fmpq(), fmpq())[2].degree() > 0 for operator in diagonal)
 
     def solve(self, wanted: Iterable[Index]) -> None:
         """Define these sectors. All that lie below one must be among them, or defined already."""
@@ -114,25 +202,13 @@ class Sectors:
             source = Expansion(basis, {(m, j): s for j, s in enumerate(sources[i])})
             for k, y in found.items():
                 source += y.under(row[k])
+            equation = _Equation(basis, m, row[i], source.logs(m))
             if sum(m) == 1 and self._rows[m.index(1)] == i:
-                found[i] = _defined(basis, m, row[i], [], 0, [fmpq_poly([1])])
-                continue
-            operator = _Conjugate(row[i], dot(m, basis.actions), dot(m, basis.powers))
-            roots, logs, head = operator.resonances(), _trimmed(source.logs(m)), list[fmpq_poly]()
-            self._free[m, names[i]] = [dot(m, basis.powers) + n for n in roots]
-            low = _lowest(logs) - operator.v
-            for n in (n for n in roots if logs and n >= low):
-                if n - low > MOST_HEAD:
-                    raise InputError(
-                        f"a resonance lies {n - low:,} orders into the sector {list(m)}, and the limit is "
-                        f"{MOST_HEAD:,}; ask for order={sum(m) - 1}"
-                    )
-                so_far = _defined(basis, m, row[i], logs, low, head).logs(m)
-                compute_all(so_far, n)
-                compute_all(operator.coefficients, operator.v + n - low + 1)
-                head = [_order(so_far, k) for k in range(low, n)]
-                head.append(operator.resonant(n, head, logs))
-            found[i] = _defined(basis, m, row[i], logs, low, head)
+                logs = equation.defined([fmpq_poly([1])])
+            else:
+                self._free[m, names[i]] = [dot(m, basis.powers) + n for n in equation.resonances]
+                logs = equation.solved()
+            found[i] = Expansion(basis, {(m, j): f for j, f in enumerate(logs)})
         self._solved[m] = {name: found[i].logs(m) for i, name in enumerate(names)}
 
     def sector(self, m: Index, name: str, terms: int) -> Sector:
@@ -141,6 +217,7 @@ class Sectors:
         low = _lowest(logs)
         shift = systems.known(-low, [1], None, None)
         series = [f if f is _ZERO else rescaled(f * shift, scale**-low, 1 / scale) for f in logs or [_ZERO]]
+        series = [_from_zero(f) if systems.lowest_order(f) > NEAR else f for f in series]
         return Sector(
             index=m,
             action=ordinary(simplest(dot(m, self.actions))),
@@ -156,32 +233,3 @@ class Sectors:
     def units(self) -> list[Index]:
         """The indices with one instanton."""
         return [unit(i, len(self._rows)) for i in range(len(self._rows))]
-
-
-def _trimmed(logs: Sequence[Series]) -> list[Series]:
-    """Each series from its first term on, up to the last that is not 0."""
-    found = [_ZERO if (v := start(f)) is None else systems.from_order(f, v) for f in logs]
-    while found and found[-1] is _ZERO:
-        found.pop()
-    return found
-
-
-def _lowest(trimmed: Sequence[Series]) -> int:
-    return min((systems.lowest_order(f) for f in trimmed if f is not _ZERO), default=0)
-
-
-def _defined(
-    basis: Basis,
-    m: Index,
-    operator: Sequence[Series],
-    source: Sequence[Series],
-    low: int,
-    head: Sequence[fmpq_poly],
-) -> Expansion:
-    """The y with operator·y + source = 0 that starts with `head`, from its highest logarithm down."""
-    terms = {}
-    for j in reversed(range(max([len(source), *map(len, head)]))):
-        terms[m, j] = f = systems.declare(f"the sector {m}", low, [p[j] for p in head], None)  # type: ignore[arg-type]
-        residual = Expansion(basis, terms).under(operator).terms[m, j]
-        systems.define_together([(f, residual + source[j] if j < len(source) else residual)])
-    return Expansion(basis, terms)

@@ -57,7 +57,7 @@ def _share(x: Sector, y: Sector, n: int) -> Ball:
     if count < 3:
         return arb.nan()
     order = n if any(x.index) else n + int(x.power)  # only beside an exponential is the power one of |a|
-    logs, terms = [systems.terms(f, 0, count) for f in y.logs], []
+    logs, terms = [systems.terms(f, 0, count) for f in y.logs], list[Ball]()
     with borrowed("cap", len(logs)):
         z = _flint.arb_series([arb(top), -1])
         factor = z.gamma() * (-z * arb(abs(omega)).log()).exp() * sign ** (order % 2)
@@ -85,7 +85,7 @@ class _Growth:
         self.constants = {**known, **{y.index: K.mid() for y, K in zip(free, solution, strict=True)}}
         parts = {k: [K * shares[k][m] for m, K in self.constants.items()] for k in (lower, lower - 1)}
         size = sum(abs(part.mid()) for own in parts.values() for part in own)
-        self.digits = _digits(sum(abs(sum(own).mid() - c[k]) for k, own in parts.items()) / size)
+        self.digits = _digits(sum(abs(sum(own, arb(0)).mid() - c[k]) for k, own in parts.items()) / size)
         #: Whether the formula is too rough here to be held to `ENOUGH` digits.
         self.rough = _digits(sum(part.rad() for own in parts.values() for part in own) / size) <= ENOUGH
         #: Whether the coefficients fall away from the formula exponentially.
@@ -103,7 +103,8 @@ class Resurgence:
         #: The growth of the perturbative series, by the number of terms.
         self._fits: dict[int, _Growth] = {}
 
-    def check(self) -> None:
+    def check(self, has_powers: bool = False) -> None:
+        """`has_powers` says that the linearised equations have solutions without an exponential."""
         if not self.units:
             return
         with working(BITS):
@@ -113,7 +114,11 @@ class Resurgence:
                 largest = max(map(log2, constants.values()))
                 first = next(x for x in self.units if log2(constants[x.index]) > largest - 3 * ENOUGH)
                 self._attempt("the two lateral sums", lambda: self._sums(first))
-            self._attempt(f"the growth of the sector {first._label}", lambda: self._of_sector(first, seen))
+            what = f"the growth of the sector {first._label}"
+            if has_powers:
+                self.notes.append(f"Not checked: {what}, as solutions without an exponential share in it.")
+            else:
+                self._attempt(what, lambda: self._of_sector(first, seen))
 
     def _attempt(self, what: str, check: Callable[[], Claim | None]) -> bool:
         try:

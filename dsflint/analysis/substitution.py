@@ -27,9 +27,9 @@ Found = Mapping[str, Mapping[tuple[int, ...], Sector]]
 
 
 class _Monomial(NamedTuple):
-    """σ^index · exp(−action/a) · a^fraction · log(a)^logs, with 0 ≤ fraction < 1."""
+    """σ^m · exp(−action/a) · a^fraction · log(a)^logs, with 0 ≤ fraction < 1."""
 
-    index: tuple[int, ...]
+    m: tuple[int, ...]
     action: fmpq
     fraction: fmpq
     logs: int
@@ -62,10 +62,10 @@ class _Sum:
             return self._of((x, f * other) for x, f in self.parts.items())
         products = []
         for x, f in self.parts.items():
-            room = self.order - sum(x.index)
+            room = self.order - sum(x.m)
             for y, g in other.parts.items():
-                if sum(y.index) <= room:
-                    index = tuple(map(sum, zip(x.index, y.index, strict=True)))
+                if sum(y.m) <= room:
+                    index = tuple(map(sum, zip(x.m, y.m, strict=True)))
                     carry = int((fraction := x.fraction + y.fraction).floor())
                     monomial = _Monomial(index, x.action + y.action, fraction - carry, x.logs + y.logs)
                     products.append((monomial, (f * g)._shifted(carry)))
@@ -77,7 +77,7 @@ class _Sum:
         return self._of((x, -f) for x, f in self.parts.items())
 
     def __sub__(self, other: Any) -> "_Sum":
-        return self + -other
+        return self.__add__(-other)
 
     def __truediv__(self, other: "_Sum") -> "_Sum":
         return self * other**-1
@@ -125,22 +125,21 @@ def _unsolved(equations: Equations, values: Mapping[str, _Sum]) -> set[tuple[int
     any_one = values[equations.main]
     one, f = any_one._first
     sides = equations.sides(values, _Sum(any_one.order, {one: f.ring.series([1], 1)}))
-    return {x.index for left, right in sides for x, excess in (left - right).parts.items() if excess}
+    return {x.m for left, right in sides for x, excess in (left - right).parts.items() if excess}
 
 
 def _sees_last(equations: Equations, found: Found, values: Mapping[str, _Sum], n: int) -> bool:
     """Whether a wrong last term would show, in each sector of each unknown."""
     for k in range(1, values[equations.main].order + 1):
         lower = {
-            name: _Sum(k, {x: f for x, f in y.parts.items() if sum(x.index) <= k})
-            for name, y in values.items()
+            name: _Sum(k, {x: f for x, f in y.parts.items() if sum(x.m) <= k}) for name, y in values.items()
         }
         for name, y in lower.items():
             level = {m: fmpq(x.power) for m, x in found[name].items() if sum(m) == k and not x.vanishes}
             errors = {
-                x: f.ring.series([1], int(level[x.index].floor()) + n - 1)
+                x: f.ring.series([1], int(level[x.m].floor()) + n - 1)
                 for x, f in y.parts.items()
-                if x.index in level and not x.logs
+                if x.m in level and not x.logs
             }
             if {*level} - _unsolved(equations, lower | {name: y + _Sum(k, errors)}):
                 return False

@@ -126,7 +126,7 @@ def plot(
     """A matplotlib figure of the growth of a series, its Borel plane, or its resummation.
 
     growth: the coefficients over their asymptotic form, up to order n
-    borel: the poles of the Padé approximant from n orders, in the Borel plane
+    borel: the poles of the Padé approximant from n orders, in the Borel plane, and the actions of an equation
     resum: the estimated error of each method at a, against the orders used, up to n
 
     a: the coupling
@@ -142,4 +142,4 @@ def plot(
     from dsflint.analysis import charts
     from dsflint.analysis.subject import Subject
 
-    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side), out)
+    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side, series), out)

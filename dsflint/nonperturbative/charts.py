@@ -107,10 +107,9 @@ def borel_chart(kernel: Kernel, loops: int) -> Chart:
     series = resum.of_theory(kernel, loops, 10)
     if not series.known:
         raise InputError("the series of this theory converges, so its Borel transform has no singularities")
-    marks = {r"$t = -\rho\,P'(0)/s$, where $P(\rho) = 0$": list(map(complex, series.known))}
-    return charts.borel_chart(
-        series, rf"{_name(kernel)}: the Borel plane of $\gamma$, from {loops} loops", marks
-    )
+    title = rf"{_name(kernel)}: the Borel plane of $\gamma$, from {loops} loops"
+    label = r"actions $t = -\rho\,P'(0)/s$, where $P(\rho) = 0$"
+    return charts.borel_chart(series, title, list(map(complex, series.known)), label)
 
 
 def chart(kernel: Kernel, what: str, n: object, a: object, g: object, side: Side | None) -> Chart:
