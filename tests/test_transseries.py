@@ -16,7 +16,9 @@ from dsflint.analysis import sectors as solving
 from dsflint.analysis.linearised import Equations
 from dsflint.analysis.stokes import Resurgence
 from dsflint.analysis.substitution import put_back
+from dsflint.nonperturbative import growth
 from dsflint.nonperturbative.instantons import equations_of
+from dsflint.numbers.balls import working
 
 RICCATI = "a^2 g' = g - a - g^2"
 #: y'' = (y² − z)·25/8 is Painlevé I; here y = √z·u and a = z^(−5/4).
@@ -145,6 +147,16 @@ def test_a_far_resonance_is_worked_out_on_demand(monkeypatch):
     for x, y in zip(scalar.transseries(2, order=3), now, strict=True):
         assert [f[:12] for f in x.logs[: len(y.logs)]] == [f[:12] for f in y.logs]
         assert not any(any(f[:12]) for f in x.logs[len(y.logs) :])
+
+
+@pytest.mark.parametrize("theory", [scalar, Theory("D*(D+1)*(D^2+3)", "1/3"), Theory("D*(D-1)*(D+2)^2", 2)])
+def test_growth_has_the_same_corrections_by_either_route(theory):
+    with working(300):
+        root = growth.leading_root(theory._kernel)[0]
+        base, power, corrections = growth.expansion(theory._kernel, growth.Field.of_balls(root), 12)
+        r = theory.growth(11, digits=5)
+        for x, exact in zip([base, power, *corrections], [r.base, r.power, *r.corrections], strict=True):
+            assert abs(x / fmpq(exact) - 1) < 1e-60
 
 
 def test_no_sectors():

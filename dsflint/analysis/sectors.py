@@ -156,9 +156,13 @@ def indices(size: int, order: int) -> list[Index]:
 
 
 class Sectors:
-    def __init__(self, equations: Equations) -> None:
+    """With `only`, a simple action of the main unknown, the other actions are left out, whatever they are."""
+
+    def __init__(self, equations: Equations, only: fmpq | None = None) -> None:
         self.equations, self.system = equations, Linearised(equations)
-        found = self.system.actions()
+        found = (
+            self.system.actions() if only is None else [(only / equations.unit, len(equations.solved) - 1)]
+        )
         self._rows = [i for _, i in found]
         leading = (_conjugate(self.system.operators[i][i], t, fmpq())[2] for t, i in found)
         powers = [-p[0] / p[1] for p in leading]

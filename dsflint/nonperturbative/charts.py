@@ -97,8 +97,10 @@ def growth_chart(kernel: Kernel, loops: int) -> Chart:
     constant = growth.constant(kernel, 15)
     with working(200):
         root = growth.leading_root(kernel)[0]
-        field = growth.Field.exact(root.factor) if root.factor.degree() == 1 else growth.Field.of_balls(root)
-        base, power, corrections = growth.expansion(kernel, field, 3)
+        if root.factor.degree() == 1:
+            base, power, corrections = growth.from_sector(kernel, root, 3)
+        else:
+            base, power, corrections = growth.expansion(kernel, growth.Field.of_balls(root), 3)
     law = Law(fmpq(1), base, power, constant, corrections, range(loops + 1))
     return charts.growth_chart(normalised(kernel)[: loops + 1], [law], _name(kernel), "G_n", "loops")
 

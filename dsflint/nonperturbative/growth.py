@@ -6,7 +6,9 @@ D = sγ x d/dx by the duality. The root ρ of P nearest to 0 gives the solution
     φ = exp(−1/(base·x)) · x^ν · Σ f_k xᵏ,    base = ps/ρ.
 
 The change that this makes in γ at fixed coupling is proportional to
-exp(−1/(base·x)) x^(−power) Σ c_k (base·x)ᵏ, and is the discontinuity that fixes G_n at large n.
+exp(−1/(base·x)) x^(−power) Σ c_k (base·x)ᵏ, and is the discontinuity that fixes G_n at large n. It is the
+first sector of the trans-series. `expansion` finds it for the numbers that the engine does not have:
+algebraic ones, and floating point whose precision falls from term to term.
 """
 
 import math
@@ -18,17 +20,20 @@ from typing import Any
 import flint
 from flint import fmpq, fmpq_poly
 
+from dsflint.analysis.sectors import Sectors
 from dsflint.display import typeset
 from dsflint.display.page import Cell
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.model.kernel import Kernel
 from dsflint.nonperturbative import borel
+from dsflint.nonperturbative.instantons import equations_of
 from dsflint.numbers.balls import Ball, arb, bits_for, log2, short, to_mpf, working, zeros
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.ordinary import ordinary
 from dsflint.perturbative.gamma import normalised
 from dsflint.results.growth import Growth
+from dsflint.series import systems
 
 MOST_DIGITS = 3000
 MOST_CORRECTIONS = 1000
@@ -37,7 +42,7 @@ MOST_LOOPS = 20_000
 
 @dataclass(frozen=True)
 class Field:
-    """Numbers that include ρ: rationals, balls, or polynomials in ρ modulo its minimal polynomial."""
+    """Numbers that include ρ: balls, or polynomials in ρ modulo its minimal polynomial."""
 
     rho: Any
     #: The number that stands for a rational, or for a sum of products.
@@ -50,8 +55,6 @@ class Field:
 
     @classmethod
     def exact(cls, factor: fmpq_poly) -> "Field":
-        if factor.degree() == 1:
-            return cls(-factor[0] / factor[1], fmpq)
         return cls(fmpq_poly([0, 1]), lambda x: fmpq_poly(x) % factor, lambda x: x.xgcd(factor)[1])
 
 
@@ -106,6 +109,17 @@ def expansion(
         scale = reduce(scale * rho / (p * s))
         corrections.append(reduce(reduce(change) * scale))
     return base, power, corrections
+
+
+def from_sector(kernel: Kernel, root: borel.Root, count: int) -> tuple[Any, Any, list[Any]]:
+    """What `expansion` gives, exactly, for a rational root."""
+    equations = equations_of(kernel)
+    action = root.factor[0] / root.factor[1] * kernel.slope / kernel.s
+    sectors = Sectors(equations, only=action)
+    sectors.solve([(1,)])
+    first = sectors.sector((1,), "γ", count)
+    terms = systems.terms(first.series, 0, count)
+    return equations.unit / action, -fmpq(first.power), [c * action**k for k, c in enumerate(terms)]
 
 
 def leading_root(kernel: Kernel) -> tuple[borel.Root, float]:
@@ -197,15 +211,18 @@ def growth(kernel: Kernel, count: int, digits: int) -> Growth:
     found = constant(kernel, digits)
     with working(200):
         root = leading_root(kernel)[0]
-    with progress("the exact corrections") as report:
-        field = Field.exact(root.factor)
-        base, power, corrections = expansion(kernel, field, count + 1, lambda k: report((k / count) ** 3))
-    numbers, notes = [base, power, *corrections], []
+    numbers: list[Any]
     cells: list[Cell]
+    notes = []
     if root.factor.degree() == 1:
-        numbers = [simplest(x) for x in numbers]
+        base, power, corrections = from_sector(kernel, root, count + 1)
+        numbers = [simplest(x) for x in (base, power, *corrections)]
         cells = list(numbers)
     else:
+        with progress("the exact corrections") as report:
+            field = Field.exact(root.factor)
+            base, power, corrections = expansion(kernel, field, count + 1, lambda k: report((k / count) ** 3))
+        numbers = [base, power, *corrections]
         cells = [typeset.polynomial(enumerate(x.coeffs()), "ρ", width=10**9) for x in numbers]
         minimal = typeset.polynomial(reversed(list(enumerate(root.factor.coeffs()))), "D")
         notes.append(f"ρ ≈ {short(root.value.real, 15)} is a root of {minimal.text}.")
