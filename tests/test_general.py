@@ -47,6 +47,7 @@ def test_real_coefficients():
     assert KNOWN["wess_zumino_order_100"] in repr(r)
     assert agree(r[:13], wess_zumino.series(12), 30)
     assert agree(COUPLED.series(70, digits=20), COUPLED.series(70), 20)
+    assert agree(COUPLED.series(20, digits=20, form="logs"), COUPLED.series(20), 20)
     assert agree(scalar.series(9, digits=20), scalar.series(9), 20)
     assert agree(wess_zumino.logs(5, digits=20)[5][:], wess_zumino.logs(5)[5][:], 20)
 
@@ -59,6 +60,7 @@ def test_real_coefficients():
         "exp(c*x)*(1+x)^c/x",
         "1/(exp(x) - 1) + 1/x^2 - 1/sinh(x)^2",
         "1/log(1+x)",
+        "(exp(2*x) - 1)/x^2",
         "exp(x*y)/((x+y)*(1 + x*y + x))",
         "(sin(x) + sin(y))/((x+y)^2*(2-x+y))",
         "(exp(x) - exp(y))/(x^2 - y^2)",
@@ -88,6 +90,7 @@ def test_taylor_coefficients_against_sympy(transform):
             lambda x: mpmath.gamma(1 / mpmath.mpf(3) - 2 * x) * (x - 1) * (x - 2) * mpmath.rgamma(1 + x),
         ),
         ("D*(Γ(1/2+D) + sqrt(2+D))*2^D", lambda x: (mpmath.gamma(0.5 + x) + mpmath.sqrt(2 + x)) * 2**x),
+        ("1/(gamma(1+D)/D^2 - 1/D^2)", lambda x: x / (mpmath.gamma(1 + x) - 1)),
         ("D*tan(1+D)*cosh(e+D)", lambda x: mpmath.tan(1 + x) * mpmath.cosh(mpmath.e + x)),
     ],
 )
@@ -96,7 +99,7 @@ def test_constants_against_mpmath(kernel, p):
     theory = Theory(kernel, s=0)
     with pytest.raises(InputError, match=r"cannot be held exactly.*digits="):
         theory.series(5)
-    with mpmath.workdps(50):
+    with mpmath.workdps(60):
         x = mpmath.mpf(10) ** -5
         gamma = sum(c * x**n for n, c in enumerate(theory.series(12, digits=40).gamma[:13]))
         assert abs(gamma * p(gamma) / x + 1) < 1e-38

@@ -36,6 +36,13 @@ def test_values_commute_with_solving(results, c, p, t):
     assert dict(results["trees"].subs(values).items()) == dict(plain.trees(5).items())
 
 
+@pytest.mark.parametrize(("k", "value"), [(None, 1), ("c", 5)])
+def test_the_parametric_solution(k, value):
+    r = Theory("D*(D+1)*(D+c)*p", s=-3).asymptotic(4, k=k).subs(c=5, p=2)
+    expected = Theory("D*(D+1)*(D+5)*2", s=-3).asymptotic(4, k=value)
+    assert (r.k, r.A[:], r.B[:]) == (value, expected.A[:], expected.B[:])
+
+
 def test_the_exponent(ipython):
     s = sympy.Symbol("s")
     r = ipython.run_line_magic("ds", '"D*(D+2)" 4 s=s')
@@ -84,6 +91,7 @@ def test_storage(results, tmp_path):
 
 def test_a_value_on_the_line(ipython):
     assert ipython.run_line_magic("ds", '"D*(D+c)" value a=1 c=2').value == yukawa.value(a=1).value
+    assert ipython.run_line_magic("ds", '"D*(D+k)" 4 k=2').gamma[:5] == yukawa.series(4).gamma[:5]
     assert Theory("D*(D+c)").subs(c="2*b").subs(b=Fraction(1)) == yukawa
 
 
@@ -91,7 +99,7 @@ def test_a_value_on_the_line(ipython):
     "line",
     [
         *("value a=1", "propagator a=1 L=1", "resum a=1", "growth", "guess", "plot borel", "plot gamma"),
-        *("asymptotic", "derive", "bphz", "hopf", "5 digits=9", "5 form=bphz", "duality a=1", "transseries"),
+        *("asymptotic s=c", "derive", "bphz", "hopf", "5 digits=9", "5 form=bphz", "duality a=1", "transseries"),
     ],
 )
 def test_a_verb_that_needs_numbers(ipython, line):

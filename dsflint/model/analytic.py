@@ -78,7 +78,7 @@ class Analytic(Meaning):
             if abs(exponent) > MAX_DEGREE:
                 raise InputError(_LIMITS)
             if isinstance(x, Factored):
-                return Factored((self._product(x) ** int(exponent),))
+                return Factored((self.as_product(x) ** int(exponent),))
             total, base = fmpq(1), x if exponent > 0 else 1 / x
             for _ in range(abs(int(exponent))):
                 total = self.times(total, base)
@@ -157,7 +157,8 @@ class Analytic(Meaning):
             return whole.along(form, self.variables, self.real), form
         return whole.along(form, self.variables), form
 
-    def _product(self, x: Factored) -> Product:
+    def as_product(self, x: Factored) -> Product:
+        """A sum becomes one series."""
         if len(x.terms) == 1:
             return x.terms[0]
         h, form = self._as_series(x)

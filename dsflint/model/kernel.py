@@ -59,7 +59,7 @@ class Kernel(Stored):
     @property
     def formula(self) -> typeset.Math:
         """P, in factors. Its text parses back to the same kernel."""
-        content, factors = self._factors()
+        content, factors = self.factors()
         negative, size = typeset.signed(content, MAX_BITS)
         parts = (
             [] if content == 1 else [typeset.Math("-" * negative + size.text, "-" * negative + size.latex)]
@@ -76,7 +76,8 @@ class Kernel(Stored):
             )
         return typeset.Math("*".join(p.text for p in parts), " ".join(p.latex for p in parts))
 
-    def _factors(self) -> tuple[Coefficient, list[tuple[list[Coefficient], int]]]:
+    def factors(self) -> tuple[Coefficient, list[tuple[list[Coefficient], int]]]:
+        """A constant, and the coefficients and the power of each irreducible factor of P."""
         if not kinds.foreign(self.coefficients):
             content, factors = self.polynomial.factor()
             factors.sort(key=lambda pair: (pair[0].degree(), abs(pair[0][0])))

@@ -30,8 +30,6 @@ Powers = tuple[Coefficient, ...]
 
 MOST_PLACES = 8
 _EXAMPLE = "G = 1 - a B(1/G)"
-#: The + of B₊(…), which is no part of its name.
-_PLUS = re.compile(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()")
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
 
 
@@ -93,8 +91,14 @@ class _Line:
             raise InputError(f"line {self.clause.number}: {error}") from None
 
 
+def _respelled(text: str) -> str:
+    """B₊(…) is B(…), and gamma(…) can only be Γ here. Every column stays where it was."""
+    text = re.sub(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()", lambda match: " " * len(match[0]), text)
+    return re.sub(r"(?<![^\W\d])gamma(?=\()", "Gamma", text)
+
+
 def _lines(text: str) -> Iterator[_Line]:
-    for clause in prose.read(_PLUS.sub(lambda match: " " * len(match[0]), text)).clauses:
+    for clause in prose.read(_respelled(text)).clauses:
         with pointing(clause.row, f"line {clause.number}"):
             if clause.first_terms:
                 raise TextError("the dots leave the other terms to a guess", len(clause.text))
@@ -298,7 +302,7 @@ class _Argument(Meaning):
 def read_kernel(text: str, s: Coefficient, values: Mapping[str, Coefficient]) -> Reading:
     """A kernel P(D) and an exponent s: the equation G = 1 − a B(G^(1+s)) with the transform 1/P."""
     with pointing(text, "kernel"):
-        tree = formula(text, ("D", *CONSTANTS))
+        tree = formula(_respelled(text), ("D", *CONSTANTS))
         names = [t for t in tree.walk() if t.kind == "name" and t.name not in CONSTANTS]
         if names and "D" not in tree.names():
             raise TextError(f"the variable is D, not {names[0].name!r}", names[0].column)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.language.tree import Tree
 from dsflint.model import factored
@@ -86,13 +87,11 @@ class Transform:
         {(0, 0): 1, (1, 0): 2, (0, 1): 1}
         """
         names = self.variables
-        total = Factored.of(self._value)
-        if isinstance(ring, Reals) and len(names) == 1:
-            total = Factored.of(Analytic(names, self.values, ring.series)(self.tree) * self._total)
+        walk = Analytic(names, self.values, ring.series if isinstance(ring, Reals) else None)
+        total = Factored.of(walk(self.tree) * self._total if walk.real else self._value)
         parts = [term.separated(names) for term in total.terms]
-        if len(names) > 1 and not all(map(_is_regular, parts)):  # poles that cancel between the parts
-            form = total.form(names)
-            parts = [Product(fmpq(1), {form: total.along(form, names)})]
+        if not all(map(_is_regular, parts)):  # poles that cancel between the parts
+            parts = [walk.as_product(total)]
         found: Taylor = {}
         for part in parts:
             for powers, c in self._expanded(part, n, ring).items():
@@ -166,10 +165,14 @@ def _along(table: Taylor, i: int, terms: Sequence[Element], ring: Ring) -> Taylo
     """The product with a series in variable i."""
     n = len(terms)
     found: Taylor = {}
-    for rest in dict.fromkeys(key[:i] + key[i + 1 :] for key in table):
-        keys = [(*rest[:i], j, *rest[i:]) for j in range(n - sum(rest))]
-        line = [table.get(key, ring.zero) for key in keys]
-        found.update(zip(keys, ring.convolve(line, terms, len(keys)), strict=True))
+    lines = dict.fromkeys(key[:i] + key[i + 1 :] for key in table)
+    with progress("Mellin transform") as report:
+        for done, rest in enumerate(lines, start=1):
+            head, tail = rest[:i], rest[i:]
+            keys = [(*head, j, *tail) for j in range(n - sum(rest))]
+            line = [table.get(key, ring.zero) for key in keys]
+            found.update(zip(keys, ring.convolve(line, terms, len(keys)), strict=True))
+            report(1 - (1 - done / len(lines)) ** 2)
     return found
 
 

@@ -119,6 +119,13 @@ def endless(system: System) -> list[Series]:
     return _on_engine(system)
 
 
+def is_rational(system: System) -> bool:
+    """Whether the series engine solves it in rationals, and so to any order at once."""
+    return (
+        not system.parameters and single.is_finite(system) and not any(map(systems.foreign, endless(system)))
+    )
+
+
 def _on_engine(system: System) -> list[Series]:
     if system.s is None:
         return single.on_engine(system)
@@ -139,17 +146,17 @@ def series(
         raise InputError("form=operator needs an invariant charge, and there is none; use form=logs")
     p = None if system.s is None else slope(system)
     job, count = None, len(system.greens)
-    if form != "logs" and single.is_finite(system) and digits is None:
+    if form != "logs" and (single.is_finite(system) if digits is None else is_rational(system)):
         found = _on_engine(system) if options.afresh else endless(system)
         job = request.run(found, n + 1, options, mod)
         notes = list(job.notes)
-        if mod is not None:
-            found = [systems.known(1, job.terms(h, 1), n + 1, None) for h in found]
+        if mod is not None or digits is not None:
+            found = [systems.known(1, rounded(job.terms(h, 1), digits), n + 1, None) for h in found]
     else:
         if mod is not None or options.checkpoint is not None or options.executor is not None:
             raise InputError(
-                "mod=, checkpoint= and executor= need exact coefficients, an invariant charge, "
-                "and transforms that are rational functions of one variable"
+                "mod=, checkpoint= and executor= need an invariant charge, "
+                "and transforms that are rational functions of one variable, with rational coefficients"
             )
         rows, notes = gammas(system, n, digits, form == "logs", options.memory)
         if p is not None:
@@ -163,7 +170,7 @@ def series(
             systems.terms(found[0], 1, n + 1),
             title=title,
             slope=rounded([p], digits)[0] if constants.among([p]) else p,
-            source=found[0] if job and mod is None else None,
+            source=found[0] if job and mod is None and digits is None else None,
             formulas=_labelled(system.formulas),
             notes=notes,
             modulus=modulus,

@@ -17,7 +17,9 @@ from dsflint.equations import S, Sides
 from dsflint.errors import InputError
 from dsflint.model.calculus import d, power, typeset_identity
 from dsflint.model.kernel import SCALAR, YUKAWA, Kernel
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, Number, abridge, counted, rational, simplest, whole
+from dsflint.numbers.kinds import Kind, in_field
 from dsflint.perturbative import logs
 from dsflint.perturbative.graded import Grading
 from dsflint.results.asymptotic import Asymptotic
@@ -28,8 +30,9 @@ from dsflint.support import cache
 
 def choices(kernel: Kernel) -> list[Exact]:
     """The k that give a parametric solution, the smallest first."""
-    roots = [simplest(-root) for root, _ in kernel.polynomial.roots() if root != 0 and kernel.s != 0]
-    return sorted(roots, key=lambda k: (abs(k), k < 0))
+    linear = (f for f, _ in kernel.factors()[1] if len(f) == 2 and f[0] != 0 and kernel.s != 0)
+    roots = [simplest(in_field(f[0]) / f[1]) for f in linear]
+    return sorted(roots, key=lambda k: (1, 0, False) if isinstance(k, Kind) else (0, abs(k), k < 0))
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,20 @@ class Parametrisation:
 
     @classmethod
     def of(cls, kernel: Kernel, k: Number | None) -> "Parametrisation":
+        from dsflint.model.terms import read_constant
+
         valid, p = choices(kernel), kernel.formula.text
+        kinds.require_rationals([kernel.s], "a parametric solution")
         if kernel.s == 0:
             raise InputError("with s = 0 the coupling does not run, so there is no series in the parameter p")
         if not valid:
             raise InputError(
                 f"a parametric solution needs a factor D + k with rational k ≠ 0, and {p} has none"
             )
-        k = valid[0] if k is None else simplest(rational(k, "k"))
+        if k is None:
+            k = valid[0]
+        else:
+            k = read_constant(k, "k") if kinds.foreign(valid) else simplest(rational(k, "k"))
         if k not in valid:
             raise InputError(
                 f"k={abridge(k)} gives no parametric solution, which needs k ≠ 0 and a factor D + k "
@@ -163,4 +172,5 @@ def asymptotic(kernel: Kernel, n: int, k: Number | None, mod: int | None, option
         [*chosen.formulas(), *chosen.definitions()],
         [sums, *job.notes],
         job.modulus,
+        kernel.parameters,
     )

@@ -1,7 +1,8 @@
 """The table of A_n and B_n."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
@@ -9,6 +10,7 @@ from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Column
+from dsflint.results.values import Values
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,12 +24,21 @@ class Asymptotic(Result):
     formulas: Sequence[tuple[Math, str]] = ()
     notes: Sequence[str] = ()
     modulus: int | None = None
+    #: The parameters.
+    names: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "k", ordinary(self.k))
+
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Asymptotic":
+        """The table with values for some of its parameters."""
+        given = Values({**values, **named}, self.names)
+        big_a, big_b = (Column(given(column.values)) for column in (self.A, self.B))
+        return replace(self, A=big_a, B=big_b, k=given([self.k])[0], **given.heading(self.title))
 
     def _page(self) -> Page:
         headings = [Math(name, name) for name in ("n", "A_n", "B_n")]
         table = Table(headings, len(self.A), lambda i: [i + 1, self.A[i + 1], self.B[i + 1]])
         facts: dict[str, object] = {"k": str(self.k), "modulus": self.modulus and str(self.modulus)}
-        return Page(self.title, self.formulas, table, self.notes, "r.A[n] and r.B[n] are whole", facts)
+        notes = [*Values.note(self.names), *self.notes]
+        return Page(self.title, self.formulas, table, notes, "r.A[n] and r.B[n] are whole", facts)

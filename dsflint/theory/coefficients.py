@@ -15,7 +15,7 @@ from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import read_digits
 from dsflint.numbers.exact import whole
 from dsflint.numbers.kinds import Coefficient
-from dsflint.perturbative import general, single
+from dsflint.perturbative import general
 from dsflint.results.growth import Growth
 from dsflint.results.resummation import Resummation
 from dsflint.series import Options, Series, systems
@@ -29,16 +29,13 @@ _LOOPS_A_DIGIT, _FEWEST, _MOST = 4, 80, 300
 _SLOW_LOOPS = 50
 
 
-def _is_rational(system: System) -> bool:
-    """Whether the series engine solves it in rationals, and so to any order at once."""
-    return single.is_finite(system) and not any(map(systems.foreign, general.endless(system)))
-
-
 def _series(system: System, n: int, digits: int | None, tabulated: bool) -> Series:
     """γ, or if `tabulated` the series of what the verb `series` shows."""
-    if _is_rational(system) and tabulated:
+    if general.is_rational(system) and tabulated:
         return general.endless(system)[system.main]
-    found = general.series(system, n, None, None, None if _is_rational(system) else digits, Options.of())
+    found = general.series(
+        system, n, None, None, None if general.is_rational(system) else digits, Options.of()
+    )
     return found._as_series() if tabulated else found.gamma
 
 
@@ -53,7 +50,7 @@ def subject(model: Model, verb: str, digits: int, growth: bool = False, least: i
     or `least`."""
     system = as_system(model)
     general.require_values(system, verb)
-    if _is_rational(system):
+    if general.is_rational(system):
         return Subject.of(_series(system, 1, None, growth))
     if not growth:
         return Subject(lambda n: _balls(system, max(1, n - 1), digits, False)[:n], None)

@@ -63,8 +63,12 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.series(4)[1:]
         [1, 11, 376, 20241]
         """
-        options = Options.of(evaluator, workers, executor, checkpoint, memory)
-        model, kernel = self._kernel, as_kernel(self._kernel)
+        options, model = Options.of(evaluator, workers, executor, checkpoint, memory), self._kernel
+        if k is not None and form != "parametric" and "k" in model.parameters:  # it can mean nothing else
+            from dsflint.model.terms import read_values
+
+            model, k = model.substituted(read_values({"k": k}, model.parameters)), None
+        kernel = as_kernel(model)
         # With symbols in it, only the general code has a double series, or balls.
         if kernel is None or (as_numbers(model) is None and (form == "logs" or digits is not None)):
             from dsflint.perturbative import general
@@ -110,7 +114,9 @@ class PerturbativeVerbs(Verbs):
         from dsflint.perturbative import parametric
 
         options = Options.of(evaluator, workers, executor, checkpoint, memory)
-        return parametric.asymptotic(self._polynomial("asymptotic", "series"), n, k, mod, options)
+        return parametric.asymptotic(
+            self._polynomial("asymptotic", "series", symbols=True), n, k, mod, options
+        )
 
     def logs(self, n: int = 6, *, digits: int | None = None) -> "Logs":
         """The self-energy Σ through n loops, as polynomials in L = log(q²/μ²).
