@@ -141,6 +141,14 @@ def test_two_unlike_places_over_several_tiles():
     assert agree(THEORIES[5].series(70, digits=15), THEORIES[5].series(70), 15)
 
 
+def test_poles_that_cancel():
+    divided = typed("G = 1 - a B(1/G, 1/G); B(x, y) = (pi x/sin(pi x) - Γ(1+y) Γ(1-y))/((x-y) (x+y)^2)")
+    assert agree(divided.series(8, digits=20), divided.series(8), 20)
+    late = typed("G = 1 - a B(1/G, 1/G); B(x, y) = 1/(x+y) + sin(y)^9/x")
+    with pytest.raises(InputError, match="pole in x alone"):
+        late.series(12, digits=20)
+
+
 def test_no_invariant_charge():
     r = NO_CHARGE.series(6)
     assert (r.charge, r.beta) == (None, None)

@@ -99,7 +99,16 @@ def test_a_value_on_the_line(ipython):
     "line",
     [
         *("value a=1", "propagator a=1 L=1", "resum a=1", "growth", "guess", "plot borel", "plot gamma"),
-        *("asymptotic s=c", "derive", "bphz", "hopf", "5 digits=9", "5 form=bphz", "duality a=1", "transseries"),
+        *(
+            "asymptotic s=c",
+            "derive",
+            "bphz",
+            "hopf",
+            "5 digits=9",
+            "5 form=bphz",
+            "duality a=1",
+            "transseries",
+        ),
     ],
 )
 def test_a_verb_that_needs_numbers(ipython, line):

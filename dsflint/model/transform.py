@@ -90,13 +90,40 @@ class Transform:
         walk = Analytic(names, self.values, ring.series if isinstance(ring, Reals) else None)
         total = Factored.of(walk(self.tree) * self._total if walk.real else self._value)
         parts = [term.separated(names) for term in total.terms]
-        if not all(map(_is_regular, parts)):  # poles that cancel between the parts
+        if any(_is_singular(part.series[RAY]) for part in parts if RAY in part.series):
             parts = [walk.as_product(total)]
+        # Poles may cancel between the parts, as in (f(x) − f(y))/(x − y). They are divided out at the end.
+        poles: dict[Form, int] = {}
+        for form, h in (pair for part in parts for pair in part.series.items() if has_pole(pair[1])):
+            poles[form] = max(poles.get(form, 0), -systems.lowest_order(h))
+        common = Product(fmpq(1), {form: a**k for form, k in poles.items()})
         found: Taylor = {}
+        size = n + sum(poles.values())
         for part in parts:
-            for powers, c in self._expanded(part, n, ring).items():
+            for powers, c in self._expanded(part * common, size, ring).items():
                 found[powers] = found[powers] + c if powers in found else c
+        for form in (form for form, k in poles.items() for _ in range(k)):
+            found, size = self._divided(found, form, size, ring), size - 1
         return dict(zip(found, ring.aligned(list(found.values())), strict=True))
+
+    def _divided(self, table: Taylor, form: Form, n: int, ring: Ring) -> Taylor:
+        """The quotient by a form, from the highest power of its first variable down."""
+        i, *others = (j for j, slope in enumerate(form) if slope)
+        slopes, rest, found = list(map(ring.element, form)), dict(table), {}
+        levels: list[set[tuple[int, ...]]] = [set() for _ in range(n)]
+        for key in table:
+            levels[key[i]].add(key)
+        for level in reversed(range(1, n)):
+            for key in sorted(levels[level]):
+                lower = _shifted(key, i, -1)
+                found[lower] = rest[key]
+                for j in others:
+                    levels[level - 1].add(moved := _shifted(lower, j, 1))
+                    rest[moved] = rest.get(moved, ring.zero) - slopes[j] * rest[key]
+        if any(rest[key] != 0 for key in levels[0]):
+            pole = sum(slope * symbolic.generator(x) for slope, x in zip(form, self.variables, strict=True))
+            self._require_polynomial(1 / pole)
+        return found
 
     def _expanded(self, part: Product, n: int, ring: Ring) -> Taylor:
         count = len(self.variables)
@@ -106,7 +133,7 @@ class Transform:
         for form in sorted({**part.series, **part.logs}, key=axes.__contains__):
             h = part.series.get(form, a**0)
             if form == RAY:
-                table = _times(table, dict(self._on_ray(h, n, ring)), n)
+                table = _times(table, dict(self._on_ray(h, n, ring)), n, ring)
                 continue
             terms = ring.terms(h, n)
             if form in part.logs:
@@ -117,7 +144,7 @@ class Transform:
                     dict(zip(table, aligned[n:], strict=True)), axes.index(form), aligned[:n], ring
                 )
             else:
-                table = _times(table, _of_form(ring.aligned(terms), form, ring), n)
+                table = _times(table, _of_form(ring.aligned(terms), form, ring), n, ring)
         return table
 
     def _on_ray(self, h: Series, n: int, ring: Ring) -> Iterator[tuple[tuple[int, ...], Element]]:
@@ -136,13 +163,14 @@ class Transform:
             yield from monomials(c, self.variables)
 
 
-def _is_regular(part: Product) -> bool:
-    """Whether each factor is a power series."""
-    if RAY in part.series:
-        start = systems.terms(part.series[RAY], 0, _EXAMINED)
-        if any(k < 0 for c in start if isinstance(c, Symbolic) for _, k in c.factors()):
-            return False
-    return not any(map(has_pole, part.series.values()))
+def _is_singular(h: Series) -> bool:
+    """Whether a series in t has a denominator."""
+    start = systems.terms(h, 0, _EXAMINED)
+    return has_pole(h) or any(k < 0 for c in start if isinstance(c, Symbolic) for _, k in c.factors())
+
+
+def _shifted(key: tuple[int, ...], i: int, step: int) -> tuple[int, ...]:
+    return (*key[:i], key[i] + step, *key[i + 1 :])
 
 
 def _of_form(terms: Sequence[Element], form: Form, ring: Ring) -> Taylor:
@@ -158,7 +186,8 @@ def _of_form(terms: Sequence[Element], form: Form, ring: Ring) -> Taylor:
         weights = list(powers)
         table = {(*key, j): c * w for key, c in table.items() for j, w in enumerate(weights[: n - sum(key)])}
     scaled = [c * ring.element(in_field(factorial(d))) for d, c in enumerate(terms)]
-    return {key: c * scaled[sum(key)] for key, c in table.items()}
+    absent = {d for d, c in enumerate(terms) if c == 0}
+    return {key: c * scaled[d] for key, c in table.items() if (d := sum(key)) not in absent}
 
 
 def _along(table: Taylor, i: int, terms: Sequence[Element], ring: Ring) -> Taylor:
@@ -176,15 +205,32 @@ def _along(table: Taylor, i: int, terms: Sequence[Element], ring: Ring) -> Taylo
     return found
 
 
-def _times(f: Taylor, g: Taylor, n: int) -> Taylor:
+def _times(f: Taylor, g: Taylor, n: int, ring: Ring) -> Taylor:
+    """The product below degree n, in two variables or more."""
     if len(f) == 1 and not any(next(iter(f))):
         (c,) = f.values()
         return {key: c * x for key, x in g.items()}
-    found: Taylor = {}
-    by_degree = sorted(((sum(key), key, y) for key, y in g.items()), key=operator.itemgetter(0))
-    for left, x in f.items():
-        room = n - sum(left)
-        for _, right, y in itertools.takewhile(lambda entry: entry[0] < room, by_degree):  # noqa: B023
-            key = tuple(map(operator.add, left, right))
-            found[key] = found[key] + x * y if key in found else x * y
-    return found
+    left, right = _homogeneous(f, ring), _homogeneous(g, ring)
+    sums: Taylor = {}
+    with progress("Mellin transform") as report:
+        for done, (first, x) in enumerate(left.items(), start=1):
+            for second, y in right.items():
+                if (key := tuple(map(operator.add, first, second)))[0] < n:
+                    sums[key] = sums[key] + x * y if key in sums else x * y
+            report(done / len(left))
+    return {
+        (j, *middle, degree - j - sum(middle)): c
+        for (degree, *middle), polynomial in sums.items()
+        for j, c in enumerate(polynomial.coeffs())
+    }
+
+
+def _homogeneous(table: Taylor, ring: Ring) -> Taylor:
+    """Polynomials in the first variable, by the total degree and the powers of all others but the last."""
+    lines: dict[tuple[int, ...], dict[int, Element]] = {}
+    for key, c in table.items():
+        lines.setdefault((sum(key), *key[1:-1]), {})[key[0]] = c
+    return {
+        key: ring.polynomial([line.get(j, ring.zero) for j in range(max(line) + 1)])
+        for key, line in lines.items()
+    }
