@@ -67,7 +67,7 @@ class Sector(Result):
     def _log(self, j: int) -> Math:
         x = typeset.symbol(self.variable)
         text, latex = (f"^{j}", f"^{{{j}}}") if j > 1 else ("", "")
-        return Math(f"log({x.text}){text}", rf"\log{latex} {x.latex}")
+        return Math(f"log({x.text}){text}", rf"\log{latex}({x.latex})")
 
     def _first_terms(self, j: int, width: int) -> Math:
         """As many as fit."""
