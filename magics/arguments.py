@@ -89,7 +89,8 @@ def value(text: str, name: str, annotation: Any, namespace: Namespace) -> Any:
         return text
     names = set(_NAME.findall(text))
     is_choice = any(isinstance(kind, str) for kind in allowed)
-    if text not in namespace and (is_choice or (str in allowed and not names & namespace.keys())):
+    is_formula = str in allowed and not names & namespace.keys() and not re.search(r"\sfor\s", text)
+    if text not in namespace and (is_choice or is_formula):
         return text
     try:
         return exact.evaluate(text, namespace)

@@ -110,7 +110,7 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> Any:
         return text if _is_file(text) else None
     start = re.match(r"[\W\d]*([^\W\d]\w*)?", word)
     is_known = start and namespace is not None and (start[1] in (*namespace, "dsflint") or word[0] in "[(")
-    if not is_known or (_is_file(word) and os.path.exists(word)):
+    if not is_known or (word not in (namespace or {}) and _is_file(word) and os.path.exists(word)):
         return word if _is_file(word) else None
     try:
         found = exact.evaluate(word, namespace or {})

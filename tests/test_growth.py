@@ -171,3 +171,18 @@ def test_every_kind_of_subject(tmp_path):
 def test_refusals(subject, message):
     with pytest.raises(InputError, match=message):
         growth(subject)
+
+
+@pytest.mark.parametrize("length", [18, 20, 34])
+def test_a_term_of_a_lower_factorial_is_no_partner(length):
+    derangements = [1]
+    for n in range(1, length):
+        derangements.append(n * derangements[-1] + (-1) ** n)
+    r = dsflint.growth(derangements)
+    assert (r.factorials, r.base, r.power) == (1, 1, 1) and abs(r.constant - 1 / mpmath.e) < r.error + 1e-15
+
+
+@pytest.mark.parametrize("length", range(35, 85, 5))
+def test_rounded_terms_limit_the_digits(length):
+    r = dsflint.growth([(20 * 3**n + 2**n) // 2 ** (n + 1) for n in range(length)])
+    assert abs(r.constant - 10) <= r.error < 0.01

@@ -71,6 +71,15 @@ def terms(text, count, low=0, **options):
         ("diff(y(x), x$2) = x; y'(0) = 0", "0 0 0 1/6"),
         ("dA(x)/dx = x + A(x)^2", AIRY_LIKE),
         ("A = 1 + x*d(x*A)/dx", FACTORIALS),
+        ("Derivative[2][y][x] + y[x] == x; y'[0] == 0", "0 0 0 1/6"),
+        ("diff(y(x), x, x) = 2, D(y)(0) = 1", "0 1 1"),
+        ("(3) A(x) = 1 + x*A(x)^2.", CATALAN),
+        ("y = x + y^2   (2.3)", "0 1 1 2"),
+        ("y = ½ x + y^2", "0 1/2 1/4"),
+        ("A(x) = x + Sum_{n>=1} d^(n-1)/dx^(n-1) x^(2n)/n!", "0 1 1 2 5"),
+        ("y = Sum_{n=-oo..+oo} x^(n^2)", "1 2 0 0 2"),
+        ("y = Sum_{k>=0} x^k 2^k/Gamma(k + 1)", "1 2 2 4/3"),
+        ("1 = Sum_{n>=0} ((1+x)^n - A(x))^n", "1 1 1 8 89"),
         # What is left unsaid
         ("A(x) = 1 + x*A(x)^2.", CATALAN),
         ("C = 1 + zC^2", CATALAN),
@@ -132,6 +141,14 @@ def test_values_as_options():
     [
         ("y'(x) = y(x-1); y(0) = 1", "shifted argument"),
         ("y' = y; y(1) = 1", "only at 0"),
+        ("y = x + x^2 y^2'", "prime is on a number"),
+        ("y^(4) + y = x; y'(0) = 1", r"d\^4y/dx\^4"),
+        ("y = x + y^2 (2.3)", "equation's number"),
+        ("y = 1 + x y^1/2", "where the exponent ends"),
+        ("y = x + siny^2", r"write sin\(y\)"),
+        ("y = x + x^2 dy^2/dx", "outside a derivative"),
+        ("f(x) = x + f(x)^2 + f(x)^3 + ...", "dots"),
+        ("y = Sum_{k=0..3} C(3, k) x^k", "binomial"),
         ("y = x + erf(y)", "unknown function 'erf'"),
         ("y = x + f(y)", "unknown function 'f'"),
         ("y = x + c(1 + y)", r"write c\*\(…\)"),
@@ -177,6 +194,7 @@ def test_the_display_shows_the_reading(monkeypatch):
     assert "G(0) = 1\n" in repr(solve("G = 1 - a/G")) and "zero series" in repr(solve("y' = y"))
     assert "y(0) = -1" in repr(solve("y^2 = 1 + x")) and "zC was read as z*C" in repr(solve("C = 1 + zC^2"))
     assert "acts on the bracket after it alone" in repr(solve("y = x + x^2 d/dx (y^2) y"))
+    assert "was read as a factor" in repr(solve("(3) y = x + y^2"))
     assert "is a product here" in repr(solve("y' = y(x - 1); y(0) = 1"))
 
 

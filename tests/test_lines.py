@@ -110,6 +110,7 @@ def test_any_series_is_a_subject(ipython, tmp_path, monkeypatch, line):
     monkeypatch.chdir(tmp_path)
     h = dsflint.solve("g = a + g^2", 60)
     h.save("catalan.csv")
+    Path("h").write_text("a file does not hide the variable of its name")
     ipython.user_ns.update(h=h["g"], r=dsflint.solve("g = a + c*g^2"), table=dsflint.load("catalan.csv"))
     assert run(ipython, f"%ds {line} digits=10").base == 4
 

@@ -3,6 +3,7 @@
 import json
 import pickle
 import random
+import statistics
 from fractions import Fraction
 from pathlib import Path
 
@@ -154,6 +155,17 @@ def test_display_is_bounded_and_files_are_whole(tmp_path, monkeypatch):
     for ending in "csv", "tex":
         r.save(tmp_path / f"g.{ending}")
         assert "…" not in (tmp_path / f"g.{ending}").read_text()
+
+
+def test_constants_and_company(tmp_path):
+    r = solve("y = x + zeta(3) y^2 + Pi^2 x^2 - 6 ζ(2) x^2 + ħ x^3", 3)
+    assert r["y"][2] == zeta(3) and "the parameter is ħ." in repr(r) and r"\hbar" in r._repr_html_()
+    assert c * B + 1 == B * C + 1 == (B * c) + 1 and (c / B - C / B) == 0 and f"{c:>3}" == "  c"
+    solve("g = a + c*g^2", 4).save(tmp_path / "g.json")
+    assert load(tmp_path / "g.json").subs(c=2)[3] == 8
+    assert statistics.mean((1 / (1 - 2 * a))[:3]) == Fraction(7, 3) and statistics.mean(a[1:2]) == 1
+    with pytest.raises(InputError, match="both the variable and a parameter"):
+        (parameter("a") * a).to_sympy()
 
 
 def ball(expression, bits=200):

@@ -23,6 +23,8 @@ CAUTION = 50
 CHANCE = 1e-3
 #: The terms before its first node that a run may look at, to take differences.
 BEHIND = 2
+#: Noise is looked for in differences of at least this order, that end at so many of the last terms.
+ROUGH_ORDER, ROUGH_ENDS = 8, 4
 #: A rational extrapolation costs K² operations.
 MOST_RATIONAL = 24
 #: A run that has gone astray can give a number too large or small to write as a fraction.
@@ -88,6 +90,24 @@ def agreed(rungs: Sequence[Sequence[Run]], value: Callable[[Run], Ball], relativ
             if doubt < least:
                 best, least = arb(first.mid(), error), doubt.mid()
     return best
+
+
+def roughness(values: Sequence[Ball]) -> Ball:
+    """The noise in the last values, as from rounded terms: what is left in their high differences.
+
+    Extrapolations of a few terms can agree by luck, and then only this shows that they know no more.
+    """
+    found, k = [], len(values) - ROUGH_ENDS
+    while k >= ROUGH_ORDER:
+        weights = [fmpz.bin_uiui(k, j) * (-1) ** j for j in range(k + 1)]
+        windows = (values[len(values) - k - 1 - shift :] for shift in range(ROUGH_ENDS))
+        differences = [sum(map(mul, weights, x), arb(0)).mid() / 2**k for x in windows]
+        if all(x.is_finite() for x in differences):
+            is_smooth = len({bool(x > 0) for x in differences}) == 1  # those of noise alternate
+            found.append((max(map(abs, differences), key=arb.mid), is_smooth))
+        k = 2 * k // 3
+    size, is_smooth = min(found, key=lambda pair: pair[0].mid(), default=(arb(0), True))
+    return arb(0) if is_smooth else size
 
 
 def recognise(x: Ball, chance: float = CHANCE) -> fmpq | None:

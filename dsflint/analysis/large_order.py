@@ -14,7 +14,17 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz_poly
 
-from dsflint.analysis.extrapolation import BEHIND, CAUTION, CHANCE, Run, agreed, ladder, recognise
+from dsflint.analysis.extrapolation import (
+    BEHIND,
+    CAUTION,
+    CHANCE,
+    ROUGH_ENDS,
+    Run,
+    agreed,
+    ladder,
+    recognise,
+    roughness,
+)
 from dsflint.analysis.subject import Coefficient
 from dsflint.errors import InputError
 from dsflint.numbers.balls import Ball, arb, arb_poly, bits_for, log2, working
@@ -126,6 +136,10 @@ class _Fit:
             lambda run: _unmixed(self.amplitudes(run, sigma(run), b(run), p(run), count), p(run), mixing)
         )
         constant = self.sign * agreed(self.rungs, lambda run: amplitudes(run)[0], relative=True)
+        if constant.is_finite():
+            longest = self.orders[-max(len(rung[0].orders) for rung in self.rungs) - ROUGH_ENDS :]
+            scaled = self.scaled(longest, *(arb(x).mid() for x in (factorials, base, power)))
+            constant = arb(constant.mid(), constant.rad().max(CAUTION * roughness(scaled)))
         corrections: list[Found] = [fmpq(1)]
         for k in range(1, count):
             c = self.settle(lambda run, k=k: amplitudes(run)[k] / amplitudes(run)[0])[0]  # type: ignore[misc]
@@ -136,12 +150,17 @@ class _Fit:
             base, constant = -base, constant * (-1) ** (self.orders[-1] % step)
         return Law(factorials, base, power, constant, corrections, self.orders, self.flips and not step % 2)
 
+    def scaled(self, orders: range, sigma: Ball, base: Ball, power: Ball) -> list[Ball]:
+        """The terms over baseⁿ · (n!)^(σ−1) · Γ(n + power)."""
+        values, gamma, log_base = [], (orders[0] + power).gamma(), base.log()
+        for n in orders:
+            values.append((self.log(n) - n * log_base - (sigma - 1) * self.log_factorial(n)).exp() / gamma)
+            gamma *= (n + power).rising(orders.step)
+        return values
+
     def amplitudes(self, run: Run, sigma: Ball, base: Ball, power: Ball, count: int) -> list[Ball]:
         """constant · c_k, for k below `count`."""
-        values, gamma, log_base = [], (run.orders[0] + power).gamma(), base.log()
-        for n in run.orders:
-            values.append((self.log(n) - n * log_base - (sigma - 1) * self.log_factorial(n)).exp() / gamma)
-            gamma *= (n + power).rising(self.orders.step)
+        values = self.scaled(run.orders, sigma, base, power)
         found = [run.limit(values)]
         for k in range(1, count):
             values = [
@@ -219,8 +238,12 @@ def _pair(terms: Sequence[Coefficient], orders: range, count: int, bits: int) ->
         factor = (1 + ratio * arb_poly([1, -1]) ** step) ** degree
         law = fit.law(count, [factor[j] / factor[0] for j in range(count)])
         laws.append(replace(law, constant=law.constant / factor[0], orders=orders))
-    if not all(_is_settled(law, bits) for law in laws) or not _predicts(laws, terms):
+    # What grows by a lower factorial, as the (−1)ⁿ/n beside n!/e in the derangements, is no partner.
+    laws = [law for law in laws if not arb(law.factorials) < sigma]
+    if not laws or not all(_is_settled(law, bits) for law in laws) or not _predicts(laws, terms):
         return []
+    if len(laws) == 1:
+        return laws
     laws.sort(key=lambda law: -log2(abs(law.at(orders[-1], 1))))
     first, second = (abs(arb(law.base)) for law in laws)
     if not first.overlaps(second):

@@ -159,7 +159,7 @@ def _on_the_path(series: Borel, a: Ball, side: Side | None, sums: dict[str, Sum]
     mean = "the principal value, and its error includes half the distance between the two sides"
     if between and ambiguous:
         return [
-            f"A singularity lies on the path, near |t| = {short(abs(between[0].t), 3)}. The sum is {mean}. "
-            "Give side=above or side=below for one of them."
+            f"The approximants put a singularity on the path, near |t| = {short(abs(between[0].t), 3)}. "
+            f"The sum is {mean}. Give side=above or side=below for one of them."
         ]
     return [f"{', '.join(ambiguous)}: stray poles lie by the path. The sum is {mean}."] * bool(ambiguous)

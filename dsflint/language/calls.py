@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dsflint.language import functions
-from dsflint.language.tree import TextError, Tree
+from dsflint.language.tree import TextError, Tree, literal
 
 _ENDLESS = ("oo", "inf", "infinity", "∞")
 _EXAMPLES = {
@@ -39,8 +39,10 @@ def _binder(name: str, args: Sequence[Tree], column: int) -> Tree | None:
     if name == "subst":
         fits = len(args) == 3 and rest[0].kind == "name"
         return Tree("at", column, (first, rest[1]), rest[0].name) if fits else None
-    if name == "diff":
+    if name == "diff" and first.kind != "number":
         return _derivative(first, rest, column)
+    if name == "diff":
+        return _derivative(first, rest, column) if rest else None
     if name == "integral" and [t.kind for t in rest] in ([], ["name"]):
         return Tree("integral", column, (first,), rest[0].name if rest else "")
     if first.kind == "range" and 1 <= len(rest) <= 2:  # PARI/GP's sum(k=1, n, term)
@@ -72,6 +74,12 @@ def over(kind: str, body: Tree, index: str, limits: Sequence[Tree], column: int)
     low, *high = limits
     if high and high[0].kind == "name" and high[0].name.lower() in _ENDLESS:
         high = []
+    if kind != "integral" and index and low.kind == "neg" and low.args[0].name.lower() in _ENDLESS:
+        # Down from the upper limit, or both ways from 0.
+        start = Tree("neg", column, (replace(high[0], bracket="("),)) if high else literal(1, column)
+        halves = [Tree(kind, column, (_mirrored(body, index), start), index)]
+        halves += [] if high else [Tree(kind, column, (body, literal(0, column)), index)]
+        return Tree("+" if kind == "sum" else "*", column, tuple(reversed(halves)), bracket="(")
     if kind != "integral":
         if not index:
             raise TextError(f"name the index, as in {_EXAMPLES[kind]}", low.column)
@@ -80,3 +88,11 @@ def over(kind: str, body: Tree, index: str, limits: Sequence[Tree], column: int)
         raise TextError("an integral must run from 0 to a series, such as the variable", low.column)
     plain = high[0] == Tree("name", column, name=index)
     return Tree(kind, column, (body,) if plain else (body, *high), index)
+
+
+def _mirrored(tree: Tree, index: str) -> Tree:
+    """With the index negated."""
+    if tree.kind == "name" and tree.name == index:
+        return Tree("neg", tree.column, (tree,), bracket="(")
+    kind = "*" if tree.kind == "beside" and tree.args[0].name == index else tree.kind
+    return replace(tree, kind=kind, args=tuple(_mirrored(t, index) for t in tree.args))

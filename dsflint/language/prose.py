@@ -25,7 +25,7 @@ _SATISFIES = re.compile(
 _JOINT = re.compile(r"[;,]|&&|\.(?<!\.\.)(?=\s|$)|\b(?:where|with|and|also|such that|given)\b")
 #: A signature, a citation, an equation's number, and words that change nothing.
 _ENDING = re.compile(
-    r"\s-\s+_[^_]+_,.*|\s\[[A-Z][a-z]{3,}[^\]]*\]\.?\s*$|\s\s\(\d+\)\s*$|\((?:Start|End)\)"
+    r"\s-\s+_[^_]+_,.*|\s\[[A-Z][a-z]{3,}[^\]]*\]\.?\s*$|\s\s\(\d+(?:\.\d+)?\w?\)\s*$|\((?:Start|End)\)"
     r"|\bin powers of [a-z]\b(?:\^\d+)?|\((?:odd|even) powers only\)|, (?:a power series in|so that)\b.*"
 )
 #: A(x) = Sum_{n>=0} a(n)*x^n only names the coefficients.
@@ -33,6 +33,9 @@ _COEFFICIENTS = re.compile(
     rf"(?:^\s*{NAME}\(\w\)\s*)?=\s*Sum_\{{n>=?\d\}}\s*a\(n\)\s*\*\s*\w\^(?:n|\([\dn*+-]+\))"
     r"(?P<over>\s*/\s*(?:n|\([\dn*+-]+\))!)?\s*$"
 )
+#: A number in brackets, at either end of a line, is an equation's number as often as a factor.
+_LABEL = re.compile(r"\s*(\(\d+(?:\.\w+|[a-z])?\))\s+(?=[^-+*/^=\s])")
+_LAST_LABEL = re.compile(r"(?<=[\w)\]}']) (\(\d+(?:\.\d+)?\))\s*$")
 _FIRST_TERMS = re.compile(r"[-+]\s*(?:\.\.\.|…)\s*$")
 _WORDS = re.compile(r"\b(?:is|are|the|of|for|if|in|so|that|which|denotes|only|see|from|when|then)\b")
 
@@ -58,6 +61,7 @@ class Prose:
     #: The A and the x of "A(x) satisfies".
     subjects: list[str] = field(default_factory=list)
     variable: str = ""
+    notes: list[str] = field(default_factory=list)
 
 
 def read(text: str) -> Prose:
@@ -79,8 +83,18 @@ def _clauses(number: int, row: str, prose: Prose) -> Iterator[Clause]:
         prose.generating = True
         prose.exponential |= bool(opening["exponential"])
         text = _blank(text, 0, opening.end())
-    if prose.generating and (label := re.match(r"\s*\(\d+\w?\)\s", text)):
-        text = _blank(text, 0, label.end())
+    if label := _LABEL.match(text):
+        # The OEIS numbers its formulas, and ends them with a full stop.
+        is_label = prose.generating or bool(re.search(r"\.\s*$|\b[A-Z]\(\w\)|^\s*\(\d+[.a-z]", text))
+        text = _blank(text, 0, label.end()) if is_label else text
+        meaning = "an equation's number" if is_label else "a factor; delete it if it is an equation's number"
+        prose.notes += [f"The {label[1]} that starts line {number} was read as {meaning}."] * (
+            not prose.generating
+        )
+    if (label := _LAST_LABEL.search(text)) and label[1] != "(0)":
+        raise TextError(
+            "put # before this if it is an equation's number, or * if it is a factor", label.start(1)
+        )
     if braced := re.fullmatch(r"\s*[{\[]([^{}]*(?:\{[^{}]*\}[^{}]*)*)[}\]]\s*[;.]?\s*", text):
         inside = " " * braced.start(1) + braced[1]
         text = inside if _cuts(inside, re.compile("=")) and not _cuts(text, re.compile("=")) else text

@@ -44,6 +44,8 @@ class Reader:
     unknowns: Collection[str] = ()
     #: The unknowns that are somewhere written with the variable as their argument.
     applied: Collection[str] = ()
+    #: Those that somewhere have a prime.
+    differentiated: Collection[str] = field(default=(), kw_only=True)
     #: Names that stand for numbers.
     values: Mapping[str, fmpq] = field(default_factory=dict)
     #: Further names that may stand before a bracket, as its factor.
@@ -119,6 +121,14 @@ class Reader:
             case "^":
                 *rest, base = self._factors(tree.args[0])
                 exponent = self._single(tree.args[1], "exponent")
+                if (
+                    base.kind == "name"
+                    and base.name in self.differentiated
+                    and exponent.bracket == "("
+                    and _is_order(exponent)
+                ):
+                    n, g = exponent.value, base.name
+                    raise TextError(f"write {g}^{n} for a power, or d^{n}{g}/d{self.variable}^{n}", column)
                 if base.kind == "name" and base.name in ("e", "E") and base.name not in self.unknowns:
                     return [*rest, Tree("call", column, (exponent,), "exp")]
                 return [*rest, Tree("^", column, (base, exponent), bracket=base.bracket)]
@@ -227,7 +237,7 @@ class Reader:
             if inner.kind == "+" and name not in self.applied:
                 return False
             raise TextError(
-                f"a value of {name} can be given only at 0, as in {name}(0) = 1; "
+                f"a value of {name} can be given only at 0, on a line of its own, as in {name}(0) = 1; "
                 f"for a product, write {name}*(…)",
                 column,
             )
@@ -292,6 +302,10 @@ class Reader:
                 raise TextError("it is unclear how far this derivative reaches; add brackets", term.column)
 
 
+def _is_order(tree: Tree) -> bool:
+    return tree.value is not None and tree.value.q == 1
+
+
 def _multiplied(factors: list[Tree]) -> Tree:
     return factors[0] if len(factors) == 1 else Tree("*", factors[0].column, tuple(factors))
 
@@ -310,6 +324,8 @@ def _applied(operator: Tree, operand: Tree) -> Tree:
 def _unknown_function(name: str) -> str:
     if name == "O":
         return "O(…) has no place in an equation; give the order as a number"
+    if name == "C":
+        return "unknown function 'C'; give it an equation, or write binomial(n, k)"
     if len(name) < 3:
         return f"unknown function {name!r}; give it an equation, or write {name}*(…) for a product"
     message = str(unknown_word("function", name, functions.NAMES))

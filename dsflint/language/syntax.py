@@ -13,6 +13,7 @@ from dsflint.language.tree import TextError, Tree, literal
 from dsflint.numbers.exact import read_number
 
 MAX_DEPTH = 40
+DOTS = "the dots leave the pattern to a guess; write it as Sum_{k>=1} …"
 
 _BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integral"}
 _DIFFERENTIAL = re.compile(r"d[^\W\d_]")
@@ -39,6 +40,14 @@ def plain_names(lines: Iterable[Sequence[Token]]) -> set[str]:
         for token, after in itertools.pairwise(tokens)
         if token.kind == "name" and after.kind in ("primes", "=") and token.text not in functions.RESERVED
     }
+
+
+def _refuse_split_exponent(above: Tree, below: Tree) -> None:
+    """Nobody writes y^1/2 for y/2."""
+    if above.kind == "^" and not above.bracket and below.args[0].value not in (None, 1):
+        exponent = above.args[1].args[0] if above.args[1].kind == "neg" else above.args[1]
+        if exponent.value == 1 and not above.args[1].bracket:
+            raise TextError("it is unclear where the exponent ends; write ^(1/2) for a root", below.column)
 
 
 class _Parser:
@@ -97,11 +106,14 @@ class _Parser:
             column = self.column
             if self.take("/"):
                 found.append(Tree("inv", column, (self.factor(),)))
+                _refuse_split_exponent(*found[-2:])
                 if self.at_factor():
                     raise TextError(
                         "it is unclear where the denominator ends; add brackets or *", self.column
                     )
-            elif self.take("*") or (self.kind == "number" and found[-1].kind == "d/"):
+            elif self.take("*") or (
+                self.kind == "number" and (found[-1].kind == "d/" or self.ahead(1).kind == "^")
+            ):
                 found.append(self.factor())
             elif self.at_factor():
                 found.append(replace(self.factor(), tight=True))
@@ -137,6 +149,8 @@ class _Parser:
 
     def primed(self, tree: Tree) -> Tree:
         if self.kind == "primes":
+            if tree.kind == "number" and not tree.bracket:
+                raise TextError("this prime is on a number; put brackets around what it acts on", self.column)
             if len(self.token.text) > MAX_DEPTH:
                 raise TextError(f"more than {MAX_DEPTH} primes", self.column)
             for _ in self.next().text:
@@ -170,7 +184,7 @@ class _Parser:
                 text = self.next().text
                 return self.big(_BIG.get(text) or str(functions.spelled(text)), column)
             case "dots":
-                raise TextError("the dots leave the pattern to a guess; write it as Sum_{k>=1} …", column)
+                raise TextError(DOTS, column)
             case "name":
                 return self.named()
         raise self.expected("a number, a name or a bracket")
@@ -201,6 +215,8 @@ class _Parser:
     def named(self) -> Tree:
         tree = self.name()
         name, column = tree.name, tree.column
+        if derivative := self.foreign_derivative(name, column):
+            return derivative
         function = None if name in self.plain else functions.spelled(name)
         if function == "integral" and self.has_differential():
             return self.big(function, column)
@@ -222,6 +238,30 @@ class _Parser:
             self.position += 2
             return calls.call("diff", [*args, Tree("name", column, name=by[1])], column)
         return Tree("beside", column, (tree, *args))
+
+    def foreign_derivative(self, name: str, column: int) -> Tree | None:
+        """Mathematica's Derivative[2][y][x], Maple's D(y)(x), and d^n/dx^n for an index n."""
+        start, kinds = self.position, [self.ahead(i).kind for i in range(7)]
+        if name == "d" and self.take("^"):
+            order = self.atom() if self.kind in CLOSERS else self.name() if self.kind == "name" else None
+            by = re.fullmatch(f"d({NAME})", self.ahead(1).text)
+            if order and by and (self.kind, self.ahead(2).kind) == ("/", "^"):
+                self.position += 3
+                if order == (self.name() if self.kind == "name" else self.atom()):
+                    return Tree("^", column, (Tree("d/", column, name=by[1]), order))
+            self.position = start
+        times = 0
+        if name == "Derivative" and kinds == ["[", "number", "]", "[", "name", "]", "["]:
+            times, self.position = int(self.ahead(1).text) if self.ahead(1).text.isdigit() else 0, start + 3
+        elif name == "D" and kinds[:4] == ["(", "name", ")", "("] and self.ahead(1).text != "D":
+            times = 1
+        if not 0 < times <= MAX_DEPTH:
+            self.position = start
+            return None
+        (tree,) = self.arguments()
+        for _ in range(times):
+            tree = Tree("d", column, (replace(tree, bracket=""),))
+        return Tree("beside", column, (tree, *self.arguments()))
 
     def ahead(self, count: int) -> Token:
         return self.tokens[min(self.position + count, len(self.tokens) - 1)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from dsflint.language.tree import TextError
 
-_GREEK = "Α-Ωα-ωϕϵϑµ"
+_GREEK = "Α-Ωα-ωϕϵϑµħℏ"
 NAME = rf"(?:[A-Za-z][A-Za-z0-9_]*[₀-₉]*|[{_GREEK}](?:_?[0-9]+|[₀-₉]+)?)"
 _ORDER = r"(?:(?:\^|\*\*)(?:[0-9]+|\{[0-9]+\})|[²³⁴-⁹])"
 #: d/dx, dy/dx and d²y/dx², with or without an argument to y.
@@ -18,7 +18,7 @@ LEIBNIZ = re.compile(
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<dots>\.\.\.+|…|⋯)
-    | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[¼½¾⅓⅔])
     | (?P<leibniz>{LEIBNIZ.pattern})
     | (?P<big>(?:(?i:sum|product|prod|integral|int)|[ΣΠ])(?=_[{{(0])|[∑∏∫])
     | (?P<name>{NAME}|[∞√])
@@ -33,6 +33,7 @@ _SIGNS = {
     "**": "^", ":=": "=", "==": "=", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "≥": ">=", "≤": "<=",
 }  # fmt: skip
 _HINTS = {
+    "∂": "write a derivative as ∂y/∂x, d/dx or y'",
     "\\": "LaTeX is not read; write (x)/(y) for a fraction, and γ or gamma for a Greek letter",
     **dict.fromkeys('“”„«»‘"`', "a quotation mark has no place in a formula; a derivative is written g'"),
 }
@@ -55,7 +56,7 @@ def scan(line: str, glued: Mapping[str, Sequence[str]] = {}) -> Iterator[Token]:
         assert match and match.lastgroup
         before, kind, position = kind, match.lastgroup, match.end()
         raw, column = match[kind], match.start(kind)
-        text = raw if kind == "leibniz" else unicodedata.normalize("NFKC", raw)
+        text = raw if kind == "leibniz" else unicodedata.normalize("NFKC", raw).replace("⁄", "/")
         if kind == "other" or (raw == "_" and before != "big"):
             raise TextError(_HINTS.get(raw, f"unexpected character {raw!r}"), column)
         for piece in glued.get(text, [text]) if kind == "name" else [text]:

@@ -127,6 +127,9 @@ class Kind(Stored):
     def __str__(self) -> str:
         return self.spelled(10**18)[0]
 
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
     def _latex_(self) -> str:
         return self.spelled(1000)[1]
 

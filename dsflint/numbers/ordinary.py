@@ -15,7 +15,7 @@ from flint import fmpq, fmpz
 
 from dsflint import pickles
 from dsflint.numbers import sage
-from dsflint.numbers.exact import as_rational
+from dsflint.numbers.exact import as_rational, simplest
 from dsflint.numbers.formatting import formatted
 from dsflint.numbers.kinds import Kind
 
@@ -191,7 +191,13 @@ class _Ordinary:
             return parts[0]
         if sage.is_loaded() and list(map(type, parts)) == [int] and parts[0] == 1:
             return sage.number(fmpz(1) if issubclass(cls, fmpz) else fmpq(1))
+        if len(parts) == 1 and isinstance(parts[0], Fraction):  # as statistics.mean gives
+            return ordinary(simplest(fmpq(*parts[0].as_integer_ratio())))
         return super().__new__(cls)
+
+    def __init__(self, *parts: Any) -> None:
+        if not (len(parts) == 1 and isinstance(parts[0], Fraction)):
+            super().__init__(*parts)
 
     def _sage_(self) -> Any:
         return sage.number(_plain(self))

@@ -105,7 +105,7 @@ class Symbolic(Kind):
     def __add__(self, other: Any) -> Coefficient:
         if not isinstance(other, Symbolic):
             if (c := _rational(other)) is None:
-                return NotImplemented
+                return self._sympy_() + other if hasattr(other, "free_symbols") else NotImplemented
             extra = c if self._bottom is None else self._bottom * c
             return from_polynomials(self._names, self._top + extra, self._bottom) if c else self
         names, ((f, p), (g, q)) = self._beside(other)
@@ -118,8 +118,9 @@ class Symbolic(Kind):
 
     def __mul__(self, other: Any) -> Coefficient:
         if not isinstance(other, Symbolic):
-            c = _rational(other)
-            return NotImplemented if c is None else from_polynomials(self._names, self._top * c, self._bottom)
+            if (c := _rational(other)) is None:
+                return self._sympy_() * other if hasattr(other, "free_symbols") else NotImplemented
+            return from_polynomials(self._names, self._top * c, self._bottom)
         names, ((f, p), (g, q)) = self._beside(other)
         (f, q), (g, p) = _cancelled(f, q), _cancelled(g, p)
         return from_polynomials(names, _product(f, g), _product(p, q) if p and q else p or q)
@@ -131,6 +132,8 @@ class Symbolic(Kind):
 
     def __truediv__(self, other: Any) -> Coefficient:
         c = _rational(other)
+        if c is None and hasattr(other, "free_symbols"):
+            return self._sympy_() / other
         return super().__truediv__(other if c is None else c)
 
     def inverse(self) -> Coefficient:

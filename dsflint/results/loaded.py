@@ -1,11 +1,11 @@
 """`load`: a table from a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
@@ -13,8 +13,8 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.files import formats
 from dsflint.files.reading import Value
-from dsflint.numbers import symbolic
-from dsflint.numbers.exact import Exact, whole
+from dsflint.numbers import kinds, symbolic
+from dsflint.numbers.exact import Exact, abridge, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
@@ -82,6 +82,16 @@ class Loaded(Result):
             raise AttributeError(f"this table has no {name!r}")
         return self._column(stems.index(name, 1))
 
+    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Loaded":
+        """The table with values for some of its parameters."""
+        cells = [*self._about.facts.values(), *(cell for row in self._rows for cell in row)]
+        given = symbolic.read_values({**values, **named}, kinds.parameters(cells))
+        listed = ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
+        facts = {key: _fact(kinds.substituted(x, given)) for key, x in self._about.facts.items()}
+        about = replace(self._about, title=f"{self._about.title}, at {listed}", facts=facts)
+        rows = [[kinds.substituted(cell, given) for cell in row] for row in self._rows]
+        return replace(self, _rows=rows, _about=about)
+
     def __len__(self) -> int:
         return len(self._rows)
 
@@ -107,6 +117,10 @@ class Loaded(Result):
         headings = [Math(name, name) if name in ("n", "c_n") else name for name in self.columns]
         table = Table(headings, len(self._rows), self._rows.__getitem__)
         return replace(self._about, table=table, verbatim=not self._about.formulas)
+
+
+def _fact(x: object) -> object:
+    return str(x) if isinstance(x, fmpz | fmpq) else x
 
 
 def load(path: Folder, *, first: int | None = None, most_rows: int = formats.MOST_ROWS) -> Loaded:

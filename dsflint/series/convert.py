@@ -113,6 +113,8 @@ def to_poly(x: Known) -> fmpq_poly:
 def to_sympy(x: Known, variable: str) -> Any:
     import sympy
 
+    if variable in kinds.parameters(x.given):
+        raise InputError(f"{variable} is both the variable and a parameter; rename one with var= or subs")
     a = sympy.Symbol(variable)
     terms = enumerate(x.given, start=x.low)
     body = [sympy.sympify(ordinary(c)) * a**n for n, c in terms if c != 0]

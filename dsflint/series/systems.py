@@ -1,7 +1,9 @@
 """What it takes to solve equations that were not written with `Series.define`."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 
+from dsflint.errors import PrecisionError
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.evaluators.dispatch import coefficient
 from dsflint.series.graph import algebra, nodes
@@ -58,6 +60,15 @@ def leading_coefficient(h: Series, orders: int = 8) -> Coefficient | None:
         return next(filter(None, (coefficient(h._node, h._node.low + k) for k in range(orders))), None)
     except Undetermined:
         return None
+
+
+def without_leading_zeros(h: Series, orders: int = 8) -> Series:
+    """h, known to start after those of its first orders that are 0 by now."""
+    n = h._node.low
+    with contextlib.suppress(Undetermined, PrecisionError):
+        while n < h._node.low + orders and coefficient(h._node, n) == 0:
+            n += 1
+    return from_order(h, n)
 
 
 def from_order(h: Series, order: int) -> Series:

@@ -8,10 +8,11 @@ from flint import fmpq
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
+from dsflint.language.functions import MOST_FACTORIAL, whole_argument
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers import symbolic
-from dsflint.numbers.exact import abridge
+from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
 from dsflint.solver.truncated import Imprecise, Ring, Truncated
@@ -22,6 +23,7 @@ MAX_POWER = 10_000
 LATE_TERMS = 3
 #: How far ahead its exponents are watched for a turn.
 LOOK_AHEAD = 1000
+MOST_ZETA = 1000
 
 
 class Head(NamedTuple):
@@ -36,10 +38,22 @@ class Head(NamedTuple):
 
 
 def _constant(name: str) -> Coefficient:
-    return symbolic.generator("pi" if name == "π" else name)
+    return symbolic.generator("pi" if name in ("π", "Pi") else name)
 
 
-class OnTruncated(Meaning):
+class _WithConstants(Meaning):
+    """Values whose coefficients may hold parameters, π and ζ values."""
+
+    def _evaluate(self, tree: Tree, indices: Indices) -> Value:
+        if tree.kind != "call" or tree.name not in ("zeta", "gamma"):
+            return super()._evaluate(tree, indices)
+        k = self.number(tree.args[0], indices, f"the argument of {tree.name}")
+        if tree.name == "gamma":
+            return fmpq(factorial(int(whole_argument(k, "Gamma", 1, MOST_FACTORIAL)) - 1))
+        return self.lift(symbolic.zeta(int(whole_argument(k, "zeta", 2, MOST_ZETA))))
+
+
+class OnTruncated(_WithConstants):
     """Each unknown is its head. An endless sum is taken through the orders below the ring's cap."""
 
     def __init__(self, variable: str, ring: Ring, heads: Mapping[str, Head]) -> None:
@@ -128,7 +142,7 @@ def _is_polynomial(tree: Tree) -> bool:
     )
 
 
-class OnSeries(Meaning):
+class OnSeries(_WithConstants):
     """Each unknown is declared with its head. An endless sum is cut, and ends in O(x^cut)."""
 
     def __init__(self, variable: str, heads: Mapping[str, Head] = {}, cut: int = 12) -> None:
@@ -164,6 +178,8 @@ class OnSeries(Meaning):
                 and systems.leading_coefficient(base, 1) == 1
             ):
                 return (exponent * base.log()).exp()
+        if indices and isinstance(base, Series):  # or its powers would seem to read the unknowns too early
+            base = systems.without_leading_zeros(base)
         return self.raised(base, exponent)
 
     def function(self, name: str, x: Series) -> Series:

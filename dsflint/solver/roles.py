@@ -14,7 +14,7 @@ from dsflint.support.letters import GREEK
 DEFAULT = "a"
 #: What a variable is usually called. Those of a later group are as often parameters.
 _USUAL = (("a", "x", "z"), ("t", "q"))
-CONSTANTS = ("pi", "π")
+CONSTANTS = ("pi", "π", "Pi")
 #: Names that are seldom meant as unknowns or parameters, and what to write for them.
 _SLIPS = {
     "e": "exp(g)",
@@ -155,7 +155,14 @@ def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], varia
         raise InputError(f"{name} has no equation, and is hardly meant as a parameter; write {_SLIPS[name]}")
     if functions.spelled(name):
         raise InputError(f"{name} needs its argument in brackets")
-    if re.fullmatch(f"d{variable}|[A-Z]\\d{{6}}", name):
+    for known in (*unknowns, variable):
+        if name.endswith(known) and (function := name.removesuffix(known)) and functions.spelled(function):
+            raise InputError(f"{name} is hardly meant as a parameter; write {function}({known})")
+        if name == f"d{known}":
+            raise InputError(
+                f"{name} stands outside a derivative or integral; write dy/dx, (y^2)' or Integral y dx"
+            )
+    if re.fullmatch(r"[A-Z]\d{6}", name):
         raise InputError(f"{name} has no meaning here: it is neither an unknown nor a parameter")
     if name.isalpha() and len(name) <= 3 and name not in GREEK.values():
         for u in (u for u in (*unknowns, variable) if name.startswith(u) or name.endswith(u)):

@@ -49,7 +49,7 @@ class System:
         if not isinstance(text, str):
             raise InputError(f"the equations must be text, not {type(text).__name__}")
         self.prose = prose.read(text)
-        self.values, self.notes = dict(values), list[str]()
+        self.values, self.notes = dict(values), list(self.prose.notes)
         lines, conditions = self._sorted({})
         if glued := roles.glued([line.sides for line in lines], self.values):
             self.values = dict(values)
@@ -71,6 +71,8 @@ class System:
         self._reader = Reader(
             self.variable, names, found.applied, self.values, roles.CONSTANTS, dummies, self._vanishes
         )
+        sides = [side for line in (*lines, *conditions) for side in line.sides]
+        self._reader.differentiated = {base_name(t) for side in sides for t in side.walk() if t.kind == "d"}
         self.equations: dict[str, Line] = {}
         for line, name in zip([self._read(line) for line in lines], found.owners, strict=True):
             if name is None:
@@ -105,6 +107,10 @@ class System:
         used = {name for line in lines for side in line.sides for name in side.names()}
         for name in self.values.keys() - used:
             raise unknown_option(name, [*_OPTIONS, *sorted(used)])
+        for dotted in (line for line in lines if line.clause.first_terms):
+            if len(lines) == 1 or _condition(dotted.sides[0])[0] in dotted.sides[-1].names():
+                with dotted.blamed():
+                    raise TextError(syntax.DOTS, len(dotted.clause.text))
         conditions = [line for line in lines if line.clause.first_terms or _is_condition(line)]
         lines = _without_definitions([line for line in lines if line not in conditions])
         kept = {_condition(side)[0] for line in conditions for side in line.sides[:-1]}

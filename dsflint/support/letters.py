@@ -18,7 +18,9 @@ def latex_name(name: str) -> str:
     stem = name.rstrip("0123456789").rstrip("_") or name
     index = name[len(stem) :].lstrip("_")
     stem = GREEK.get(stem, stem)
-    if stem in GREEK.values():
+    if stem == "ħ":
+        latex = r"\hbar"
+    elif stem in GREEK.values():
         latex = "\\" + stem
     else:
         spelled = "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKD", stem))

@@ -35,7 +35,7 @@ def _shared(key: Hashable, make: Callable[[], Node]) -> Node:
 
 def _key(numbers: Iterable[Coefficient]) -> Hashable:
     # Hashing an fmpq imports a module, which fails when a node is freed as Python exits.
-    return tuple(c if isinstance(c, Kind) else (int(c.p), int(c.q)) for c in numbers)
+    return tuple(c if isinstance(c, Kind) else (int(c.numerator), int(c.denominator)) for c in numbers)
 
 
 def constant(value: Coefficient, order: int = 0) -> Node:
