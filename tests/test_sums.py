@@ -101,7 +101,11 @@ def test_lists_of_couplings(tmp_path):
     assert r.value == [scalar.value(a=x, digits=12).value for x in (1, "pi")] and r[1].rainbow < 0
     assert yukawa.value(g="10, 30").value[1] == yukawa.value(g=30).value
     r = resum(FACTORIALS, a="[-1, 1, i]", digits=12)
-    assert len(r) == 3 and abs(r.value[0] - GOMPERTZ) < r.error[0] and "For a = 1: The approximants put a singularity" in said(r)
+    assert (
+        len(r) == 3
+        and abs(r.value[0] - GOMPERTZ) < r.error[0]
+        and "For a = 1: The approximants put a singularity" in said(r)
+    )
     assert said(pickle.loads(pickle.dumps(r))) == said(r)
     r.save(tmp_path / "r.csv")
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 4
