@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsflint.errors import InputError, unknown_option
-from dsflint.files import formats
 from dsflint.numbers.exact import read_number
 
 from . import exact, verbs
@@ -51,6 +50,8 @@ def bind(function: Callable[..., Any], words: Words, namespace: Namespace, **giv
         if not text:
             raise InputError(f"{key}= needs a value")
         if key == "out" and key not in known:
+            from dsflint.files import formats
+
             out = path(text, namespace)
             formats.check_target(out)  # now, not after an hour's work
         else:

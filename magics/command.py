@@ -132,6 +132,13 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> Any:
 def _with_values(subject: Any, line: Words, function: Any, namespace: Namespace) -> Any:
     """The subject, with each option that names one of its parameters put in."""
     spare = [key for key in line.options if key not in (*verbs.parameters(function), "out")]
+    for key in getattr(subject, "parameters", ()):
+        # `series` itself gives k to the parameter, as its own k= needs a kernel of numbers.
+        if key in line.options and key not in spare and (function.__name__, key) != ("series", "k"):
+            raise InputError(
+                f"{key}= could be the parameter or the option of {function.__name__};"
+                f" rename the parameter, or give its value first with .subs({key}=…)"
+            )
     if not spare or isinstance(subject, list | tuple):
         return subject
     if hasattr(subject, "parameters"):

@@ -13,7 +13,6 @@ from flint import fmpq
 import dsflint
 from dsflint.errors import InputError
 from dsflint.language import functions
-from dsflint.language.meaning import rational_power
 from dsflint.numbers.exact import as_rational, read_number
 
 _SIGNS: dict[type, tuple[str, Callable[[Any, Any], Any]]] = {
@@ -135,7 +134,7 @@ def _binary(sign: str, left: Any, right: Any) -> Any:
             raise InputError("an irrational number can be combined only with other numbers")
         return apply(left, right)
     if isinstance(x, fmpq) and isinstance(y, fmpq):
-        exact = rational_power(x, y) if sign == "^" else apply(x, y)
+        exact = functions.rational_power(x, y) if sign == "^" else apply(x, y)
         if exact is not None:
             return _handed_on(exact)
     return Irrational(f"{_text(x)}{sign}{_text(y)}", False)
@@ -163,7 +162,7 @@ def _call(function: Any, x: Any) -> Any:
         if (
             name == "sqrt"
             and isinstance(number, fmpq)
-            and (root := rational_power(number, fmpq(1, 2))) is not None
+            and (root := functions.rational_power(number, fmpq(1, 2))) is not None
         ):
             return _handed_on(root)
         if name in (*functions.METHODS, *functions.RECIPROCALS):

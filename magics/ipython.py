@@ -41,11 +41,7 @@ def register(shell: Any) -> None:
             name = words.take_name(found)
             if cell is not None and found[:1] == ["theory"]:
                 name = name or words.variable_name("".join(found[1:]), "theory")
-                call = Call(
-                    vars(dsflint.Theory)["from_equations"].__get__(None, dsflint.Theory),
-                    {"text": cell, "name": name},
-                    None,
-                )
+                call = Call(dsflint.Theory.from_equations, {"text": cell, "name": name}, None)
             elif cell is not None:
                 call = bind(verbs.FUNCTIONS["solve"], words.sort(found), namespace, equations=cell)
             elif not found or "help" in found or "--help" in found:

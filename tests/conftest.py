@@ -1,3 +1,4 @@
+import builtins
 import json
 import sys
 from pathlib import Path
@@ -40,6 +41,7 @@ def ipython(monkeypatch):
     from traitlets.config import Config
 
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
+    monkeypatch.delattr(builtins, "_", raising=False)  # left by doctest; IPython then sets no _ of its own
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.reset()
     shell.run_line_magic("reload_ext", "dsflint")

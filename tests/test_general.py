@@ -229,7 +229,7 @@ def test_results_display_pickle_and_save(digits, tmp_path):
         r = theory.series(5, digits=digits)
         r.save(tmp_path / "r.json")
         loaded = dsflint.load(tmp_path / "r.json")
-        assert (loaded["γ_G"] if theory is COUPLED else loaded.gamma)[:6] == r.gamma[:6]
+        assert loaded.gamma[:6] == r.gamma[:6]
 
 
 @pytest.mark.parametrize(

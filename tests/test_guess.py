@@ -109,3 +109,10 @@ def test_a_relation_that_was_lifted_wrongly_is_not_kept(monkeypatch):
 def test_refusals(arguments, message):
     with pytest.raises(InputError, match=message):
         guess(*arguments)
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "tex"])
+def test_a_saved_guess_holds_its_equation(ending, tmp_path):
+    found = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796, 58786])
+    found.save(tmp_path / f"r.{ending}")
+    assert ("{g}^{2}" if ending == "tex" else found.lines[0].text) in (tmp_path / f"r.{ending}").read_text()

@@ -179,7 +179,8 @@ from IPython.core.interactiveshell import InteractiveShell
 shell = InteractiveShell.instance()
 shell.run_cell("%load_ext dsflint")
 shell.run_cell("%ds scalar 500").raise_error()
-print({"sympy", "numba", "matplotlib", "numpy", "mpmath"} & set(sys.modules))
+ours = {"dsflint.files", "dsflint.language.syntax", "dsflint.perturbative.logs", "dsflint.analysis.borel"}
+print({"sympy", "numba", "matplotlib", "numpy", "mpmath", *ours} & set(sys.modules))
 """
     assert python(code).stdout.endswith("set()\n")
 

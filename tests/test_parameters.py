@@ -16,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsflint
-from dsflint import InputError, Series, a, load, solve
+from dsflint import InputError, Series, a, load, parameter, solve
 from dsflint.numbers.approximate import approximate
-from dsflint.numbers.symbolic import Symbolic, generator, parameter, zeta
+from dsflint.numbers.symbolic import Symbolic, generator, zeta
 from dsflint.series import Options, request, systems
 from dsflint.series.graph import online
 from dsflint.support.settings import borrowed

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import dsflint
-from dsflint import Series, Theory, a, hopf, scalar, yukawa
+from dsflint import Series, Theory, a, hopf, scalar, wess_zumino, yukawa
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -54,6 +54,15 @@ KINDS = {
     "forest": (lambda: hopf.Forest("[[]] []"), lambda f: (f, f.trees)),
     "element": (lambda: hopf.X(4) / 3, lambda x: x),
     "tensor": (lambda: hopf.coproduct(hopf.X(3)), lambda x: x),
+    "numbers": (lambda: Series([scalar.series(3)[3], scalar.series(3).gamma[2]]), lambda h: h[:2]),
+    "parameters": (lambda: Theory("D*(D+c)", s="s").series(4), lambda r: (list(r), list(r.subs(c=2, s=1)))),
+    "system": (lambda: wess_zumino, lambda t: (t, list(t.series(4)))),
+    "dimensions": (lambda: wess_zumino.series(6), lambda r: (list(r), r.charge, r.beta[:5])),
+    "reals": (lambda: wess_zumino.series(6, digits=30), lambda r: list(map(float, r))),
+    "fitted": (lambda: dsflint.growth(yukawa.series(80)), lambda r: (r.base, r.power, float(r.constant))),
+    "guess": (lambda: dsflint.guess(yukawa.series(30)), lambda r: (r.equation, r.series[:20])),
+    "sweep": (lambda: yukawa.resum(12, a=[1, 2]), lambda r: [round(float(x), 3) for x in r]),
+    "transseries": (lambda: yukawa.transseries(4), lambda r: (r.actions, r[2].power, r[2].series[:4], r.ok)),
 }
 
 

@@ -134,3 +134,10 @@ def test_a_verb_that_needs_numbers(ipython, line):
 def test_refusals(job, message):
     with pytest.raises(InputError, match=message):
         job()
+
+
+def test_a_parameter_with_the_name_of_an_option(ipython):
+    for line in '"D*(D+g)" value g=3', '"D*(D+n)" n=3', '"D*(D+k)" asymptotic k=2':
+        with pytest.raises(UsageError, match="could be the parameter or the option"):
+            ipython.run_line_magic("ds", line)
+    assert ipython.run_line_magic("ds", '"D*(D+k)" 4 k=2')[4] == yukawa.series(4)[4]

@@ -254,6 +254,8 @@ def test_the_borel_plane_shows_the_actions():
         return [sorted(line.get_xdata()) for line in lines if "actions" in line.get_label()]
 
     assert rings(yukawa.plot("borel", 20)) == [[-2], [-8, -6, -4]]
+    rational = dsflint.Theory("D*(D+2)/(1+D)")
+    assert rings(rational.plot("borel", 20))[0] == rational.transseries(2, order=1).actions != []
     assert rings(dsflint.plot(solve(RICCATI), "borel", 20)) == [[1], [2, 3, 4]]
 
 

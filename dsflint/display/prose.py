@@ -10,11 +10,9 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵏ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊"
 _SCRIPT = rf"[_^](?:-?[0-9]+|-?{_LETTER}|\((?:{_LETTER}|[-+−/,0-9 ])+\))|[{_RAISED}]+|[{_LOWERED}]+"
 #: A Greek letter, or a letter, number or bracket with indices; not in a word, a quotation or a file's name.
-_SYMBOL = re.compile(
-    rf"""(?:(?:(?<![\w."'\\])(?P<base>[0-9]*{_LETTER}[0-9]*|[0-9]+)|(?<=[)\]]))(?P<scripts>(?:{_SCRIPT})+)
-    |(?<![\w."'\\])(?P<greek>[α-ωΑ-Ω][A-Z]?))(?![\w"^]|\.[A-Za-z])""",
-    re.VERBOSE,
-)
+_SYMBOL = rf"""
+    (?:(?:(?<![\w."'\\])(?P<base>[0-9]*{_LETTER}[0-9]*|[0-9]+)|(?<=[)\]]))(?P<scripts>(?:{_SCRIPT})+)
+    |(?<![\w."'\\])(?P<greek>[α-ωΑ-Ω][A-Z]?))(?![\w"^]|\.[A-Za-z])"""
 #: A longer run of characters may be broken.
 UNBROKEN = 24
 
@@ -27,7 +25,7 @@ def pieces(text: str) -> list[str | Math]:
     """
     found: list[str | Math] = []
     end = 0
-    for match in _SYMBOL.finditer(text):
+    for match in re.finditer(_SYMBOL, text, re.VERBOSE):
         scripts = list(map(_script, re.findall(_SCRIPT, match["scripts"] or "")))
         if len({script[0] for script in scripts}) == len(scripts):
             base = _letters(match["base"] or match["greek"] or "{}")

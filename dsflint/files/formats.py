@@ -13,8 +13,6 @@ from dsflint.files.reading import Grid
 from dsflint.support import atomic
 from dsflint.support.notice import notice
 
-#: Of a list or a delimited table. A row takes about half a kilobyte while it is read.
-MOST_ROWS = 3_000_000
 #: A file is held as bytes, text, lines and cells.
 _COPIES = 4
 _SURELY_FITS = 10**8  # bytes
@@ -32,7 +30,10 @@ def check_target(path: str | os.PathLike[str]) -> Path:
 
 
 def save(page: Page, path: str | os.PathLike[str]) -> None:
-    target, table = check_target(path), page.table or Table.of([], [])
+    target = check_target(path)
+    # Only JSON has a place for the formulas, so elsewhere they are the table of a page that has none.
+    listed = [] if target.suffix.lower() == ".json" else [[formula] for formula, _ in page.formulas]
+    table = page.table or Table.of(["formula"] * bool(listed), listed)
     with atomic.replacing(target) as stream:
         for text in _WRITERS[target.suffix.lower()](page, table):
             stream.write(text.encode())
@@ -40,7 +41,7 @@ def save(page: Page, path: str | os.PathLike[str]) -> None:
         notice(f"{target.name} is saved, but the OEIS would not take it: {faults}")
 
 
-def read(path: str | os.PathLike[str], most_rows: int = MOST_ROWS) -> tuple[Grid, Page]:
+def read(path: str | os.PathLike[str], most_rows: int) -> tuple[Grid, Page]:
     """The table in a file, whatever its ending, and what else the file says of it."""
     try:
         file = Path(path).expanduser()

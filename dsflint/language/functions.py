@@ -21,6 +21,7 @@ BINDERS = ("diff", "integral", "sum", "product", "compose", "subst")
 #: The largest argument of a factorial, and the largest number that is factored.
 MOST_FACTORIAL = 10**5
 MOST_FACTORED = 10**18
+MOST_BITS = 10**7
 
 
 def whole_argument(x: fmpq, role: str, least: int, most: int) -> fmpz:
@@ -93,3 +94,22 @@ _SPELLINGS = {
 def spelled(name: str) -> str | None:
     """The function that a name spells, if any."""
     return _SPELLINGS.get(name.lower().replace("_", ""))
+
+
+def rational_power(x: fmpq, exponent: fmpq) -> fmpq | None:
+    """x to that power, if that is rational. An even root is the positive one."""
+    if x == 0 and exponent < 0:
+        raise InputError("division by zero")
+    if x in (fmpq(0), fmpq(1)):
+        return x if exponent else fmpq(1)
+    if exponent.q > x.height_bits() + 1 and x != -1:
+        return None
+    k = int(exponent.q) if x != -1 else 2 - int(exponent.q % 2)
+    root = fmpq(abs(x.p).root(k), x.q.root(k)) * (-1 if x < 0 else 1)
+    if root**k != x:
+        return None
+    if root == -1:
+        return fmpq(fmpz(-1) ** (exponent.p % 2))
+    if abs(exponent.p) * (root.height_bits() - 1) > MOST_BITS:
+        raise InputError(f"the power {abridge(exponent)} would have over {MOST_BITS:,} bits")
+    return root ** int(exponent.p)

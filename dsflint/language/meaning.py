@@ -4,13 +4,13 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from dsflint.errors import InputError
 from dsflint.language import functions
+from dsflint.language.functions import MOST_BITS, rational_power
 from dsflint.language.reading import is_operator
 from dsflint.language.tree import TextError, Tree
-from dsflint.numbers.exact import abridge
 
 #: A series, a polynomial, a ball or the like. Wherever it is plainly a rational, it is an fmpq.
 Value: TypeAlias = Any
@@ -19,7 +19,6 @@ Indices: TypeAlias = Mapping[str, fmpq]
 
 NONE: Indices = {}
 
-MOST_BITS = 10**7
 #: How many nodes one `Meaning` visits at most, with sums written out.
 MOST_STEPS = 500_000
 #: How many derivatives one operator takes at most.
@@ -204,22 +203,3 @@ class Meaning:
         for step in reversed(steps):
             f = self._apply(step, f, indices)
         return f
-
-
-def rational_power(x: fmpq, exponent: fmpq) -> fmpq | None:
-    """x to that power, if that is rational. An even root is the positive one."""
-    if x == 0 and exponent < 0:
-        raise InputError("division by zero")
-    if x in (fmpq(0), fmpq(1)):
-        return x if exponent else fmpq(1)
-    if exponent.q > x.height_bits() + 1 and x != -1:
-        return None
-    k = int(exponent.q) if x != -1 else 2 - int(exponent.q % 2)
-    root = fmpq(abs(x.p).root(k), x.q.root(k)) * (-1 if x < 0 else 1)
-    if root**k != x:
-        return None
-    if root == -1:
-        return fmpq(fmpz(-1) ** (exponent.p % 2))
-    if abs(exponent.p) * (root.height_bits() - 1) > MOST_BITS:
-        raise InputError(f"the power {abridge(exponent)} would have over {MOST_BITS:,} bits")
-    return root ** int(exponent.p)

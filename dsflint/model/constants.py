@@ -10,7 +10,7 @@ import flint
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.language.meaning import rational_power
+from dsflint.language.functions import rational_power
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.approximate import Approximate, approximate, as_ball
 from dsflint.numbers.kinds import Coefficient, in_field

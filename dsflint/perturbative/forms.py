@@ -8,7 +8,7 @@ from dsflint.errors import InputError, unknown_word
 from dsflint.model.kernel import Kernel
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, Number, counted, whole
-from dsflint.perturbative import gamma, logs, parametric
+from dsflint.perturbative import gamma
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Options, Series, request
 
@@ -22,7 +22,10 @@ class Route:
     formulas: Callable[[Kernel], Sequence[tuple[Math, str]]] = lambda kernel: ()
 
 
-LOGS = Route(logs.loop_coefficients, "From the double series in a and L = log(q²/μ²).", logs.formulas)
+def _by_logs() -> Route:
+    from dsflint.perturbative import logs
+
+    return Route(logs.loop_coefficients, "From the double series in a and L = log(q²/μ²).", logs.formulas)
 
 
 def series(
@@ -32,7 +35,7 @@ def series(
     mod: int | None,
     options: Options,
     k: Number | None = None,
-    routes: Mapping[str, Route] | None = None,
+    routes: Mapping[str, Callable[[], Route]] | None = None,
     digits: int | None = None,
 ) -> Coefficients:
     """G_1 … G_n by one form. `routes` names further forms, from the layers above this one."""
@@ -40,7 +43,7 @@ def series(
     if (digits := gamma.read_digits(digits, mod)) is not None:
         kinds.require_numbers(kernel.numbers, "digits=")
     form = gamma.default_form(kernel) if form is None else form
-    routes = {"logs": LOGS, **(routes or {})}
+    routes = {"logs": _by_logs, **(routes or {})}
     if form not in (known := [*gamma.FORMS, "parametric", *routes]):
         raise unknown_word("form", form, known)
     if k is not None and form != "parametric":
@@ -52,9 +55,12 @@ def series(
         if options.checkpoint is not None or options.executor is not None:
             raise InputError(f"form={form} runs in one piece, so it takes neither checkpoint= nor executor=")
         request.run([], 1, options, mod)  # a wrong modulus is refused before the work, not after it
-        g = Series([0, *routes[form].coefficients(kernel, n)], precision=n + 1)
-        formulas, notes = routes[form].formulas(kernel), [routes[form].note]
+        route = routes[form]()
+        g = Series([0, *route.coefficients(kernel, n)], precision=n + 1)
+        formulas, notes = route.formulas(kernel), [route.note]
     elif form == "parametric":
+        from dsflint.perturbative import parametric
+
         chosen = parametric.Parametrisation.of(kernel, k)
         g = parametric.loop_series(chosen, n, options.afresh)
         formulas, notes = chosen.formulas(), [f"From the A_n of the verb asymptotic, with k = {chosen.k}."]

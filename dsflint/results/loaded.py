@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz
 
@@ -11,8 +11,6 @@ from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.files import formats
-from dsflint.files.reading import Value
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import Exact, abridge, whole
 from dsflint.numbers.ordinary import ordinary
@@ -20,6 +18,12 @@ from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
+
+if TYPE_CHECKING:
+    from dsflint.files.reading import Value
+
+#: Of a list or a delimited table. A row takes about half a kilobyte while it is read.
+MOST_ROWS = 3_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,11 +36,11 @@ class Loaded(Result):
     """
 
     columns: Sequence[str]
-    _rows: Sequence[Sequence[Value]]
+    _rows: Sequence[Sequence["Value"]]
     _about: Page = field(compare=False)
 
     @cached_property
-    def rows(self) -> list[list[Value]]:
+    def rows(self) -> list[list["Value"]]:
         return [list(map(ordinary, row)) for row in self._rows]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -106,8 +110,9 @@ class Loaded(Result):
         """γ(a), for the G_n in a .json file. The other formats do not record the normalisation."""
         facts = self._about.facts
         if "slope" not in facts:
-            if "gamma" in map(typeset.to_ascii, self.columns):
-                return Series(self["gamma"])
+            names = [name for name in map(typeset.to_ascii, self.columns) if name.split("_")[0] == "gamma"]
+            if names:
+                return Series(self["gamma_G" if "gamma_G" in names else names[0]])
             raise InputError("only a .json file of G_n says how they are normalised; Series(r) is Σ r[n] aⁿ")
         modulus = whole(facts["modulus"], "modulus") if facts.get("modulus") else None
         slope = symbolic.coefficient(facts["slope"], "slope")
@@ -123,7 +128,7 @@ def _fact(x: object) -> object:
     return str(x) if isinstance(x, fmpz | fmpq) else x
 
 
-def load(path: Folder, *, first: int | None = None, most_rows: int = formats.MOST_ROWS) -> Loaded:
+def load(path: Folder, *, first: int | None = None, most_rows: int = MOST_ROWS) -> Loaded:
     """A table that dsflint saved, or a list of coefficients from elsewhere.
 
     It reads .json, .csv and .tex tables, OEIS b-files, and lists with a number a line, with commas
@@ -138,6 +143,8 @@ def load(path: Folder, *, first: int | None = None, most_rows: int = formats.MOS
     ...     load(f"{folder}/b051862.txt")[4]
     20241
     """
+    from dsflint.files import formats
+
     grid, about = formats.read(path, whole(most_rows, "most_rows"))
     columns, rows = grid.columns, grid.rows
     if rows and len(rows[0]) == 1:

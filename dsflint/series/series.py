@@ -158,7 +158,7 @@ class Series(Readable, Elementary, Stored):
         """This series with values for some of its parameters. A value may have parameters too.
 
         >>> from dsflint import a
-        >>> from dsflint.numbers.symbolic import parameter
+        >>> from dsflint import parameter
         >>> ((1 + a) ** parameter("r")).subs(r="1/2")[:4]
         [1, 1/2, -1/8, 1/16]
         """

@@ -31,8 +31,6 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
     [1, -1 - s, 2 + 5*s + 3*s^2]
     """
 
-    _kernel: Model
-
     def __init__(self, kernel: str, s: Number | Kind = -2) -> None:
         self._kernel = system.of_kernel(kernel, s)
 

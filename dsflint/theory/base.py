@@ -1,10 +1,8 @@
 """What every group of verbs can count on."""
 
-from typing import Any
-
 from dsflint.errors import InputError
 from dsflint.model.kernel import Kernel
-from dsflint.model.system import as_kernel
+from dsflint.model.system import Model, as_kernel
 from dsflint.numbers import kinds
 from dsflint.pickles import Stored
 
@@ -18,7 +16,7 @@ class Verbs(Stored):
     """
 
     #: A `Kernel` for one polynomial, and a `System` for anything else. Pickles hold it by this name.
-    _kernel: Any
+    _kernel: Model
 
     def _polynomial(self, verb: str, instead: str, symbols: bool = False) -> Kernel:
         """The polynomial kernel that a verb needs. Unless it takes `symbols`, all in it must be rational."""

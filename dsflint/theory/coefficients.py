@@ -1,5 +1,6 @@
 """A theory with no polynomial kernel as the subject of the verbs that need only its coefficients."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from dsflint.analysis import charts, summation
@@ -10,6 +11,7 @@ from dsflint.display.charts import Chart
 from dsflint.errors import InputError
 from dsflint.language.reals import Real
 from dsflint.model.system import Model, System, as_system
+from dsflint.nonperturbative.instantons import equations_of
 from dsflint.numbers import kinds
 from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import read_digits
@@ -99,7 +101,13 @@ def chart(model: Model, what: str, n: object, a: object, g: object, side: Side |
     least = (
         whole(n, "the number of loops", most=charts.MOST_GROWTH) if what == "growth" and n is not None else 0
     )
-    found = charts.of_subject(subject(model, "plot", 20, what == "growth", least), what, n, a, side)
+    equations = None
+    if what == "borel":
+        with suppress(InputError):  # only a rational kernel has actions to mark
+            equations = equations_of(model)
+    found = charts.of_subject(
+        subject(model, "plot", 20, what == "growth", least), what, n, a, side, equations
+    )
     name = as_system(model).label or "the theory"
     return replace(
         found, title=found.title.replace("a series", f"$\\gamma$ of {name}").replace("A series", name)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from dsflint.errors import InputError
 from dsflint.model.kernel import Kernel
 from dsflint.model.system import as_kernel, as_numbers, as_system
-from dsflint.numbers.exact import Exact, Number
+from dsflint.numbers.exact import Number
 from dsflint.perturbative import forms
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Series
@@ -19,13 +19,10 @@ if TYPE_CHECKING:
     from dsflint.results.report import Report
 
 
-def _bphz(kernel: Kernel, n: int) -> list[Exact]:
+def _by_bphz() -> forms.Route:
     from dsflint.hopf import bphz
 
-    return bphz.loop_coefficients(kernel, n)
-
-
-_ROUTES = {"bphz": forms.Route(_bphz, "From BPHZ subtraction, in a triple series in a, L and ε.")}
+    return forms.Route(bphz.loop_coefficients, "From BPHZ subtraction, in a triple series in a, L and ε.")
 
 
 class PerturbativeVerbs(Verbs):
@@ -78,7 +75,7 @@ class PerturbativeVerbs(Verbs):
             system = as_system(kernel or model)
             found = general.series(system, n, form, mod, digits, options)
         else:
-            found = forms.series(kernel, n, form, mod, options, k, _ROUTES, digits)
+            found = forms.series(kernel, n, form, mod, options, k, {"bphz": _by_bphz}, digits)
         if kernel is None or isinstance(model, Kernel):
             return found
         assert isinstance(found, Coefficients)

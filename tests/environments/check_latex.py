@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 import dsflint
-from dsflint import Theory, a, hopf, scalar, yukawa
+from dsflint import Theory, a, hopf, scalar, wess_zumino, yukawa
 
 ROOT = Path(__file__).parent.parent.parent
+COUPLED = "V = 1 + a B(V^3/G^3); G = 1 - a C(V^2/G^2); B(x) = 1/(x (x+1)); C(x) = 1/(x (x+2))"
 RESULTS = {
     "coefficients": lambda: scalar.series(60),
     "fractions": lambda: Theory("D*(D+1/2)", s="1/3").series(30),
@@ -33,6 +34,17 @@ RESULTS = {
     "growth": lambda: yukawa.growth(digits=120),
     "solution": lambda: dsflint.solve("g = a + g^2/7; T2 = g^2; long_name = g^3; u = g^4; v = g^5", 40),
     "loaded": lambda: dsflint.load(ROOT / "tests/samples/scalar-v1.csv"),
+    "parameters": lambda: Theory("D*(D+c)", s="s").series(7),
+    "constants": lambda: wess_zumino.series(14),
+    "reals": lambda: wess_zumino.series(30, digits=120),
+    "general-logs": lambda: wess_zumino.logs(7),
+    "coupled": lambda: Theory.from_equations(COUPLED).series(20),
+    "coupled-duality": lambda: Theory.from_equations(COUPLED).duality(4),
+    "fitted-growth": lambda: dsflint.growth(scalar.series(200), digits=40),
+    "guess": lambda: dsflint.guess(scalar.series(200)),
+    "no-guess": lambda: dsflint.guess([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]),
+    "sweep": lambda: dsflint.resum((1 / (1 - a)).laplace(), a=["1/10", 1], side="above"),
+    "transseries": lambda: scalar.transseries(8),
 }
 
 
