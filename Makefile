@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench test-sage test-browser test-latex test-install
+.PHONY: run test lint bench tour test-sage test-browser test-latex test-install
 
 run: .venv/has-run
 	$(BIN)/ipython --ext dsflint -i -c "%ds scalar 500"
@@ -19,6 +19,9 @@ lint: .venv/has-test
 # Needs gp and fricas on the PATH (Debian's pari-gp and fricas).
 bench: .venv/has-test .venv-sage/has-sage
 	cd benchmarks && ../$(BIN)/python all.py
+
+tour: .venv/has-test
+	$(BIN)/python docs/run_tour.py
 
 test-sage: .venv-sage/has-sage
 	.venv-sage/bin/python -m pytest --noconftest tests/environments/check_sage.py

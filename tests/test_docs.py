@@ -29,9 +29,17 @@ def test_a_page(page, ipython, tmp_path, monkeypatch):
         assert (page.parent / target).exists(), target
 
 
+def titles(notebook):
+    """The first line of what each cell returns."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return [x.data["text/plain"].split("\n")[0] for x in outputs if x.output_type == "execute_result"]
+
+
 def test_the_tour(tmp_path):
     notebook = nbformat.read(ROOT / "docs/tour.ipynb", 4)
+    shipped = titles(notebook)
     nbclient.execute(notebook, cwd=tmp_path, timeout=120)
+    assert titles(notebook) == shipped, "run make tour"
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert max(len(str(output)) for output in outputs) < 100_000
     assert not any("FAILS" in str(output) for output in outputs)
