@@ -9,6 +9,7 @@ import dsflint
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Number, read_number
+from dsflint.results.base import Result
 from dsflint.series import systems
 
 from . import exact, verbs
@@ -60,6 +61,8 @@ def _stray(word: str, kind: str, choices: list[str]) -> InputError:
 
 def _no_subject(plain: list[str], verb: str | None, namespace: Namespace) -> InputError:
     for word in plain:
+        if isinstance((namespace or {}).get(word), Result):
+            return InputError(f"{word} is a result, but not of a series or a theory")
         if word.isidentifier() and word not in (namespace or {}) and word not in verbs.VERBS:
             return _stray(word, "theory", [*verbs.THEORIES, *verbs.VERBS])
         if re.search(r"[^\W\d].*[-+*^(]", word) and not word.startswith(("[", "{")):

@@ -1,5 +1,6 @@
 """%ds and %%ds."""
 
+import re
 import traceback
 from typing import Any
 
@@ -10,6 +11,7 @@ import dsflint
 from dsflint.display.typeset import printable
 from dsflint.errors import InputError
 from dsflint.results.base import Result
+from dsflint.support.notice import notice
 
 from . import command, exact, verbs, words
 from .arguments import Call, bind
@@ -28,6 +30,10 @@ For example:
 Then r["g"] is the series g. The options are those of `%ds help solve`. The second form makes a Theory
 of Dyson-Schwinger equations, for use as in `%ds NAME 10`.
 """
+_AS_FUNCTIONS = (
+    "each definition in this cell was read as an ordinary function;"
+    " to read it as a Mellin transform, start the cell with %%ds theory NAME"
+)
 #: Where a result goes if it was computed but could not be saved.
 RESCUED = "_ds"
 
@@ -51,6 +57,8 @@ def register(shell: Any) -> None:
             else:
                 call = command.interpret(words.sort(found), namespace)
             result = call.run()
+            if call.function is dsflint.solve and cell is not None and _is_theory(cell):
+                notice(_AS_FUNCTIONS)
         except InputError as error:
             raise UsageError(printable(str(error))) from None
         except KeyboardInterrupt as interrupt:
@@ -83,6 +91,17 @@ def register(shell: Any) -> None:
     shell.register_magic_function(no_var_expand(needs_local_scope(line_magic)), "line", "ds")
     shell.register_magic_function(no_var_expand(needs_local_scope(cell_magic)), "cell", "ds")
     _register_completion(shell)
+
+
+def _is_theory(cell: str) -> bool:
+    """Whether it could also be read as Dyson-Schwinger equations."""
+    if not re.search(r"\w\([^\d()][^()]*\)\s*=", cell):  # no definition, so spare the work
+        return False
+    try:
+        dsflint.Theory.from_equations(cell)
+    except InputError:
+        return False
+    return True
 
 
 def _shorten(interrupt: Any, message: str) -> None:

@@ -278,3 +278,58 @@ def test_bad_equations(text, message):
 def test_refusals(ipython, line, message):
     with pytest.raises(UsageError, match=message):
         ipython.run_line_magic("ds", f"wess_zumino {line}")
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("B(x) = Γ^2(1+x) Gamma²(1-x)/x", "B(x) = (Γ(1+x) Γ(1-x))^2/x"),
+        ("B(x) = Γ(1+2x)/Γ^2(1+x)/x", "B(x) = Γ(1+2x)/(x Γ(1+x) Γ(1+x))"),
+        ("B(x) = 1/x + ζ^2(3)", "B(x) = 1/x + ζ(3) ζ(3)"),
+        ("B(x) = exp(γ_E x) Γ(1+x)/x", "B(x) = exp(EulerGamma x) Γ(1+x)/x"),
+        ("B(x) = c(1+x)/(x (x+k)); c = 1 + 2; k = 2c", "B(x) = (3+3x)/(x (x+6))"),
+    ],
+)
+def test_other_spellings_of_a_transform(text, meant):
+    ours, plain = (typed(f"G = 1 - a B(1/G); {transform}") for transform in (text, meant))
+    assert not ours.parameters and ours.series(5).gamma[:6] == plain.series(5).gamma[:6]
+
+
+def test_an_abbreviation_in_an_argument():
+    assert typed("Q = G^-2; G = 1 - a B(G Q); B(x) = 1/(x (x+2))").series(4)[1:] == [1, 1, 4, 27]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("B(x) = Γ^-1(1+x)/x", "ambiguous"),
+        ("B = 1/(x (1-x))", r"write B\(x\) = …"),
+        ("B(x) = 1/x; x = 3", "variable of a transform"),
+        ("B(x) = 1/x; c = 3", "c has no operator"),
+        ("B(x) = c/x; c = d; d = c", "no place"),
+        ("B(x) = c0/x; " + "; ".join(f"c{k} = c{k + 1} + c{k + 1}" for k in range(40)), "3,000 symbols"),
+    ],
+)
+def test_lines_that_cannot_be_meant_as_they_stand(text, message):
+    with pytest.raises(InputError, match=message):
+        typed(f"G = 1 - a B(1/G); {text}")
+
+
+def test_the_main_green_function_stays_so_in_a_file(tmp_path):
+    r = COUPLED.series(8)
+    for name in "r.json", "r.csv":
+        r.save(tmp_path / name)
+        assert dsflint.load(tmp_path / name)[1:4] == r[1:4] != r.gammas["V"][1:4]
+        assert "the column γ_G" in repr(dsflint.resum(tmp_path / name, a="1/100"))
+
+
+def test_real_coefficients_keep_their_digits_in_sympy():
+    ours = wess_zumino.series(5, digits=40).gamma.to_sympy(5).coeff(sympy.Symbol("a"), 4)
+    assert abs(ours - sympy.N(160 - 16 * sympy.zeta(3), 60)) < 1e-36
+
+
+def test_a_theory_in_an_ordinary_cell_is_pointed_out(ipython, capsys):
+    ipython.run_cell_magic("ds", "5", "G = 1 - a B(1/G)\nB(x) = 1/(x (1+x))")
+    assert "%%ds theory" in capsys.readouterr().err
+    ipython.run_cell_magic("ds", "5", "G = 1 - a B(1/G)\nB(x) = x (1+x)")
+    assert "%%ds theory" not in capsys.readouterr().err

@@ -268,3 +268,30 @@ def test_the_magics(ipython):
 def test_the_verb_is_light_to_import():
     script = "import sys, dsflint; assert not {'mpmath', 'dsflint.analysis.sectors'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_unknowns_that_the_main_one_does_not_need():
+    for text in "x^2 f' = f - x; x^2 g' = 2g + x + f^2", "x^2 f' = 2f - x + f^2; x^2 g' = g + x + f^2":
+        r = transseries(solve(text), 4)
+        assert r.ok and r.actions == [1, 2] and r["g"].ok
+    r = transseries(solve("x^2 y' = y - x; F = y^2"), 4)
+    assert r["F"][1].series[:4] == (2 * r[0].series * r[1].series)[:4]
+    r = transseries(solve("x^2 y' = y - x; F = exp(y)"), 4)
+    assert r.actions == [1] and "Left out" in repr(r)
+
+
+def test_after_values_for_the_parameters():
+    ours = transseries(solve("x^2 y' = y - x + c y^2").subs(c="-3/2"), 4)
+    assert ours[2].series[:4] == transseries(solve("x^2 y' = y - x - 3/2*y^2"), 4)[2].series[:4] != [0] * 4
+
+
+def test_a_sum_says_what_it_leaves_out(tmp_path):
+    euler = solve("x^2 y' + y = x")
+    r = transseries(euler)
+    assert dsflint.resum(r, a=1).value == dsflint.resum(euler, a=1).value
+    assert "without the factor x" in repr(dsflint.resum(r[0], a=1))
+    assert "its logarithms" in repr(dsflint.resum(scalar.transseries(8)[2, 0, 0], 8, a=1))
+    assert "G_n" in repr(dsflint.resum(yukawa.series(10), a=-1))
+    assert any("actions" in line.get_label() for line in dsflint.plot(r, "borel", 20).axes[0].get_lines())
+    r.save(tmp_path / "r.json")
+    assert "the result that was saved" in repr(dsflint.load(tmp_path / "r.json"))

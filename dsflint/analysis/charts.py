@@ -19,6 +19,7 @@ from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.language.reals import Real
 from dsflint.numbers.balls import Ball, arb, log2, short, working
 from dsflint.numbers.exact import whole
+from dsflint.results.transseries import Transseries
 from dsflint.support.atomic import check_target
 
 if TYPE_CHECKING:
@@ -156,6 +157,8 @@ def check_options(what: object, allowed: Mapping[str, str], given: Mapping[str, 
 def _actions(result: object) -> list[complex]:
     """Those of its equation, if it has one with a trans-series."""
     try:
+        if isinstance(result, Transseries):
+            return [complex(float(t)) for t in result.actions]
         equations = result if isinstance(result, Equations) else Equations.of(result)
         return [complex(float(t * equations.unit)) for t, _ in Linearised(equations).actions()]
     except (InputError, OverflowError):

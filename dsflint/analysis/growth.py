@@ -52,7 +52,7 @@ def laws_of(subject: Subject, count: int, digits: int) -> tuple[list[Law], int]:
 
 def growth(subject: Subject, count: int, digits: int) -> FittedGrowth:
     laws, used = laws_of(subject, count, digits)
-    notes = subject.reading
+    notes = [*subject.choice, *subject.reading]
     reached = math.floor(laws[0].bits * math.log10(2))
     if reached < digits:
         source = "these terms allow no more" if subject.length else f"the search ended at order {used - 1:,}"

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq, fmpz, fmpz_mpoly_ctx
 
 from dsflint.analysis.relations import KINDS, Candidate, Monomial, Search, Shape, shapes
-from dsflint.analysis.subject import Subject, as_series
+from dsflint.analysis.subject import Subject, as_series, loaded
 from dsflint.display import typeset
 from dsflint.display.progress import progress
 from dsflint.display.typeset import Math
@@ -20,6 +20,7 @@ from dsflint.errors import InputError
 from dsflint.language.syntax import MAX_DEPTH
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, counted, whole
+from dsflint.results.base import Result
 from dsflint.results.guess import Guess
 from dsflint.series import Series, systems
 from dsflint.solver.verb import solve
@@ -226,10 +227,11 @@ def _excluded(free: Mapping[Shape, int]) -> list[tuple[str, int, int, int]]:
 
 def of_subject(x: Any, n: object, name: str = "g", of: str = "a series") -> Guess:
     """From the orders 0 to n of whatever stands for a series."""
+    x = loaded(x)
     h = as_series(x)
-    subject = Subject.of(h).without_pole()
+    subject = Subject.of(x if isinstance(x, Result) else h).without_pole()
     length = subject.length if n is None else len(subject.through(whole(n, "the order")))
-    notes = subject.reading if n is None else []
+    notes = [*subject.choice, *(subject.reading if n is None else [])]
     first = subject.below(length or LATE_START)
     if any(first[:LATE_START]) or (length and not any(first)):
         return guess(h, length, name, of, notes)

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 
 from dsflint.analysis import substitution
 from dsflint.analysis.expansions import Index
@@ -10,9 +11,11 @@ from dsflint.analysis.linearised import Equations
 from dsflint.analysis.sectors import Sectors, indices
 from dsflint.analysis.stokes import Resurgence
 from dsflint.display.progress import refuse_if_slow
+from dsflint.errors import InputError
 from dsflint.numbers.exact import simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
+from dsflint.results.solution import Solution
 from dsflint.results.transseries import Sector, Transseries
 from dsflint.series import Options, request
 
@@ -29,7 +32,20 @@ def _log_seconds(actions: int, order: int, n: int) -> float:
     return math.log(actions * pairs) + each
 
 
-def transseries(equations: Equations, n: object, order: object) -> Transseries:
+def of_solution(result: object, n: object, order: object) -> Transseries:
+    """For all its unknowns, or failing that for those that the main one needs."""
+    needed = Equations.of(result)
+    spare = [name for name in result if name not in needed.solved] if isinstance(result, Solution) else []
+    if not spare:
+        return transseries(needed, n, order)
+    try:
+        return transseries(Equations.of(result, whole=True), n, order)
+    except InputError as error:
+        remark = f"Left out, as {needed.main} does not depend on it: {', '.join(spare)}. With it, {error}."
+        return transseries(needed, n, order, [remark])
+
+
+def transseries(equations: Equations, n: object, order: object, remarks: Sequence[str] = ()) -> Transseries:
     n, order = whole(n, "the number of terms"), whole(order, "order")
     sectors = Sectors(equations)
     size = len(sectors.actions)
@@ -60,7 +76,7 @@ def transseries(equations: Equations, n: object, order: object) -> Transseries:
         title=equations.title,
         actions=[ordinary(simplest(t)) for t in sectors.actions],
         order=order,
-        checks=Report(f"{equations.title}, checked", claims, notes=notes),
+        checks=Report(f"{equations.title}, checked", claims, notes=[*notes, *remarks]),
         _sectors=found,
         _main=equations.main,
     )

@@ -66,8 +66,8 @@ class Equations:
         return list(self.solved)[-1]
 
     @classmethod
-    def of(cls, result: object) -> "Equations":
-        """The equations behind a result of `solve` or `guess`, as far as its main unknown needs them."""
+    def of(cls, result: object, whole: bool = False) -> "Equations":
+        """The equations behind a result of `solve` or `guess`: all, or those that its main unknown needs."""
         if isinstance(result, Guess):
             result._as_series()
             result = solve(str(result.equation), 1)
@@ -81,6 +81,7 @@ class Equations:
         for name in names:
             read = (y for side in problem.equations[name] for y in side.names())
             names += [y for y in dict.fromkeys(read) if y in problem.equations and y not in names]
+        names += [y for y in problem.equations if whole and y not in names]
         names.reverse()
 
         def trees(meaning: Meaning) -> list[tuple[Any, Any]]:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from dsflint.errors import InputError
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import as_rational, counted, rational
+from dsflint.results.base import Result
 from dsflint.results.loaded import load
 from dsflint.series import Series, has_pole, systems
 from dsflint.support.settings import borrowed
@@ -19,14 +20,18 @@ _FLOAT_BITS = 53
 _CONSTANT_BITS = 4000
 
 
+def loaded(x: Any) -> Any:
+    """The table in a file, if `x` names one."""
+    return load(x) if isinstance(x, str | os.PathLike) else x
+
+
 def as_series(x: Any) -> Series:
     """The series that `x` stands for. A list holds the first terms, from order 0, and the rest are unknown.
 
     >>> as_series([1, 1, 2])
     1 + a + 2*a^2 + O(a^3)
     """
-    if isinstance(x, str | os.PathLike):
-        x = load(x)
+    x = loaded(x)
     if modulus := getattr(x, "modulus", None) if hasattr(x, "_as_series") else None:
         raise InputError(f"these are residues modulo {modulus}, not the coefficients of a series")
     if _is_list(x):
@@ -51,6 +56,8 @@ class Subject:
     #: Whether it was given as a polynomial, which may be meant as such or as the first terms of a series.
     polynomial: bool = False
     pole: bool = False
+    #: Which series was taken, of a result that has several.
+    choice: Sequence[str] = ()
 
     @classmethod
     def listed(cls, terms: Sequence[Coefficient]) -> "Subject":
@@ -60,6 +67,7 @@ class Subject:
     def of(cls, x: Any) -> "Subject":
         if _is_list(x) and any(map(_is_real, x)):
             return cls.listed(_balls(x))
+        x = loaded(x)
         h = as_series(x)
         kinds.require_numbers(systems.foreign(h))
 
@@ -70,7 +78,8 @@ class Subject:
 
         degree = systems.polynomial_length(h)
         length = degree if h.precision is None else max(0, h.precision)
-        return cls(below, length, polynomial=degree is not None, pole=has_pole(h))
+        choice = x._which_series() if isinstance(x, Result) else []
+        return cls(below, length, polynomial=degree is not None, pole=has_pole(h), choice=choice)
 
     def at_most(self, n: int) -> int:
         return n if self.length is None else min(n, self.length)

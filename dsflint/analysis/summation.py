@@ -67,7 +67,7 @@ def prepare(
     subject: Subject, n: object, digits: int, endless: int = ENDLESS_ORDER
 ) -> tuple[Borel, list[str]]:
     """The terms to use, and notes on how they were read."""
-    length, notes = subject.without_pole().length, []
+    length, notes = subject.without_pole().length, [*subject.choice]
     if n is not None:
         order = read_order(n)
     elif length is None:

@@ -25,6 +25,6 @@ def transseries(series: Any, n: int = 8, *, order: int = 2) -> "Transseries":
     """
     if hasattr(type(series), "transseries"):
         return series.transseries(n, order=order)  # type: ignore[no-any-return]
-    from dsflint.analysis import instantons, linearised
+    from dsflint.analysis import instantons
 
-    return instantons.transseries(linearised.Equations.of(series), n, order)
+    return instantons.of_solution(series, n, order)

@@ -66,6 +66,8 @@ SHARED = {
     "tau": "numdiv", "τ": "numdiv", "Gamma": "gamma", "Γ": "gamma",
     "zeta": "zeta", "Zeta": "zeta", "ζ": "zeta",
 }  # fmt: skip
+#: Of those, the ones whose power is written before the argument, as in Γ²(x).
+SPECIAL = tuple(name for name, meaning in SHARED.items() if meaning in ("gamma", "zeta"))
 #: These are functions even where they lack their brackets, and so can name no unknown.
 RESERVED = (
     "exp", "log", "ln", "sqrt", "borel", "laplace", "reversion", "integral", "integrate", "diff", "compose",

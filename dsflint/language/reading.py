@@ -66,6 +66,9 @@ class Reader:
             raise TextError("this operator has nothing to its right to act on", operator.column)
         return found
 
+    def _is_value(self, name: str) -> bool:
+        return any(name in group for group in (self.unknowns, self.values, self.factors))
+
     def _has_unknown(self, tree: Tree) -> bool:
         return any(name in self.unknowns for name in tree.names())
 
@@ -82,6 +85,11 @@ class Reader:
     def _refuse_power_of_function(self, before: Tree, part: Tree) -> None:
         """g^2(x) is a square to some, an iterate or a derivative to others."""
         name = base_name(before.args[0]) if before.kind == "^" and not before.args[0].bracket else ""
+        if name in functions.SPECIAL and not self._is_value(name) and part.tight and part.bracket:
+            raise TextError(
+                f"this is ambiguous; write {name}(…)^k for a power, or {name}^k*(…) for a product",
+                part.column,
+            )
         if (
             name in self.unknowns
             and part.tight
@@ -118,6 +126,10 @@ class Reader:
                 return [Tree("neg", column, (first,)), *rest]
             case "inv":
                 return [replace(tree, args=(self._single(tree.args[0], "denominator"),))]
+            case "^" if tree.name == "first" and self._is_value(tree.args[0].args[0].name):
+                (name, *args), exponent = tree.args[0].args, tree.args[1]
+                inner = (replace(t, bracket="(", tight=True) for t in args)
+                return [self._term(Tree("*", column, (Tree("^", column, (name, exponent)), *inner)))]
             case "^":
                 *rest, base = self._factors(tree.args[0])
                 exponent = self._single(tree.args[1], "exponent")

@@ -224,6 +224,8 @@ class _Parser:
             return calls.call(function, self.arguments(), column)
         if function and (exponent := self.function_power()):  # sin^2(x)
             return Tree("^", column, (calls.call(function, self.arguments(), column), exponent))
+        if name in functions.SPECIAL and name not in self.plain and (exponent := self.function_power()):
+            return Tree("^", column, (Tree("beside", column, (tree, *self.arguments())), exponent), "first")
         if function == "integral" and self.at_factor():
             raise TextError("this integral needs its dx", column)
         if name in functions.RESERVED or (function and self.kind in ("name", "number")):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from dsflint.language.tree import TextError
 
 _GREEK = "Α-Ωα-ωϕϵϑµħℏ"
-NAME = rf"(?:[A-Za-z][A-Za-z0-9_]*[₀-₉]*|[{_GREEK}](?:_?[0-9]+|[₀-₉]+)?)"
+NAME = rf"(?:[A-Za-z][A-Za-z0-9_]*[₀-₉]*|[{_GREEK}](?:_?[0-9]+|[₀-₉]+|(?<![ΣΠ])_[A-Za-z][A-Za-z0-9]*)?)"
 _ORDER = r"(?:(?:\^|\*\*)(?:[0-9]+|\{[0-9]+\})|[²³⁴-⁹])"
 #: d/dx, dy/dx and d²y/dx², with or without an argument to y.
 LEIBNIZ = re.compile(

@@ -2,8 +2,8 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
@@ -21,7 +21,7 @@ class Tree(Stored, stored_as="Syntax"):
     call           the function `name` of args
     + *            a sum or product of args
     neg inv        −args[0], 1/args[0]
-    ^              args[0] to the power args[1]
+    ^              args[0] to the power args[1]; until it is read, `name` is "first" in Γ²(x)
     d              the derivative of args[0]; `name` is the variable, where that was written
     at             args[0] with args[1] in the place of the variable
     integral       ∫ args[0] d`name`, from 0 to the variable or to args[1]
@@ -53,6 +53,18 @@ class Tree(Stored, stored_as="Syntax"):
     def names(self) -> list[str]:
         """Each name, as often as it occurs."""
         return [t.name for t in self.walk() if t.kind == "name"]
+
+    def substituted(self, meant: Mapping[str, "Tree"], column: int | None = None) -> "Tree":
+        """With a formula, in brackets, for each of some names. The other nodes may be moved to `column`."""
+        if self.kind == "name" and self.name in meant:
+            return replace(meant[self.name], bracket="(")
+        is_product = self.kind == "beside" and self.args[0].name in meant
+        return replace(
+            self,
+            kind="*" if is_product else self.kind,
+            args=tuple(t.substituted(meant, column) for t in self.args),
+            column=self.column if column is None else column,
+        )
 
     def dummies(self) -> set[str]:
         """The indices of its sums and products, and the variables of its definite integrals."""

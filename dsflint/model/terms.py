@@ -29,6 +29,7 @@ from dsflint.series import has_pole, systems
 Powers = tuple[Coefficient, ...]
 
 MOST_PLACES = 8
+MOST_SYMBOLS = 3000
 _EXAMPLE = "G = 1 - a B(1/G)"
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
 
@@ -124,6 +125,7 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
                 meaning = "defined twice" if line.name in lines else _RESERVED.get(line.name, "a constant")
                 raise TextError(f"{line.name} is {meaning}", line.left.column)
         lines[line.name] = line
+    lines = _written_out(lines)
     greens = tuple(name for name, line in lines.items() if line.left.kind == "name")
     if not greens:
         raise InputError(f"a theory needs the equation of a Green function, such as {_EXAMPLE}")
@@ -149,6 +151,30 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
     for name in transforms.keys() - {t.name for line in lines.values() for t in line.right.walk()}:
         raise InputError(f"line {lines[name].clause.number}: the operator {name} is in no equation")
     return Reading(greens, tuple(terms), tuple(map(shown.__getitem__, lines)), tuple(sorted({*parameters})))
+
+
+def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:
+    """A line without an operator or the coupling, such as Q = 1/G^2 or c = 3, is an abbreviation."""
+    operators = {name for name, line in lines.items() if line.left.kind != "name"}
+    for name in [*lines]:
+        line = lines[name]
+        others = {key: other for key, other in lines.items() if key != name}
+        uses = [t for other in others.values() for t in other.right.walk()]
+        if name in operators or {*line.right.names()} & {"a", name, *operators}:
+            continue
+        with line.pointed():
+            if any(
+                t.kind == "beside" and t.args[0].name == name and {*t.names()[1:]} & {*lines} for t in uses
+            ):
+                raise InputError(f"write {name}(x) = … for a Mellin transform, or {name}*(…) for a product")
+            if any(other.left.kind != "name" and name in other.left.names() for other in others.values()):
+                raise InputError(f"{name} is the variable of a transform, so it cannot have a value")
+            if sum(t.name == name for t in uses) * sum(1 for _ in line.right.walk()) > MOST_SYMBOLS:
+                raise InputError(f"written out, {name} has more than {MOST_SYMBOLS:,} symbols")
+        if any(t.kind == "name" and t.name == name for t in uses):
+            meant = {name: line.right}
+            lines = {key: replace(x, right=x.right.substituted(meant)) for key, x in others.items()}
+    return lines
 
 
 def _transform(line: _Line, defined: Collection[str], values: Mapping[str, Coefficient]) -> Transform:
@@ -248,9 +274,7 @@ class _Equation(Analytic):
             ]
         if rest != 1 and not self.calls:
             name = self.greens[green]
-            raise InputError(
-                f"the equation of {name} has no operator; a parameter gets its value by .subs({name}=…)"
-            )
+            raise InputError(f"the equation of {name} has no operator, as in {_EXAMPLE}")
         if rest != 1:
             raise TextError(f"apart from its operators, the right side must be 1, not {rest}", tree.column)
         return found

@@ -96,6 +96,11 @@ class Approximate(Kind):
         field = sage.real(model.handed_out(), model.digits).parent()
         return [field(ordinary(c)) for c in coefficients]
 
+    def _sympy_(self) -> Any:
+        import sympy
+
+        return sympy.Float(self.handed_out(), self.digits)
+
     def __float__(self) -> float:
         return float(self._ball)
 

@@ -23,6 +23,10 @@ class Result(Stored, ABC):
     @abstractmethod
     def _page(self) -> Page: ...
 
+    def _which_series(self) -> list[str]:
+        """What a verb for any series must say, if `_as_series` is not all that this could stand for."""
+        return []
+
     def _call(self, name: str) -> None:
         """Have the display speak of the variable that holds this."""
         vars(self)["_name"] = name

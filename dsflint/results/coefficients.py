@@ -59,6 +59,10 @@ class Column(Stored):
         return body * Series([0, 1]) ** self.first
 
 
+def not_gamma(heading: str) -> str:
+    return f"The series is Σ {heading} a^n. For γ itself, give the table's .gamma."
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Coefficients(Result, Column):
     """`r[n]` is G_n, for n from 1 to `len(r)`, and `r.gamma` is γ(a) = p Σ G_n (−a/p²)ⁿ."""
@@ -114,6 +118,9 @@ class Coefficients(Result, Column):
             beside=[(name, given(column)) for name, column in self.beside],
             **heading,
         )
+
+    def _which_series(self) -> list[str]:
+        return [not_gamma(self.heading.text)]
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"source": None}

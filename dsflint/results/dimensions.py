@@ -80,6 +80,9 @@ class Dimensions(Result):
     def _as_series(self) -> Series:
         return self._series[self.main].truncate(len(self) + 1)
 
+    def _which_series(self) -> list[str]:
+        return [f"The series is the γ of {self.main}."] * (len(self._series) > 1)
+
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_series": {name: h.truncate(len(self) + 1) for name, h in self._series.items()}}
 
@@ -93,8 +96,12 @@ class Dimensions(Result):
         return replace(self, _series=series, exponents=exponents, **given.heading(self.title))
 
     def _page(self) -> Page:
+        # The main one is first, so that r[n] is the same after saving and loading.
+        headings = dict(zip(self._series, self.headings, strict=True))
+        columns = sorted(self._series, key=lambda name: name != self.main)
+
         def row(i: int) -> list[Coefficient]:
-            return [i + 1, *(systems.terms(h, i + 1, i + 2)[0] for h in self._series.values())]
+            return [i + 1, *(systems.terms(self._series[name], i + 1, i + 2)[0] for name in columns)]
 
         formulas = list(self.formulas)
         if self.modulus is None:
@@ -104,7 +111,7 @@ class Dimensions(Result):
             for name, h in shown:
                 start = _start(h, len(self))
                 formulas.append((Math(f"{name.text} = {start.text}", f"{name.latex} = {start.latex}"), ""))
-        table = Table([Math("n", "n"), *self.headings], len(self), row)
+        table = Table([Math("n", "n"), *map(headings.__getitem__, columns)], len(self), row)
         access = f'r.gammas["{self.main}"][n] is whole' if len(self.headings) > 1 else "r[n] is whole"
         facts: dict[str, object] = {"variable": "a", "modulus": self.modulus and str(self.modulus)}
         return Page(self.title, formulas, table, [*Values.note(self.names), *self.notes], access, facts)

@@ -1,5 +1,6 @@
 """`load`: a table from a file."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +16,8 @@ from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import Exact, abridge, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
-from dsflint.results.coefficients import Coefficients, Column
+from dsflint.results.coefficients import Coefficients, Column, not_gamma
+from dsflint.results.values import Values
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
 
@@ -92,8 +94,10 @@ class Loaded(Result):
         given = symbolic.read_values({**values, **named}, kinds.parameters(cells))
         listed = ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
         facts = {key: _fact(kinds.substituted(x, given)) for key, x in self._about.facts.items()}
-        about = replace(self._about, title=f"{self._about.title}, at {listed}", facts=facts)
         rows = [[kinds.substituted(cell, given) for cell in row] for row in self._rows]
+        notes = [note for note in self._about.notes if not note.startswith("Parameter")]
+        notes += Values.note(kinds.parameters(cell for row in rows for cell in row))
+        about = replace(self._about, title=f"{self._about.title}, at {listed}", facts=facts, notes=notes)
         return replace(self, _rows=rows, _about=about)
 
     def __len__(self) -> int:
@@ -105,6 +109,14 @@ class Loaded(Result):
     def _as_series(self) -> Series:
         return self._coefficients._as_series()
 
+    def _which_series(self) -> list[str]:
+        if len(self.columns) > 2:
+            first, second = self.columns[1:3]
+            return [
+                f'The series is the column {first}. For another, load the table and give its ["{second}"].'
+            ]
+        return [not_gamma(self.columns[1])] if "slope" in self._about.facts else []
+
     @property
     def gamma(self) -> Series:
         """γ(a), for the G_n in a .json file. The other formats do not record the normalisation."""
@@ -112,7 +124,7 @@ class Loaded(Result):
         if "slope" not in facts:
             names = [name for name in map(typeset.to_ascii, self.columns) if name.split("_")[0] == "gamma"]
             if names:
-                return Series(self["gamma_G" if "gamma_G" in names else names[0]])
+                return Series(self[names[0]])
             raise InputError("only a .json file of G_n says how they are normalised; Series(r) is Σ r[n] aⁿ")
         modulus = whole(facts["modulus"], "modulus") if facts.get("modulus") else None
         slope = symbolic.coefficient(facts["slope"], "slope")
@@ -121,7 +133,10 @@ class Loaded(Result):
     def _page(self) -> Page:
         headings = [Math(name, name) if name in ("n", "c_n") else name for name in self.columns]
         table = Table(headings, len(self._rows), self._rows.__getitem__)
-        return replace(self._about, table=table, verbatim=not self._about.formulas)
+        notes = list(self._about.notes)
+        if any(re.search(r"\br(\[|\.(?!subs)\w)", note) for note in notes):
+            notes.append("These notes speak of the result that was saved. This is its table: see r.columns.")
+        return replace(self._about, table=table, notes=notes, verbatim=not self._about.formulas)
 
 
 def _fact(x: object) -> object:

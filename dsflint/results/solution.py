@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flint import fmpq
+
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
+from dsflint.language.tree import literal
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
@@ -30,6 +33,19 @@ class Problem(Stored):
     #: Its lowest order, and the coefficients from there that were given or found before solving.
     starts: Mapping[str, tuple[int, Sequence[Coefficient]]]
 
+    def substituted(self, values: Mapping[str, Coefficient]) -> "Problem | None":
+        """None unless the values are rational."""
+        if kinds.foreign(values.values()):
+            return None
+        meant = {name: literal(fmpq(simplest(x)), 0) for name, x in values.items()}
+        return Problem(
+            {name: (y.substituted(meant), z.substituted(meant)) for name, (y, z) in self.equations.items()},
+            {
+                name: (low, [kinds.substituted(c, values) for c in terms])
+                for name, (low, terms) in self.starts.items()
+            },
+        )
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Result, Mapping[str, Series]):
@@ -45,11 +61,14 @@ class Solution(Result, Mapping[str, Series]):
     _notes: Sequence[str]
     #: Whether to show n! times each coefficient too.
     _exponential: bool = False
-    #: None in a pickle of the first release, and after `subs`.
+    #: None in a pickle of the first release, and after `subs` of a value that is not rational.
     _problem: Problem | None = None
 
     def _as_series(self) -> Series:
         return self._series[self._main]
+
+    def _which_series(self) -> list[str]:
+        return [f"Of the unknowns, this is {self._main}."] * (len(self) > 1)
 
     def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Solution":
         """The solution with values for some of its parameters.
@@ -64,7 +83,8 @@ class Solution(Result, Mapping[str, Series]):
         for h in series.values():
             h[self._orders[-1]]
         listed = ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
-        return replace(self, _series=series, _title=f"{self._title}, at {listed}", _problem=None)
+        problem = self._problem and self._problem.substituted(given)
+        return replace(self, _series=series, _title=f"{self._title}, at {listed}", _problem=problem)
 
     def __getitem__(self, name: str) -> Series:
         # "gamma" finds γ, and the other way round.

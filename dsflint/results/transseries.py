@@ -60,6 +60,12 @@ class Sector(Result):
     def _as_series(self) -> Series:
         return self.series
 
+    def _which_series(self) -> list[str]:
+        factor = "*".join(x.text for x in self._factors())
+        left_out = [f"the factor {factor}"] * bool(factor) + ["its logarithms"] * (len(self.logs) > 1)
+        note = f"This is the .series of {self._label} alone, without {' or '.join(left_out)}."
+        return [note] if left_out else []
+
     @property
     def _label(self) -> str:
         return f"[{', '.join(map(str, self.index))}]"
@@ -81,19 +87,22 @@ class Sector(Result):
         parts = [start] * any(c for _, c in shown) + [Math(f"O({rest.text})", f"O({rest.latex})")]
         return _joined(parts, " + ", " + ")
 
-    def _formula(self) -> Math:
-        """With the first terms of each series."""
+    def _factors(self) -> list[Math]:
+        """The exponential and the power, where they are not 1."""
         x, t, factors = typeset.symbol(self.variable), -fmpq(self.action), []
         if t:
             p, q, sign = abs(t.numerator), t.denominator, "-" * (t < 0)
             text, latex = (x.text, x.latex) if q == 1 else (f"({q}*{x.text})", f"({q}{x.latex})")
             factors.append(Math(f"exp({sign}{p}/{text})", f"e^{{{sign}{p}/{latex}}}"))
-        factors += [_raised(self.variable, self.power)] * (self.power != 0)
+        return factors + [_raised(self.variable, self.power)] * (self.power != 0)
+
+    def _formula(self) -> Math:
+        """With the first terms of each series."""
         parts = []
         for j in range(len(self.logs)):
             f = self._first_terms(j, _IN_FORMULA)
             parts.append(_joined([self._log(j), _bracketed(f)], "*", r"\,") if j else f)
-        return _joined([*factors, _bracketed(_joined(parts, " + ", " + "))], "*", r"\,")
+        return _joined([*self._factors(), _bracketed(_joined(parts, " + ", " + "))], "*", r"\,")
 
     def _page(self) -> Page:
         title = f"The sector {self._label} of {self.unknown}: action {self.action}, power {self.power}"
@@ -145,6 +154,13 @@ class Transseries(Result):
     def ok(self) -> bool:
         return self.checks.ok
 
+    def _as_series(self) -> Series:
+        first = next(iter(self))
+        return first.series * Series([0, 1], var=first.variable) ** first.power
+
+    def _which_series(self) -> list[str]:
+        return ["This is the perturbative series alone, without the other sectors."] * bool(self.actions)
+
     def __bool__(self) -> bool:
         return self.ok
 
@@ -187,7 +203,7 @@ class Transseries(Result):
 
     def _notes(self, most: int | None) -> list[str]:
         if not self.actions:
-            return []
+            return [*self.checks.notes]
         first = next(x for x in self if any(x.index))
         notes = [
             f"The action{'s are' if self.actions[1:] else ' is'} {', '.join(map(str, self.actions))}. "

@@ -117,7 +117,7 @@ def to_sympy(x: Known, variable: str) -> Any:
         raise InputError(f"{variable} is both the variable and a parameter; rename one with var= or subs")
     a = sympy.Symbol(variable)
     terms = enumerate(x.given, start=x.low)
-    body = [sympy.sympify(ordinary(c)) * a**n for n, c in terms if c != 0]
+    body = [sympy.sympify(c if isinstance(c, kinds.Kind) else ordinary(c)) * a**n for n, c in terms if c != 0]
     return sympy.Add(*body, *([] if x.precision is None else [sympy.O(a**x.precision, a)]))
 
 

@@ -267,16 +267,7 @@ def _written_out(tree: Tree, name: str, arguments: Sequence[str], body: Tree) ->
         raise TextError(f"{min(clash)} is an index inside {name} too; rename one of them", tree.column)
     if any(t.kind in ("d", "d/", "integral") for t in body.walk()):
         raise TextError(f"{name} has a derivative or integral, so it is unclear by what", tree.column)
-    meant = {n: replace(t, bracket="(") for n, t in zip(arguments, args[1:], strict=True)}
-
-    def filled(t: Tree) -> Tree:
-        if t.kind == "name" and t.name in meant:
-            return meant[t.name]
-        inner = tuple(map(filled, t.args))
-        is_product = t.kind == "beside" and t.args[0].name in meant
-        return replace(t, kind="*" if is_product else t.kind, args=inner, column=tree.column)
-
-    found = replace(filled(body), bracket="(")
+    found = replace(body.substituted(dict(zip(arguments, args[1:], strict=True)), tree.column), bracket="(")
     if any(count > MAX_SYMBOLS for count, _ in enumerate(found.walk())):
         raise TextError(f"written out, {name} has more than {MAX_SYMBOLS:,} symbols", tree.column)
     return found

@@ -91,9 +91,10 @@ def growth(model: Model, n: object, digits: object) -> Growth:
     wanted = read_digits(digits, laws.MOST_DIGITS)
     found = laws.growth(subject(model, "growth", wanted, growth=True), count, wanted)
     what = "the coefficients of γ" if as_system(model).s is None else "G_n"
-    return replace(
-        found, title=found.title.replace("The growth of a series", f"{model.name}: the growth of {what}")
-    )
+    title = found.title.replace("The growth of a series", f"{model.name}: the growth of {what}")
+    more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
+    is_short = any("allow no more" in note for note in found.notes)
+    return replace(found, title=title, notes=[*found.notes, *[more] * is_short])
 
 
 def chart(model: Model, what: str, n: object, a: object, g: object, side: Side | None) -> Chart:
