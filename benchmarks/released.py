@@ -27,8 +27,8 @@ LOAD = ["%load_ext dsflint"]
 WARM = [*LOAD, "%ds scalar 300 evaluator=fast"]
 #: The job, the lines that come first, those that are timed, and how often.
 JOBS = [
-    ("`%load_ext`", [], LOAD, 5),
-    ("`%load_ext` and `%ds scalar 500`", [], [*LOAD, "%ds scalar 500"], 5),
+    ("`%load_ext`", [], LOAD, 15),
+    ("`%load_ext` and `%ds scalar 500`", [], [*LOAD, "%ds scalar 500"], 15),
     ("starting `fast` in a new process", LOAD, ["%ds scalar 100 evaluator=fast"], 3),
     ("`%ds scalar 2000` in a new process", LOAD, ["%ds scalar 2000"], 3),
     ("100,000 loops modulo 10⁹+7", WARM, ["%ds scalar 100000 mod=1000000007"], 2),

@@ -5,7 +5,6 @@ keeps its name, and gives a default to any field that it gains. A number calls `
 """
 
 import importlib
-import pkgutil
 import sys
 from types import ModuleType
 from typing import Any, SupportsIndex
@@ -69,6 +68,8 @@ def blank(name: str) -> object:
 
 def _find(name: str) -> type:
     if not name.startswith("__"):
+        import pkgutil
+
         for room in _ROOMS:
             for module in pkgutil.iter_modules(importlib.import_module(f"dsflint.{room}").__path__):
                 if name in _classes:

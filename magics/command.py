@@ -1,6 +1,5 @@
 """A line is a call. This finds its subject and its verb."""
 
-import difflib
 import os
 import re
 from typing import Any
@@ -54,6 +53,8 @@ def interpret(words: Words, namespace: Namespace) -> Call:
 
 
 def _stray(word: str, kind: str, choices: list[str]) -> InputError:
+    import difflib
+
     if kind == "verb" and not difflib.get_close_matches(word, choices):
         return InputError(f"{word!r} is not a number, a variable or a verb; 'help' lists the verbs")
     return unknown_word("word", word, choices if difflib.get_close_matches(word, choices) else verbs.THEORIES)

@@ -44,6 +44,13 @@ def _letters(text: str) -> str:
     return "".join(c if c.isascii() else symbol(c).latex + " " if c.isalpha() else to_ascii(c) for c in text)
 
 
+def escaped(text: str) -> str:
+    """For HTML. A terminal never needs that module, whose tables are slow to import."""
+    import html
+
+    return html.escape(text)
+
+
 def runs(text: str, step: int, long: int = UNBROKEN) -> list[str]:
     """`text`, cut every `step` characters inside each `long` word."""
     cuts = [k for word in re.finditer(rf"\S{{{long},}}", text) for k in range(*word.span(), step)[1:]]

@@ -1,6 +1,5 @@
 """A page as text, HTML or LaTeX."""
 
-import html
 import itertools
 import re
 import shutil
@@ -167,7 +166,7 @@ def as_html(page: Page) -> str:
             view.text(cell)  # which notes any abridgement
             cell = typeset.number(cell, view.digits * KIND_LINES)
         if isinstance(cell, Math) and view.typesets(cell):
-            return "<wbr>".join(rf"\({style}{html.escape(part)}\)" for part in prose.breaks(cell.latex, 20))
+            return "<wbr>".join(rf"\({style}{prose.escaped(part)}\)" for part in prose.breaks(cell.latex, 20))
         text = view.text(cell)
         return "".join(show(p) if isinstance(p, Math) else _inert_html(p) for p in view.pieces(text))
 
@@ -200,7 +199,7 @@ def as_html(page: Page) -> str:
 def _inert_html(text: str) -> str:
     """Text that stays text, and in which a long word, such as a decimal, may wrap."""
     # MathJax does not look for delimiters across elements.
-    escaped = html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    escaped = prose.escaped(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
     long = len(prose.runs(text, 1)) > 1
     return f'<span style="overflow-wrap:anywhere;white-space:normal">{escaped}</span>' if long else escaped
 

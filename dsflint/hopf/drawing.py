@@ -1,12 +1,12 @@
 """Trees as pictures: text with the root on the left, and SVG with the root on top."""
 
 import heapq
-import html
 import itertools
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from dsflint.display.page import Drawing, Illustrated
+from dsflint.display.prose import escaped
 from dsflint.display.typeset import Math, printable
 from dsflint.hopf.brackets import Trees, children, nodes
 from dsflint.numbers.exact import Exact, abridge, counted
@@ -113,7 +113,7 @@ def illustrated(formula: Math) -> Illustrated:
             parts.append("")
         parts[-1] += c
         depth += (c == "[") - (c == "]")
-    shown = (_svg(p) if p.startswith("[") else rf"\({{}}{html.escape(p)}{{}}\)" for p in parts if p)
+    shown = (_svg(p) if p.startswith("[") else rf"\({{}}{escaped(p)}{{}}\)" for p in parts if p)
     return Illustrated(formula.text, formula.latex, "".join(shown))
 
 
@@ -139,6 +139,6 @@ def _beside(blocks: list[list[str]]) -> str:
 
 
 def sum_as_html(terms: Sequence[Term]) -> str:
-    shown = (" ".join(_svg(word) if word[0] == "[" else html.escape(word) for word in term) for term in terms)
+    shown = (" ".join(_svg(word) if word[0] == "[" else escaped(word) for word in term) for term in terms)
     spans = (f'<span style="display:inline-block;margin:3px 0">{term}</span>' for term in shown)
     return f"<div>{' '.join(spans)}</div>"

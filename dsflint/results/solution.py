@@ -10,7 +10,6 @@ from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.language.tree import literal
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
@@ -35,6 +34,8 @@ class Problem(Stored):
 
     def substituted(self, values: Mapping[str, Coefficient]) -> "Problem | None":
         """None unless the values are rational."""
+        from dsflint.language.tree import literal
+
         if kinds.foreign(values.values()):
             return None
         meant = {name: literal(fmpq(simplest(x)), 0) for name, x in values.items()}

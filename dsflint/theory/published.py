@@ -7,13 +7,15 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from dsflint.display.progress import progress
-from dsflint.results.report import Claim, Report
 from dsflint.theory import scalar, yukawa
+
+if TYPE_CHECKING:
+    from dsflint.results.report import Report
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,7 @@ ENTRIES = [
 ]
 
 
-def paper() -> Report:
+def paper() -> "Report":
     """Recompute every number that the paper prints.
 
     A row gives the printed value, the computed one, the time taken and the verdict. Long numbers are
@@ -162,6 +164,8 @@ def paper() -> Report:
     >>> paper().ok
     True
     """
+    from dsflint.results.report import Claim, Report
+
     claims = []
     with progress("recomputing") as report:
         for done, entry in enumerate(ENTRIES, start=1):

@@ -70,7 +70,7 @@ def test_the_tour_in_jupyterlab(lab):
     theme, address = lab
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        page = browser.new_page(viewport={"width": 1200, "height": 9000})
+        page = browser.new_page(viewport={"width": 1200, "height": 15000})
         page.goto(address)
         page.get_by_text("| Idle").wait_for(timeout=60_000)
         page.evaluate(

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import PrecisionError
@@ -16,8 +16,10 @@ from dsflint.series.evaluators.confirm import confirm
 from dsflint.series.evaluators.on_flint import Need, Report, missing, on_flint
 from dsflint.series.graph.nodes import Known, Node, Product, components, demands, foreign
 from dsflint.series.long_runs import memory
-from dsflint.series.long_runs.checkpoint import Checkpoint
 from dsflint.series.long_runs.options import Options
+
+if TYPE_CHECKING:
+    from dsflint.series.long_runs.checkpoint import Checkpoint
 
 #: Held while nodes change. Nodes are shared between series, so there is one lock for all.
 LOCK = threading.RLock()
@@ -114,6 +116,8 @@ class _Run:
             on_flint({x: min(n, x.low + memory.PILOT) for x, n in need.items() if not isinstance(x, Known)})
             self._check_memory(need)
         if self.options.checkpoint is not None:
+            from dsflint.series.long_runs.checkpoint import Checkpoint
+
             self.checkpoint = Checkpoint(self.options.checkpoint, list(self.goals))
             need = demands(self.goals)
         parts = components(demands(self.goals, afresh=True))
