@@ -9,6 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsflint import InputError, Series, SolveError, Theory, scalar, solve, yukawa
+from dsflint.series import Options
+from dsflint.series.stretch import view
+from dsflint.solver.solving import Solver
+from dsflint.solver.system import System
 
 CHAIN = """
 T2 = g*(2*a*g' - g)
@@ -260,3 +264,15 @@ def test_any_kernel(reference):
 def test_a_bad_kernel_is_refused(kernel, message):
     with pytest.raises(InputError, match=message):
         Theory(kernel)
+
+
+@pytest.mark.parametrize("order", [10, 100, 150])
+def test_a_wrong_term_behind_a_rescaled_unknown_is_caught(order):
+    solver = Solver(System("2g = -a + g*(2a*g' - g)", None, {}))
+    heads, _ = solver.run(151, Options.of())
+    assert solver.confirm(heads, None).startswith("Confirmed")
+    twin, scaling = view(heads["g"].terms.node)
+    twin.terms[order - twin.low] += 1
+    assert scaling is not None
+    with pytest.raises(ArithmeticError):
+        solver.confirm(heads, None)

@@ -9,6 +9,7 @@ from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, whole
+from dsflint.numbers.kinds import Coefficient
 from dsflint.series import systems
 from dsflint.series.evaluators import dispatch, one_prime, tape
 from dsflint.series.evaluators.confirm import attempt, failure, holds
@@ -17,7 +18,6 @@ from dsflint.series.graph.nodes import (
     Known,
     Node,
     Recurrence,
-    Scaled,
     demands,
     foreign,
     operands,
@@ -28,6 +28,7 @@ from dsflint.series.long_runs.options import Options
 from dsflint.series.readable import compute_all
 from dsflint.series.rules import implicit
 from dsflint.series.series import Series
+from dsflint.series.stretch import Stretch, scaled, view
 
 MAX_MODULUS_BITS = 1024
 
@@ -45,6 +46,10 @@ class Job:
     def modulo(self) -> str:
         """The end of a title."""
         return "" if self.modulus is None else f", modulo {abridge(self.modulus)}"
+
+    def stretch(self, h: Series, start: int) -> Sequence[Coefficient]:
+        """`terms`, where few of them may ever be read."""
+        return Stretch(h._node, range(start, self.stop)) if self.residues is None else self.terms(h, start)
 
     def terms(self, h: Series, start: int) -> list[Exact]:
         if self.residues is None:
@@ -104,7 +109,7 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
     with dispatch.LOCK, progress("solving") as report:
         implicit.settle(*roots)
         kinds.require_rationals(foreign(roots), "mod=")
-        views = {root: _view(root) for root in roots}
+        views = {root: view(root) for root in roots}
         goals = {x: stop for x, _ in views.values() if stop > x.low}
         inside = set(filter(tape.fits, postorder(goals, lambda x: [y for y, _ in x.edges()] * tape.fits(x))))
         memory.require_terms(stop * max(1, len(inside)), options.memory)
@@ -130,17 +135,6 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
     residues: dict[Node, list[Exact]] = {}
     for root, (x, scaling) in views.items():
         terms = solved.get(x, [])[: max(0, stop - x.low)]
-        if scaling is not None:
-            ratio = int(one_prime.residue(scaling.ratio, p))
-            factor = int(one_prime.residue(scaling.scale * scaling.ratio**x.low, p))
-            terms = [c * factor * pow(ratio, i, p) % p for i, c in enumerate(terms)]
-        residues[root] = list(map(fmpz, terms))
+        residues[root] = [*(map(fmpz, terms) if scaling is None else scaled(terms, x.low, scaling, p))]
     notes = ["Confirmed: every term satisfies the equations modulo that prime."] * (stop > dispatch.LARGE)
     return Job(stop, notes, p, residues)
-
-
-def _view(root: Node) -> tuple[Node, Scaled | None]:
-    """The integer twin behind an unknown, and its scaling; or else the node itself."""
-    if isinstance(root, Recurrence) and isinstance(root.rule, Scaled) and root.rule.integer_twin:
-        return root.rule.x, root.rule
-    return root, None

@@ -16,6 +16,7 @@ from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient
 from dsflint.results.solution import Problem, Solution
 from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
+from dsflint.series.stretch import Stretch
 from dsflint.solver import confirmation, start
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.start import Heads
@@ -111,7 +112,8 @@ class Solver:
             except PrecisionError:
                 continue
             lows = {name: min(0, systems.lowest_order(h)) for name, h in self._series.items()}
-            return {name: Head(lows[name], job.terms(h, lows[name])) for name, h in self._series.items()}, job
+            heads = {name: Head(low, job.stretch(self._series[name], low)) for name, low in lows.items()}
+            return heads, job
         raise InputError("each order of the solution needs far higher orders of an endless sum")
 
     def series(self, name: str, head: Head) -> Series:
@@ -143,7 +145,11 @@ class Solver:
                     exact,
                     p if modulus is None else SPARE_PRIMES[0],
                 )
-                longer = self._continued(heads, stop + extra, p) if extra else heads
+                reduced = {
+                    name: Head(low, terms.residues(p) if isinstance(terms, Stretch) else terms)
+                    for name, (low, terms) in heads.items()
+                }
+                longer = self._continued(reduced, stop + extra, p) if extra else reduced
                 confirmation.confirm(self.system, longer, p, exact)
             except InputError as error:
                 if isinstance(error, SolveError) and "differ at order" in str(error):

@@ -134,11 +134,11 @@ class _Run:
     def _check_memory(self, need: Need) -> None:
         total, on_fast = 0.0, {}
         for nodes in components(missing(need)):
-            total += memory.on_flint(nodes, need)
+            total += (larger := memory.on_flint(nodes, need))
             if self._saving(nodes, need) > 0:
                 outputs = max(1, sum(x in self.goals for x in nodes))
                 smaller = memory.on_fast(nodes, need, outputs, self.options.threads)
-                on_fast[tuple(nodes)] = smaller - memory.on_flint(nodes, need)
+                on_fast[tuple(nodes)] = smaller - larger
         # What cannot fit either way is refused before anything is loaded.
         memory.require(total + sum(min(0, change) for change in on_fast.values()), self.options.memory)
         chosen = [nodes for nodes in on_fast if self._driver(nodes, need)]

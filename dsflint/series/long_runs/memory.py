@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.numbers import kinds
@@ -27,6 +27,12 @@ MOST_TERMS = 10**15
 _OVERRIDE = "memory=GB or DSFLINT_MEMORY overrides that"
 
 
+def _rational_bits(c: object) -> int:
+    if isinstance(c, fmpz):
+        return c.bit_length()
+    return c.p.bit_length() + c.q.bit_length() - 1 if isinstance(c, fmpq) else 0
+
+
 def bits(x: Node, length: int) -> float:
     """The likely size of term `length`, if sizes go on as α·n·log n + β·n, or as a multiple of log n."""
     if not isinstance(x, Known) and kinds.foreign(x.terms[-4:]):
@@ -38,8 +44,7 @@ def bits(x: Node, length: int) -> float:
         return 0.0
 
     def measured(n: int) -> int:
-        window = (fmpq(c) for c in x.terms[max(n - 12, n // 2) : n] if not isinstance(c, kinds.Kind))
-        return max((c.p.bit_length() + c.q.bit_length() - 1 for c in window), default=0)
+        return max(map(_rational_bits, x.terms[max(n - 12, n // 2) : n]), default=0)
 
     n = len(x.terms)
     quarter, half, last = measured(n // 4), measured(n // 2), measured(n)
