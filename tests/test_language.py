@@ -315,3 +315,10 @@ def test_random_formulas_are_read_back(formula, style):
 def test_a_stall_is_still_a_solve_error():
     with pytest.raises(SolveError, match="order 2 of A"):
         solve("A(A(x)) = x*A'(x) with A(0)=0, A'(0)=1")
+
+
+@pytest.mark.parametrize("term", ["G^2(1+a)", "G^2(1+a)^3", "G^2(1+G)", "G²(2 - G)^2/3", "a G^2(G + a)'"])
+def test_an_unknown_may_be_called_as_a_function_is(term):
+    text = f"G + {term} - a = 0"
+    for name in "Γ", "ζ":
+        assert solve(text.replace("G", name), 8)[name][:9] == solve(text, 8)["G"][:9]

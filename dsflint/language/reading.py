@@ -128,8 +128,11 @@ class Reader:
                 return [replace(tree, args=(self._single(tree.args[0], "denominator"),))]
             case "^" if tree.name == "first" and self._is_value(tree.args[0].args[0].name):
                 (name, *args), exponent = tree.args[0].args, tree.args[1]
-                inner = (replace(t, bracket="(", tight=True) for t in args)
-                return [self._term(Tree("*", column, (Tree("^", column, (name, exponent)), *inner)))]
+                if len(args) > 1:
+                    raise TextError(f"{name.name} has one argument, if any", args[1].column)
+                power, inner = Tree("^", column, (name, exponent)), replace(args[0], bracket="(", tight=True)
+                self._refuse_power_of_function(power, inner)
+                return [*self._factors(power), *self._factors(inner)]
             case "^":
                 *rest, base = self._factors(tree.args[0])
                 exponent = self._single(tree.args[1], "exponent")
