@@ -50,13 +50,15 @@ def laws_of(subject: Subject, count: int, digits: int) -> tuple[list[Law], int]:
         n = min(MOST_TERMS, int(n * min(4, max(1.5, 1.1 * goal / best[0].bits))))
 
 
-def growth(subject: Subject, count: int, digits: int) -> FittedGrowth:
+def growth(subject: Subject, count: int, digits: int, if_short: Sequence[str] = ()) -> FittedGrowth:
+    """`if_short` is advice for when the terms end before the digits are reached."""
     laws, used = laws_of(subject, count, digits)
     notes = [*subject.choice, *subject.reading]
     reached = math.floor(laws[0].bits * math.log10(2))
     if reached < digits:
         source = "these terms allow no more" if subject.length else f"the search ended at order {used - 1:,}"
         notes.append(f"The constant has {counted(reached, 'digit')}, not {digits:,}: {source}.")
+        notes += if_short if subject.length else ()
         if laws[0].bits * large_order.TERMS_PER_BIT * 2 < len(laws[0].orders):
             notes.append(
                 "That is few for so many terms: they are rounded, or the form is not the whole truth, or "

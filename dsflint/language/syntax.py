@@ -13,6 +13,7 @@ from dsflint.language.tree import TextError, Tree, literal
 from dsflint.numbers.exact import read_number
 
 MAX_DEPTH = 40
+MAX_SYMBOLS = 3000
 DOTS = "the dots leave the pattern to a guess; write it as Sum_{k>=1} …"
 
 _BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integral"}

@@ -29,7 +29,6 @@ from dsflint.series import has_pole, systems
 Powers = tuple[Coefficient, ...]
 
 MOST_PLACES = 8
-MOST_SYMBOLS = 3000
 _EXAMPLE = "G = 1 - a B(1/G)"
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
 
@@ -169,8 +168,8 @@ def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:
                 raise InputError(f"write {name}(x) = … for a Mellin transform, or {name}*(…) for a product")
             if any(other.left.kind != "name" and name in other.left.names() for other in others.values()):
                 raise InputError(f"{name} is the variable of a transform, so it cannot have a value")
-            if sum(t.name == name for t in uses) * sum(1 for _ in line.right.walk()) > MOST_SYMBOLS:
-                raise InputError(f"written out, {name} has more than {MOST_SYMBOLS:,} symbols")
+            if sum(t.name == name for t in uses) * sum(1 for _ in line.right.walk()) > syntax.MAX_SYMBOLS:
+                raise InputError(f"written out, {name} has more than {syntax.MAX_SYMBOLS:,} symbols")
         if any(t.kind == "name" and t.name == name for t in uses):
             meant = {name: line.right}
             lines = {key: replace(x, right=x.right.substituted(meant)) for key, x in others.items()}

@@ -15,8 +15,8 @@ AS_READ = 64
 
 def view(root: Node) -> tuple[Node, Scaled | None]:
     """The integer twin behind an unknown, and its scaling; or else the node itself."""
-    if isinstance(root, Recurrence) and isinstance(root.rule, Scaled) and root.rule.integer_twin:
-        return root.rule.x, root.rule
+    if isinstance(root, Recurrence) and (scaling := root.scaling):
+        return scaling.x, scaling
     return root, None
 
 

@@ -14,13 +14,13 @@ from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Meaning, Value
 from dsflint.language.prose import Clause
 from dsflint.language.reading import Reader, base_name, formula
+from dsflint.language.syntax import MAX_SYMBOLS
 from dsflint.language.tree import TextError, Tree, pointing
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
 from dsflint.solver import roles
 from dsflint.solver.meanings import OnSeries
 
-MAX_SYMBOLS = 3000
 #: First terms, as in x + 2x^2 + ..., go no further.
 MOST_GIVEN = 1000
 #: What a name may have been meant as, if it is given a value but is in no equation.

@@ -89,12 +89,11 @@ def resum(model: Model, loops: object, method: str | None, side: Side | None, di
 def growth(model: Model, n: object, digits: object) -> Growth:
     count = whole(n, "the number of corrections", least=0, most=laws.MOST_CORRECTIONS)
     wanted = read_digits(digits, laws.MOST_DIGITS)
-    found = laws.growth(subject(model, "growth", wanted, growth=True), count, wanted)
+    more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
+    found = laws.growth(subject(model, "growth", wanted, growth=True), count, wanted, [more])
     what = "the coefficients of γ" if as_system(model).s is None else "G_n"
     title = found.title.replace("The growth of a series", f"{model.name}: the growth of {what}")
-    more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
-    is_short = any("allow no more" in note for note in found.notes)
-    return replace(found, title=title, notes=[*found.notes, *[more] * is_short])
+    return replace(found, title=title)
 
 
 def chart(model: Model, what: str, n: object, a: object, g: object, side: Side | None) -> Chart:

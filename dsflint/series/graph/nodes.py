@@ -272,13 +272,16 @@ class Recurrence(Node):
         return divided(self.rule[n], self.divisor(n), self.name, n)
 
     def source(self) -> Node:
-        return self.rule.source() if self._is_view() and self.rule else self
+        return scaling.source() if (scaling := self.scaling) else self
 
     def read(self, n: int) -> Coefficient:
-        return self.rule.read(n) if self._is_view() and self.rule and n >= self.start else self[n]
+        return scaling.read(n) if (scaling := self.scaling) and n >= self.start else self[n]
 
-    def _is_view(self) -> bool:
-        return self.divisor is None and isinstance(self.rule, Scaled) and self.rule.integer_twin
+    @property
+    def scaling(self) -> "Scaled | None":
+        """Its rule, if it is only a view of an integer twin."""
+        rule = self.rule
+        return rule if self.divisor is None and isinstance(rule, Scaled) and rule.integer_twin else None
 
 
 def divided(c: Coefficient, divisor: Coefficient, name: str, n: int) -> Coefficient:
