@@ -295,3 +295,8 @@ def test_a_sum_says_what_it_leaves_out(tmp_path):
     assert any("actions" in line.get_label() for line in dsflint.plot(r, "borel", 20).axes[0].get_lines())
     r.save(tmp_path / "r.json")
     assert "the result that was saved" in repr(dsflint.load(tmp_path / "r.json"))
+
+
+def test_it_is_not_converted_as_if_it_were_one_series():
+    with pytest.raises(InputError, match="not one series"):
+        yukawa.transseries(3).to_sage()

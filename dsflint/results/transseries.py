@@ -161,6 +161,9 @@ class Transseries(Result):
     def _which_series(self) -> list[str]:
         return ["This is the perturbative series alone, without the other sectors."] * bool(self.actions)
 
+    def to_sage(self) -> Any:
+        raise InputError("a trans-series is not one series; convert the .series of a sector")
+
     def __bool__(self) -> bool:
         return self.ok
 
