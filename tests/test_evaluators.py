@@ -16,7 +16,7 @@ from dsflint import InputError, Series, a, scalar, yukawa
 from dsflint.perturbative import logs
 from dsflint.series import Options, compute_all, request
 from dsflint.series.evaluators import confirm, dispatch, selection, tape
-from dsflint.series.graph import composition, nodes, online
+from dsflint.series.graph import composition, nodes, online, walks
 
 BOUNDARIES = [
     1,
@@ -141,7 +141,7 @@ def test_the_bound_holds_and_is_close():
     r = scalar.series(300, evaluator="flint")
     node = r.source._node
     flat, rows = tape.flatten(
-        max(nodes.components(nodes.demands({node: 301}, afresh=True)), key=len), {node: 301}
+        max(walks.components(walks.demands({node: 301}, afresh=True)), key=len), {node: 301}
     )
     assembled = program.assemble(flat)
     bits = bound.bit_bounds(assembled, np.zeros(2, np.int64))[

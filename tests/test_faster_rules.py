@@ -15,7 +15,7 @@ import dsflint
 from dsflint import InputError, Series, a
 from dsflint.series import Options, compute_all, request
 from dsflint.series.evaluators import closed, dispatch, selection, tape
-from dsflint.series.graph import composition, nodes
+from dsflint.series.graph import composition, nodes, walks
 from dsflint.series.long_runs import checkpoint
 from dsflint.series.series import wrap
 
@@ -57,7 +57,7 @@ def test_the_multiple_of_the_denominators_is_close():
     from dsflint.series.evaluators.many_primes.denominators import Denominators
 
     y = dsflint.solve("y' = 1 + y^2", 3)["y"]._node
-    flat, rows = tape.flatten(list(filter(tape.fits, nodes.demands({y: 101}, afresh=True))), {y: 101})
+    flat, rows = tape.flatten(list(filter(tape.fits, walks.demands({y: 101}, afresh=True))), {y: 101})
     (ratios,) = Denominators(flat).ratios([rows.index(y)], np.zeros(2, np.int64)).values()
     assert math.prod(ratios) == math.factorial(100)
 
@@ -150,7 +150,7 @@ def test_searches_for_unknowns_stop_at_what_is_solved():
     h = Series([1])
     for k in range(30, 0, -1):
         h = 1 / (1 - k * a * h)
-    assert len(nodes.postorder([(1 + a * h * h)._node], nodes.unsettled)) < 5
+    assert len(walks.postorder([(1 + a * h * h)._node], walks.unsettled)) < 5
     assert h[:8] == [math.prod(range(1, 2 * n, 2)) for n in range(8)]
 
 

@@ -14,7 +14,8 @@ from IPython.core.error import UsageError
 import dsflint
 from dsflint import InputError, PrecisionError, Theory, a, scalar, yukawa
 from dsflint.perturbative import parametric
-from dsflint.series.graph.nodes import Product, Scaled, operands, postorder
+from dsflint.series.graph.nodes import Product, Scaled
+from dsflint.series.graph.walks import operands, postorder
 
 SCALAR_FORMS = [
     *({"form": form} for form in ("chain", "operator", "ode", "logs")),

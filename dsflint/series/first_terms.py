@@ -7,7 +7,8 @@ from dsflint.errors import PrecisionError, SolveError
 from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators.dispatch import coefficient
 from dsflint.series.graph import algebra
-from dsflint.series.graph.nodes import Known, Node, unsolved
+from dsflint.series.graph.nodes import Known, Node
+from dsflint.series.graph.walks import unsolved
 from dsflint.series.rules import implicit
 
 

@@ -14,14 +14,8 @@ from dsflint.numbers.ordinary import ordinary
 from dsflint.series import convert
 from dsflint.series.evaluators.dispatch import compute
 from dsflint.series.graph import algebra
-from dsflint.series.graph.nodes import (
-    Known,
-    Node,
-    Undetermined,
-    demands,
-    operands,
-    postorder,
-)
+from dsflint.series.graph.nodes import Known, Node, Undetermined
+from dsflint.series.graph.walks import demands, operands, postorder
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.series.rules import functions, implicit

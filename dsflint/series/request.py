@@ -13,16 +13,8 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.series import systems
 from dsflint.series.evaluators import dispatch, one_prime, tape
 from dsflint.series.evaluators.confirm import attempt, failure, holds
-from dsflint.series.graph.nodes import (
-    Confirmation,
-    Known,
-    Node,
-    Recurrence,
-    demands,
-    foreign,
-    operands,
-    postorder,
-)
+from dsflint.series.graph.nodes import Confirmation, Known, Node, Recurrence
+from dsflint.series.graph.walks import demands, foreign, operands, postorder
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.series.readable import compute_all

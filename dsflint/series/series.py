@@ -17,16 +17,8 @@ from dsflint.series.elementary import Elementary
 from dsflint.series.evaluators.dispatch import LOCK
 from dsflint.series.first_terms import first_terms
 from dsflint.series.graph import algebra
-from dsflint.series.graph.nodes import (
-    Known,
-    Node,
-    Recurrence,
-    Scaled,
-    foreign,
-    operands,
-    postorder,
-    unsolved,
-)
+from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled
+from dsflint.series.graph.walks import foreign, operands, postorder, unsolved
 from dsflint.series.pade import pade
 from dsflint.series.readable import DEFAULT_ORDERS, Readable
 from dsflint.series.rules import functions, implicit

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dsflint.errors import PrecisionError
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.evaluators.dispatch import coefficient
-from dsflint.series.graph import algebra, nodes
+from dsflint.series.graph import algebra, walks
 from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Recurrence, Undetermined
 from dsflint.series.rules import implicit
@@ -36,7 +36,7 @@ def terms(h: Series, start: int, stop: int) -> list[Coefficient]:
 
 def foreign(h: Series) -> list[Kind]:
     """All in the definition of h that is not rational."""
-    return nodes.foreign([h._node])
+    return walks.foreign([h._node])
 
 
 def variable(h: Series) -> str | None:

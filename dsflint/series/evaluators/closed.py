@@ -7,7 +7,8 @@ from flint import fmpq, fmpq_series
 from dsflint.errors import PrecisionError
 from dsflint.numbers.exact import simplest
 from dsflint.series.evaluators.on_flint import Need, on_flint
-from dsflint.series.graph.nodes import Node, Product, Recurrence, demands
+from dsflint.series.graph.nodes import Node, Product, Recurrence
+from dsflint.series.graph.walks import demands
 from dsflint.series.long_runs import memory
 from dsflint.support.settings import borrowed
 

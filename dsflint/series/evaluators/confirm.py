@@ -10,8 +10,9 @@ from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import one_prime, tape
 from dsflint.series.evaluators.on_flint import Need, Report, on_flint
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
-from dsflint.series.graph.nodes import Confirmation, Divided, Known, Node, Termwise, demands
+from dsflint.series.graph.nodes import Confirmation, Divided, Known, Node, Termwise
 from dsflint.series.graph.online import Poly
+from dsflint.series.graph.walks import demands
 from dsflint.series.long_runs.options import Options
 
 #: Neither evaluator uses these. The second is there in case the first divides a denominator.

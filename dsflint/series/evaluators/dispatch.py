@@ -14,7 +14,8 @@ from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import closed, selection, tape
 from dsflint.series.evaluators.confirm import confirm
 from dsflint.series.evaluators.on_flint import Need, Report, missing, on_flint
-from dsflint.series.graph.nodes import Known, Node, Product, components, demands, foreign
+from dsflint.series.graph.nodes import Known, Node, Product
+from dsflint.series.graph.walks import components, demands, foreign
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 

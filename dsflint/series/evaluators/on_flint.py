@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from dsflint.series.graph.nodes import Node, Product, Recurrence, components, demands, schedule
+from dsflint.series.graph.nodes import Node, Product, Recurrence
+from dsflint.series.graph.walks import components, demands, schedule
 
 #: For each node, the order below which its terms are wanted.
 Need = Mapping[Node, int]

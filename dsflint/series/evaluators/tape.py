@@ -12,7 +12,8 @@ from flint import fmpq_poly, fmpz
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.numbers.general import Polynomial
 from dsflint.series.evaluators.on_flint import Need, on_flint
-from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, demands, schedule
+from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence
+from dsflint.series.graph.walks import demands, schedule
 
 Numbers = tuple[Exact, ...]
 

@@ -14,7 +14,8 @@ from flint import fmpq
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.graph.composition import Reversion
-from dsflint.series.graph.nodes import Node, Recurrence, operands, postorder
+from dsflint.series.graph.nodes import Node, Recurrence
+from dsflint.series.graph.walks import operands, postorder
 from dsflint.series.long_runs.options import Folder
 from dsflint.support import atomic
 

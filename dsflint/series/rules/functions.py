@@ -14,17 +14,8 @@ from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra
 from dsflint.series.graph.algebra import constant, product, subtract, theta
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
-from dsflint.series.graph.nodes import (
-    ClosedForm,
-    Known,
-    Node,
-    Recurrence,
-    Scaled,
-    Termwise,
-    Undetermined,
-    foreign,
-    unsolved,
-)
+from dsflint.series.graph.nodes import ClosedForm, Known, Node, Recurrence, Scaled, Termwise, Undetermined
+from dsflint.series.graph.walks import foreign, unsolved
 from dsflint.series.rules import implicit
 
 #: A lazy series cannot be proved zero. We look this far for its first term.

@@ -36,10 +36,8 @@ from dsflint.series.graph.nodes import (
     Scaled,
     Termwise,
     Undetermined,
-    postorder,
-    unsettled,
-    unsolved,
 )
+from dsflint.series.graph.walks import postorder, unsettled, unsolved
 from dsflint.series.rules import rescale
 
 #: How many leading orders of an equation may cancel before we give up on it.

@@ -17,17 +17,8 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly, fmpz
 
 from dsflint.numbers.exact import Exact
-from dsflint.series.graph.nodes import (
-    Known,
-    Linear,
-    Node,
-    Product,
-    Recurrence,
-    Scaled,
-    operands,
-    postorder,
-    unsettled,
-)
+from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, Scaled
+from dsflint.series.graph.walks import operands, postorder, unsettled
 
 #: Data with fractions further out than this, such as 1/n!, would need an absurd λ.
 MOST_FRACTIONS = 64

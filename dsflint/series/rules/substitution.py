@@ -10,7 +10,8 @@ from dsflint.series.evaluators.dispatch import LOCK, compute
 from dsflint.series.graph.algebra import tail
 from dsflint.series.graph.composition import Composition, OnlineComposition
 from dsflint.series.graph.generated import Generated
-from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, Scaled, operands, postorder
+from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, Scaled
+from dsflint.series.graph.walks import operands, postorder
 from dsflint.series.rules import implicit, rescale
 
 #: So many orders are substituted at once, so that a denominator that vanishes is reported then.
