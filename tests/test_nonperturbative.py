@@ -324,3 +324,12 @@ def test_threads_and_interrupts_leave_the_precision_alone(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         scalar.value(a=2)
     assert flint.ctx.prec == before
+
+
+@pytest.mark.parametrize("theory", [scalar, yukawa, Theory("D*(D+2)", s=0)])
+def test_the_numerical_duality_sees_the_solution_of_another_equation(theory, monkeypatch):
+    right, other = solutions.solve, Theory("D*(D+2+1/1000)*(1+D/9)", s=theory._kernel.s)._kernel
+    assert theory.duality(2, a="1/2", digits=15).ok
+    monkeypatch.setattr(solutions, "solve", lambda kernel, *rest: right(other, *rest))
+    row = theory.duality(2, a="1/2", digits=15).claims[-1]
+    assert not row.ok and "solves (20) to only" in row.details[0]

@@ -300,3 +300,21 @@ def test_a_sum_says_what_it_leaves_out(tmp_path):
 def test_it_is_not_converted_as_if_it_were_one_series():
     with pytest.raises(InputError, match="not one series"):
         yukawa.transseries(3).to_sage()
+
+
+def test_an_unknown_written_with_its_argument():
+    ours, plain = (transseries(solve(text), 4) for text in ("x^2 y'(x) = y(x) - x", "x^2 y' = y - x"))
+    assert ours.ok and (ours.actions, ours[1].series[:4]) == (plain.actions, plain[1].series[:4])
+
+
+def test_without_sectors_the_series_is_still_checked():
+    r = transseries(solve("g = a + g^2"))
+    assert [claim.label for claim in r.checks] == ["equation"] and "Checked" in repr(r)
+    assert not replace(r, checks=replace(r.checks, claims=[])).ok
+    wrong = {"g": {(): replace(r[0], logs=[r[0].series + a**7])}}
+    assert not put_back(Equations.of(solve("g = a + g^2")), wrong, 8, 0).ok
+
+
+def test_a_high_order_is_refused_with_its_size():
+    with pytest.raises(InputError, match=r"301 sectors would take about .* hours"):
+        yukawa.transseries(order=300)

@@ -12,7 +12,7 @@ from dsflint.analysis.sectors import Sectors, indices
 from dsflint.analysis.stokes import Resurgence
 from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
-from dsflint.numbers.exact import simplest, whole
+from dsflint.numbers.exact import abridge, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
 from dsflint.results.solution import Solution
@@ -22,7 +22,7 @@ from dsflint.series import Options, request
 #: The seconds for a product of two sectors: to set it up, and for n terms, as a multiple of n^GROWTH.
 SET_UP, PER_TERM, GROWTH = 2e-3, 4e-8, 2.2
 #: A sector is solved in a graph that holds all before it. With so many products, that doubles the set-up.
-CROWD = 2000
+CROWD = 700
 
 
 def _log_seconds(actions: int, order: int, n: int) -> float:
@@ -50,10 +50,10 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     sectors = Sectors(equations)
     size = len(sectors.actions)
     if size:
-        refuse_if_slow(
-            "this trans-series", _log_seconds(size, order, n), "ask for fewer terms or a lower order"
-        )
-    wanted = indices(size, order if size else 0)
+        what = f"a trans-series with {abridge(math.comb(size + order, size), 20)} sectors"
+        refuse_if_slow(what, _log_seconds(size, order, n), "ask for fewer terms or a lower order")
+    highest = order if size else 0
+    wanted = indices(size, highest)
     sectors.solve(wanted)
 
     @functools.cache
@@ -63,15 +63,12 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
 
     found = {name: {m: sector(name, m) for m in wanted} for name in equations.solved}
     series = [f for own in found.values() for x in own.values() for f in x.logs]
-    request.run(series, n + substitution.MARGINS[0] * bool(size), Options.of())
-    claims, notes = [], []
+    request.run(series, n + substitution.MARGINS[0], Options.of())
+    claims, notes = [substitution.put_back(equations, found, n, highest)], []
     if size:
         resurgence = Resurgence(sectors.units(), functools.partial(sector, equations.main))
         resurgence.check(sectors.has_powers)
-        claims, notes = (
-            [substitution.put_back(equations, found, n, order), *resurgence.claims],
-            resurgence.notes,
-        )
+        claims, notes = [*claims, *resurgence.claims], resurgence.notes
     return Transseries(
         title=equations.title,
         actions=[ordinary(simplest(t)) for t in sectors.actions],

@@ -34,7 +34,7 @@ class _OnValues(Meaning):
 
     def __init__(self, values: Mapping[str, Value], variable: str) -> None:
         super().__init__()
-        self.values, self.one = values, values[variable] ** fmpq(0)
+        self.values, self.x, self.one = values, values[variable], values[variable] ** fmpq(0)
 
     def lift(self, number: fmpq) -> Value:
         return self.one * number
@@ -43,6 +43,10 @@ class _OnValues(Meaning):
         if name not in self.values:
             raise InputError(f"a trans-series needs rational coefficients; solve with a value for {name}")
         return self.values[name]
+
+    def compose(self, f: Value, g: Value) -> Value:
+        """y(x) is only a spelling of y."""
+        return f if g is self.x else super().compose(f, g)
 
     def function(self, name: str, x: Value) -> Value:
         if name not in ("derivative", "theta"):

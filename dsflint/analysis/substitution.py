@@ -130,7 +130,7 @@ def _unsolved(equations: Equations, values: Mapping[str, _Sum]) -> set[tuple[int
 
 def _sees_last(equations: Equations, found: Found, values: Mapping[str, _Sum], n: int) -> bool:
     """Whether a wrong last term would show, in each sector of each unknown."""
-    for k in range(1, values[equations.main].order + 1):
+    for k in range(values[equations.main].order + 1):
         lower = {
             name: _Sum(k, {x: f for x, f in y.parts.items() if sum(x.m) <= k}) for name, y in values.items()
         }
@@ -150,7 +150,8 @@ def put_back(equations: Equations, found: Found, n: int, order: int) -> Claim:
     """The claim that the sectors, to n terms, solve the equations."""
     exact, finding = Ring(2 * TRIAL), "the last terms do not show in the equations"
     _unsolved(equations, _values(found, exact, TRIAL, 0))
-    statement = f"put back, the sectors solve the equation{'s' * (len(found) > 1)}"
+    statement = f"put back, the {'sectors solve' if order else 'series solves'} the equation"
+    statement += "s" * (len(found) > 1)
     for p in SPARE_PRIMES:
         try:
             for margin in MARGINS:

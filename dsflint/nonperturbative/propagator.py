@@ -15,6 +15,7 @@ from dsflint.nonperturbative.trajectory import BeyondThePole, TurningPoint
 from dsflint.numbers.balls import (
     Ball,
     arb,
+    arb_poly,
     bits_for,
     gauss,
     log2,
@@ -24,6 +25,7 @@ from dsflint.numbers.balls import (
     to_mpf,
     working,
 )
+from dsflint.numbers.exact import counted
 from dsflint.results.numerical import Propagator
 from dsflint.results.report import Claim
 
@@ -126,8 +128,9 @@ def duality_claim(
 ) -> Claim:
     """(61) and (62) in numbers: from G(L), the integral λ = ∫ db/(s b γ(b)) from a to a·Gˢ gives L back.
 
-    The integral is by quadrature, over values of γ from a run of their own. The defaults are a = 1,
-    30 digits, and |L| = 1 on the side away from the Landau pole.
+    The integral is by quadrature. It would give L for any curve G whose γ is d log G/dL, so the claim also
+    needs G to solve the momentum equation (20) at L. The defaults are a = 1, 30 digits, and |L| = 1 on the
+    side away from the Landau pole.
 
     >>> duality_claim(YUKAWA, g=30).ok
     True
@@ -148,16 +151,36 @@ def duality_claim(
         else:
             end = (-sigma).log1p() if abs(sigma) < 0.5 else (running / x).log() / s
         integral = _dual_length(kernel, x, end, wanted + 10)
-        agreed = int(min(wanted, max(0, -log2(integral / length.ball() - 1) * math.log10(2))))
-    if not integral.is_finite():
-        agreed = 0
+        agreed = _digits_of_one(integral / length.ball(), wanted)
+        solved = _digits_of_one(_ratio_of_sides(kernel, running, wanted), wanted)
     statement = Math(
         f"L = ∫ db/(s b γ(b)) from a to a G^s, at {coupling.text}, {length.text}",
         rf"L = \int_a^{{a G^s}} \frac{{db}}{{s\,b\,\gamma(b)}} \text{{ at }} "
         rf"a = {short(coupling.rough())},\ L = {short(length.rough())}",
     )
     finding = f"to {wanted} digits" if agreed == wanted else f"the integral is {short(integral, agreed + 3)}"
-    return Claim("(62)", statement, agreed == wanted, (finding,))
+    if solved < wanted:
+        finding = f"G solves (20) to only {counted(solved, 'digit')}"
+    return Claim("(62)", statement, agreed == solved == wanted, (finding,))
+
+
+def _digits_of_one(ratio: Ball, most: int) -> int:
+    """The digits to which `ratio` is 1."""
+    return int(min(most, max(0, -log2(ratio - 1) * math.log10(2)))) if ratio.is_finite() else 0
+
+
+def _ratio_of_sides(kernel: Kernel, a: Ball, digits: int) -> Ball:
+    """P(D) G over −a G^(1+s) at L = 0, with the derivatives of a polynomial through nearby values of G."""
+    degree, a = len(kernel.coefficients) - 1, a.mid()
+    count = digits // 3 + degree + 5
+    with working(bits_for(digits) + 40 * degree + 2 * count + 100 + 4 * int(abs(log2(a)))):
+        solution = solutions.solve(kernel, a / 2, 2 * a)
+        rate = (abs(solution.gamma(a)) * (1 + abs(kernel.s))).max(1)
+        step = (arb((1, -16)) / (rate * count)).mid()
+        nodes = [step * (k - count // 2) for k in range(count)]
+        values = [solution.log_g(a, x).exp().mid() for x in nodes]
+        g = arb_poly.interpolate(nodes, values)
+        return sum(p * math.factorial(j) * g[j].mid() for j, p in enumerate(kernel.coefficients)) / -a
 
 
 def _dual_length(kernel: Kernel, a: Ball, end: Ball, nodes: int) -> Ball:

@@ -25,7 +25,7 @@ class Claim(Stored):
 
 @dataclass(frozen=True, repr=False)
 class Report(Result):
-    """Claims and their verdicts. `ok` says whether all hold; iteration gives the claims."""
+    """Claims and their verdicts. `ok` says that there are some and all hold; iteration gives the claims."""
 
     title: str
     claims: Sequence[Claim]
@@ -35,7 +35,7 @@ class Report(Result):
 
     @property
     def ok(self) -> bool:
-        return all(claim.ok for claim in self.claims)
+        return bool(self.claims) and all(claim.ok for claim in self.claims)
 
     def __bool__(self) -> bool:
         return self.ok

@@ -205,8 +205,9 @@ class Transseries(Result):
         return _joined([typeset.symbol(self._main), total], " = ", " = ")
 
     def _notes(self, most: int | None) -> list[str]:
+        checks = [f"{'Checked' if x.ok else 'FAILS'}: {x.statement}: {x.details[0]}." for x in self.checks]
         if not self.actions:
-            return [*self.checks.notes]
+            return [*checks, *self.checks.notes]
         first = next(x for x in self if any(x.index))
         notes = [
             f"The action{'s are' if self.actions[1:] else ' is'} {', '.join(map(str, self.actions))}. "
@@ -215,9 +216,7 @@ class Transseries(Result):
         ]
         notes += ["The sectors that are not listed are 0."] * any(x.vanishes for x in self)
         notes += _free([x for x in self if not x.vanishes], most)
-        for claim in self.checks:
-            notes.append(f"{'Checked' if claim.ok else 'FAILS'}: {claim.statement}: {claim.details[0]}.")
-        return [*notes, *self.checks.notes]
+        return [*notes, *checks, *self.checks.notes]
 
     def _page(self) -> Page:
         columns = [(x, j) for x in self if not x.vanishes for j in range(len(x.logs))]
@@ -228,10 +227,11 @@ class Transseries(Result):
             return ["", "", x._log(j), terms] if j else [x._label, x.action, x.power, terms]
 
         terms = next(iter(self)).terms
-        verdict = "" if self.ok else "A check FAILED: see r.checks."
+        verdict = "" if all(claim.ok for claim in self.checks) else "A check FAILED: see r.checks."
         title = f"{self.title}, to {counted(self.order, 'instanton')} and {counted(terms, 'term')}"
         if not self.actions:
-            title, verdict = self.title, "The equation has no exponential solutions, so there are no sectors."
+            title = self.title
+            verdict = verdict or "The equation has no exponential solutions, so there are no sectors."
         table = Table(["sector", "action", "power", "series"], len(columns), row) if self.actions else None
         return Page(title, [(self._formula(), "")], table, self._notes(_MOST_NAMED), verdict=verdict)
 
