@@ -1,8 +1,8 @@
 """Whatever stands for a series: a Series, a result, a table, a list, or the name of a file."""
 
 import os
-from collections.abc import Callable, Sequence, Sized
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from dsflint.errors import InputError
@@ -11,6 +11,7 @@ from dsflint.numbers.exact import as_rational, counted, rational
 from dsflint.results.base import Result
 from dsflint.results.loaded import load
 from dsflint.series import Series, has_pole, systems
+from dsflint.series.containers import exact, listed
 from dsflint.support.settings import borrowed
 
 #: An exact rational, or an arb whose radius is its uncertainty.
@@ -20,12 +21,12 @@ _FLOAT_BITS = 53
 _CONSTANT_BITS = 4000
 
 
-def loaded(x: Any) -> Any:
+def loaded(x: object) -> object:
     """The table in a file, if `x` names one."""
     return load(x) if isinstance(x, str | os.PathLike) else x
 
 
-def as_series(x: Any) -> Series:
+def as_series(x: object) -> Series:
     """The series that `x` stands for. A list holds the first terms, from order 0, and the rest are unknown.
 
     >>> as_series([1, 1, 2])
@@ -34,15 +35,11 @@ def as_series(x: Any) -> Series:
     x = loaded(x)
     if modulus := getattr(x, "modulus", None) if hasattr(x, "_as_series") else None:
         raise InputError(f"these are residues modulo {modulus}, not the coefficients of a series")
-    if _is_list(x):
-        return Series(list(x), precision=len(x))
+    if (given := listed(x)) is not None and not given.polynomial:
+        return systems.known(given.low, list(map(exact, given.terms)), given.low + len(given.terms), None)
     if as_rational(x) is not None:
         raise InputError(f"give a series, a table, a list of coefficients or a file's name, not {x}")
     return Series(x)
-
-
-def _is_list(x: object) -> bool:
-    return isinstance(x, list | tuple | range) or (hasattr(x, "__array__") and isinstance(x, Sized))
 
 
 @dataclass(frozen=True)
@@ -64,9 +61,11 @@ class Subject:
         return cls(lambda n: terms[:n], len(terms))
 
     @classmethod
-    def of(cls, x: Any) -> "Subject":
-        if _is_list(x) and any(map(_is_real, x)):
-            return cls.listed(_balls(x))
+    def of(cls, x: object) -> "Subject":
+        if (given := listed(x)) is not None and any(map(_is_real, given.terms)):
+            below_zero = max(0, -given.low)
+            reals = cls.listed(_balls([*[0] * given.low, *given.terms[below_zero:]]))
+            return replace(reals, polynomial=given.polynomial, pole=any(given.terms[:below_zero]))
         x = loaded(x)
         h = as_series(x)
         kinds.require_numbers(systems.foreign(h))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -31,6 +31,24 @@ class Illustrated(Math):
     """A formula that a notebook shows with pictures in it."""
 
     html: str
+
+
+class Numeral(str):
+    """Text that stands for `value`: a number with all its digits, or None where there is no number."""
+
+    value: object
+
+    def __new__(cls, text: str, value: object = None) -> Self:
+        numeral = super().__new__(cls, text)
+        numeral.value = value
+        return numeral
+
+
+@dataclass(frozen=True)
+class Valued(Math):
+    """A formula that stands for the number `value`."""
+
+    value: object
 
 
 #: Exact numbers are abridged on display and whole in files. In a str, symbols such as G_n are typeset.

@@ -8,7 +8,7 @@ from pathlib import Path
 from dsflint.display.page import Page, Table
 from dsflint.display.progress import Passes, progress
 from dsflint.errors import InputError
-from dsflint.files import json_result, lists, reading, writing
+from dsflint.files import json_result, lists, reading, sectors, writing
 from dsflint.files.reading import Grid
 from dsflint.support import atomic
 from dsflint.support.notice import notice
@@ -51,14 +51,16 @@ def read(path: str | os.PathLike[str], most_rows: int) -> tuple[Grid, Page]:
         with progress(f"reading {file.name}") as done:
             text = reading.decode(file.read_bytes())
             if re.match(r'\s*\{\s*"', text):
-                return json_result.read(text, Passes(done, 1))
-            if r"\begin{" in text:
-                grid = reading.from_tex(text)
+                grid, about = json_result.read(text, Passes(done, 1))
             else:
-                grid = lists.from_text(text, most_rows, Passes(done, 3))
+                is_tex = r"\begin{" in text
+                grid = reading.from_tex(text) if is_tex else lists.from_text(text, most_rows, Passes(done, 3))
+                grid, facts = sectors.taken_from(reading.with_fractions(grid), text)
+                about = Page(file.name, notes=grid.notes, access="r[n] is whole", facts=facts)
+            sectors.constants(about)  # a damaged list is refused now
     except (OSError, TypeError, InputError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return grid, Page(file.name, notes=grid.notes, access="r[n] is whole")
+    return grid, about
 
 
 def _check_memory(size: int) -> None:

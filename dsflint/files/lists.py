@@ -11,6 +11,7 @@ from flint import fmpz
 from dsflint.display.progress import Passes
 from dsflint.errors import InputError
 from dsflint.files.reading import Grid, LineError, Value, cell_value, exact, number
+from dsflint.support.headings import fraction_columns, order_column
 
 #: Each with its number in the file.
 Lines = list[tuple[int, str]]
@@ -283,8 +284,12 @@ def _table(heading: list[str], rows: Rows, delimiter: str, tracked: Passes) -> G
     heading = heading if len(heading) == len(first) and all(heading) else []
     if heading == ["n"]:
         raise LineError(i, "there is a column of orders, but none of coefficients")
-    if heading[-1:] == ["n"] and heading[0] != "order":
-        heading, rows = ["n", *heading[:-1]], [(i, [cells[-1], *cells[:-1]]) for i, cells in rows]
+    # In a table such as k,order it is the coefficients that are called order.
+    if (k := order_column(heading)) and (heading[k] == "n" or fraction_columns(heading)):
+        heading = [heading[k], *heading[:k], *heading[k + 1 :]]
+        rows = [(i, [*cells[k : k + 1], *cells[:k], *cells[k + 1 :]]) for i, cells in rows]
+    if 0 in (fraction_columns(heading) or ()):  # numerators may count up by one, and still be no orders
+        heading, rows = ["n", *heading], [(i, [str(n), *cells]) for n, (i, cells) in enumerate(rows)]
     headed = heading[:1] in (["n"], ["order"]) or (heading and delimiter != " ")
     if len(rows) == 1 and not headed and (delimiter != " " or len(first) != 2):
         return Grid([], [[exact(cell, i)] for cell in tracked(first)])

@@ -9,6 +9,7 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.numbers.kinds import Kind
+from dsflint.support.headings import FRACTION, fraction_columns
 
 Value = Exact | Kind | str
 
@@ -71,6 +72,21 @@ def exact(text: str, line: int) -> Exact:
             line, f"{shown} may be rounded, or have separators; write it as plain digits or as p/q"
         )
     raise LineError(line, f"{shown} is not a whole number or a fraction")
+
+
+def with_fractions(grid: Grid) -> Grid:
+    """`grid` with a first column of fractions, if it has one of numerators and one of denominators."""
+    places = fraction_columns(grid.columns)
+    if places is None or 0 in places or FRACTION in grid.columns:
+        return grid
+    rows: list[list[Value]] = []
+    for row in grid.rows:
+        top, bottom = (row[k] for k in places)
+        if not (isinstance(top, Exact) and isinstance(bottom, Exact) and bottom):
+            raise InputError(f"the row for {row[0]} needs a numerator, and a denominator that is not 0")
+        rows.append([row[0], simplest(fmpq(top) / bottom), *row[1:]])
+    note = f"The coefficients are the column {grid.columns[places[0]]} over {grid.columns[places[1]]}."
+    return Grid([grid.columns[0], FRACTION, *grid.columns[1:]], rows, (*grid.notes, note))
 
 
 def from_tex(text: str) -> Grid:

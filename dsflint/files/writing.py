@@ -15,6 +15,7 @@ from dsflint.display.page import NUMBERS, Cell, Page, Table
 from dsflint.display.render import plain
 from dsflint.display.typeset import Math, latex_text, to_ascii
 from dsflint.errors import InputError
+from dsflint.files import sectors
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Kind
 from dsflint.series.evaluators.selection import in_decimal
@@ -39,6 +40,7 @@ def as_csv(page: Page, table: Table) -> Iterator[str]:
         csv.writer(buffer, lineterminator="\n").writerow(itertools.starmap(_inert, cells))
         return buffer.getvalue()
 
+    table = sectors.as_columns(page, table)
     yield line([(cell, plain(cell)) for cell in table.columns])
     yield from map(line, written(table))
 
@@ -51,7 +53,8 @@ def _inert(cell: Cell, text: str) -> str:
 
 def as_b_file(page: Page, table: Table) -> Iterator[str]:
     yield "# " + " ".join(to_ascii(page.title).split()) + "\n"
-    if len(table.columns) > 2:
+    yield from sectors.as_comments(page, "#")
+    if len(table.columns) > 2 or "sectors" in page.facts:
         yield "# columns: " + " ".join(to_ascii(plain(c)).replace(" ", "") for c in table.columns) + "\n"
     for row in written(table):
         if not all(isinstance(cell, NUMBERS) for cell, _ in row):
@@ -104,6 +107,7 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
         return " & ".join(shown) + r" \tabularnewline"
 
     yield f"% {' '.join(to_ascii(page.title).split())}\n% Needs the packages amsmath and longtable.\n"
+    yield from sectors.as_comments(page, "%")
     columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in widths)
     yield rf"\begin{{longtable}}{{{columns}}}" + f"\n{line(table.columns)} \\hline\\endhead\n"
     yield from (line(row) + "\n" for row in table.rows())

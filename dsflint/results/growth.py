@@ -8,11 +8,17 @@ from typing import Any
 import mpmath
 from flint import fmpz
 
-from dsflint.display.page import Cell, Page, Table
+from dsflint.display.page import Cell, Numeral, Page, Table, Valued
 from dsflint.display.typeset import Math, number
 from dsflint.numbers.exact import Exact
 from dsflint.results.base import Result
 from dsflint.results.numerical import Mpf, decimal, size
+
+
+def _exact(cell: Cell, value: object) -> Cell:
+    """`cell` as a formula for `value`. Unlike a column of exact numbers, one of formulas is wrapped."""
+    shown = number(cell, sys.maxsize) if isinstance(cell, Exact) else cell
+    return Valued(shown.text, shown.latex, value) if isinstance(shown, Math) else shown
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -41,16 +47,13 @@ class Growth(Result):
             "G_n ~ constant · base^n · Σ c_k Γ(n + power - k)",
             r"G_n \sim \text{constant} \cdot \text{base}^n \sum_{k \ge 0} c_k\,\Gamma(n + \text{power} - k)",
         )
-        head: list[tuple[Cell, Cell]] = [
-            ("base", self.cells[0]),
-            ("power", self.cells[1]),
-            ("constant", decimal(self.constant, self.digits)),
-        ]
 
         def row(i: int) -> tuple[Cell, Cell]:
-            name, cell = head[i] if i < 3 else (Math(f"c_{i - 3}", f"c_{{{i - 3}}}"), self.cells[i - 1])
-            # A column of exact numbers would not be wrapped, and the constant may be long.
-            return name, number(cell, sys.maxsize) if isinstance(cell, Exact) else cell
+            if i == 2:
+                return "constant", decimal(self.constant, self.digits)
+            if i < 2:
+                return ("base", "power")[i], _exact(self.cells[i], (self.base, self.power)[i])
+            return Math(f"c_{i - 3}", f"c_{{{i - 3}}}"), _exact(self.cells[i - 1], self.corrections[i - 3])
 
         table = Table(["quantity", "value"], len(self.cells) + 1, row)
         accuracy = (
@@ -83,10 +86,10 @@ class FittedGrowth(Growth):
         cells: dict[str, tuple[Cell, str]] = {}
         for name, x in numbers.items():
             if (error := self.errors.get(name)) is None:
-                cells[name] = number(x, sys.maxsize), "recognised"
+                cells[name] = _exact(x, x), Numeral("recognised")
                 continue
             good = int(min(self.digits, mpmath.log10(abs(x) / error))) if x and error else self.digits
-            shown = decimal(x, good) if good > 0 else "0" if abs(x) < error else decimal(x, 1)
+            shown = decimal(x, good) if good > 0 else Numeral("0", x) if abs(x) < error else decimal(x, 1)
             cells[name] = shown, size(error)
         return cells
 

@@ -8,6 +8,7 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.numbers.exact import counted
 from dsflint.results.base import Result
+from dsflint.results.lazy import known_below
 from dsflint.series import Series
 
 
@@ -41,6 +42,10 @@ class Guess(Result):
     def equation(self) -> str | None:
         return "\n".join(line.text for line in self.lines) or None
 
+    def __getstate__(self) -> dict[str, object]:
+        known_below([] if self.series is None else [self.series], self.used + self.spare)
+        return vars(self)
+
     def _as_series(self) -> Series:
         if self.series is None:
             raise InputError("this guess found no equation, so it has no series")
@@ -49,10 +54,11 @@ class Guess(Result):
     def _page(self) -> Page:
         if self.ok:
             kind = f"{self.kind}, of order {self.order}" if self.order else self.kind
+            continued = "r.series" if self._as_series().precision is None else "solve(r.equation)"
             notes = [
                 f"The equation is {kind}. It is guessed, not proved: it also fits "
                 f"{counted(self.spare, 'term')} that played no part in finding it.",
-                "r.equation is its text, and r.series continues the series.",
+                f"r.equation is its text, and {continued} continues the series.",
             ]
             formulas = [(line, "") for line in self.lines]
             return Page(self.title, formulas, None, [*notes, *self.notes], "r.equation is whole")

@@ -13,13 +13,15 @@ from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds, symbolic
-from dsflint.numbers.exact import Exact, abridge, whole
+from dsflint.numbers.exact import Exact, abridge, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column, not_gamma
 from dsflint.results.values import Values
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
+from dsflint.support.headings import FRACTION
+from dsflint.support.notice import notice
 
 if TYPE_CHECKING:
     from dsflint.files.reading import Value
@@ -64,7 +66,25 @@ class Loaded(Result):
 
     @cached_property
     def _coefficients(self) -> Column:
-        return self._column()
+        column, facts = self._column(), self._about.facts
+        if self._others and "slope" not in facts and "sectors" not in facts:
+            first, second = self.columns[1], self._others[0]
+            notice(f'of several columns, {first} is taken; choose one, as in r["{first}"] or r["{second}"]')
+        return column
+
+    @property
+    def _others(self) -> Sequence[str]:
+        """The columns of numbers that play no part in `r[n]`."""
+        return () if len(self.columns) == 4 and self.columns[1] == FRACTION else self.columns[2:]
+
+    @property
+    def sectors(self) -> dict[str, tuple[Exact, Exact]]:
+        """The action and the power of each sector of a saved trans-series, by a name such as "γ[1]"."""
+        from dsflint.files.sectors import constants
+
+        named = {name: ordinary(simplest(x)) for name, x in constants(self._about).items()}
+        labels = (name.removesuffix(" power") for name in named if name.endswith(" power"))
+        return {label: (named[f"{label} action"], named[f"{label} power"]) for label in labels}
 
     def __getitem__(self, key: Any) -> Any:
         if self._counts_orders and not isinstance(key, str | tuple):
@@ -107,11 +127,15 @@ class Loaded(Result):
         return iter(self._coefficients)
 
     def _as_series(self) -> Series:
-        return self._coefficients._as_series()
+        h = self._coefficients._as_series()
+        if not self.sectors or self.columns[1] == "series":  # a lone sector stands for its .series
+            return h
+        _, power = next(iter(self.sectors.values()))
+        return h * Series([0, 1]) ** power
 
     def _which_series(self) -> list[str]:
-        if len(self.columns) > 2:
-            first, second = self.columns[1:3]
+        if self._others:
+            first, second = self.columns[1], self._others[0]
             return [
                 f'The series is the column {first}. For another, load the table and give its ["{second}"].'
             ]
@@ -168,7 +192,9 @@ def load(path: Folder, *, first: int | None = None, most_rows: int = MOST_ROWS) 
     table = Loaded(columns or ["n", "c_n", *(f"c{k + 2}_n" for k in range(extra))], rows, about)
     if first is None:
         return table
-    table = replace(table, _about=replace(about, notes=[n for n in about.notes if "first=" not in n]))
+    notes = [note for note in about.notes if "first=" not in note]
+    facts = {key: x for key, x in about.facts.items() if key != "sectors"}  # their powers are overruled
+    table = replace(table, _about=replace(about, notes=notes, facts=facts))
     start = whole(first, "first", least=-(10**9))
     table._column()
     return replace(table, _rows=[[fmpz(start + i), *row[1:]] for i, row in enumerate(rows)])

@@ -7,40 +7,39 @@ from typing import Any, TypeAlias
 
 import mpmath
 
-from dsflint.display.page import Cell, Page, Table
+from dsflint.display.frames import spelled
+from dsflint.display.page import Cell, Numeral, Page, Table
 from dsflint.display.typeset import Math
 from dsflint.pickles import blank
 from dsflint.results.base import Result
 
 Mpf: TypeAlias = Any
 
-#: Numbers that only stand beside the answer are shown to at most so many digits.
+#: Numbers that only stand beside the answer are shown to at most this many digits.
 BESIDE = 30
 GAMMA = Math("γ", r"\gamma")
 
 
-def decimal(x: Mpf, digits: int) -> str:
-    """`x` rounded to so many significant digits. A part of a complex number may have fewer, or none."""
+def decimal(x: Mpf, digits: int) -> Numeral:
+    """`x` rounded to `digits` significant digits. A part of a complex number may have fewer, or none."""
     if isinstance(x, mpmath.mpc):
         decade = max(map(_decade, (x.real, x.imag)))
         places = [digits - decade + _decade(part) if part else 0 for part in (x.real, x.imag)]
         real, imag = (decimal(p, k) if k > 0 else "0" for p, k in zip((x.real, x.imag), places, strict=True))
-        return f"{real} {'-' if imag[0] == '-' else '+'} {imag.lstrip('-')}i"
+        return Numeral(f"{real} {'-' if imag[0] == '-' else '+'} {imag.lstrip('-')}i", x)
     if not x:
-        return "0"
+        return Numeral("0", x)
     text = mpmath.nstr(x, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits + 1, 16))
-    return str(text).replace(".e", "e").removesuffix(".")
+    return Numeral(text.replace(".e", "e").removesuffix("."), x)
 
 
-def _decade(x: Mpf) -> Any:
+def _decade(x: Mpf) -> int:
     return int(mpmath.floor(mpmath.log10(abs(x)))) if x else -sys.maxsize
 
 
-def size(x: Mpf) -> str:
+def size(x: Mpf) -> Numeral:
     """An error, to two digits."""
-    if not x:
-        return "0"
-    return str(mpmath.nstr(x, 2, strip_zeros=False, min_fixed=0, max_fixed=0))
+    return Numeral(mpmath.nstr(x, 2, strip_zeros=False, min_fixed=0, max_fixed=0) if x else "0", x)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -83,9 +82,9 @@ class Value(Numerical):
     labels: tuple[str, str]
 
     def _page(self) -> Page:
-        rows = [("all", decimal(self.value, self.digits))]
+        rows: list[tuple[str, str]] = [("all", decimal(self.value, self.digits))]
         for name, label, x in zip(("rainbow", "chain"), self.labels, (self.rainbow, self.chain), strict=True):
-            shown = "no real sum" if x is None else decimal(x, min(self.digits, BESIDE))
+            shown = Numeral("no real sum") if x is None else decimal(x, min(self.digits, BESIDE))
             rows.append((f"{name} {label}".strip(), shown))
         return self._page_of(["diagrams", GAMMA], rows)
 
@@ -99,7 +98,7 @@ class Propagator(Numerical):
     pole_digits: int
 
     def _page(self) -> Page:
-        pole = "none" if self.pole is None else decimal(self.pole, min(self.pole_digits, BESIDE))
+        pole = Numeral("none") if self.pole is None else decimal(self.pole, min(self.pole_digits, BESIDE))
         rows: list[tuple[Cell, Cell]] = [
             (Math("Σ", r"\Sigma"), decimal(self.value, self.digits)),
             ("running coupling", decimal(self.coupling, min(self.digits, BESIDE))),
@@ -137,10 +136,13 @@ class Sweep(Result):
 
     def _page(self) -> Page:
         names, numbers = zip(*(text.split(" = ", 1) for text in self.couplings), strict=True)
+        given = [Numeral(x, spelled(x.partition(" (a ")[0])) for x in numbers]
         rows = [r._row() for r in self]
         columns = list(dict.fromkeys(column for row in rows for column in row))
         table = Table(
-            [names[0], *columns], len(rows), lambda i: [numbers[i], *(rows[i].get(c, "") for c in columns)]
+            [names[0], *columns],
+            len(rows),
+            lambda i: [given[i], *(rows[i].get(c, Numeral("")) for c in columns)],
         )
         notes = ["r.value and r.error are lists, and r[i] is the whole result at one coupling."]
         said = [r._warnings() for r in self]

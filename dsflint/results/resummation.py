@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import mpmath
 
-from dsflint.display.page import Page, Table
+from dsflint.display.page import Numeral, Page, Table
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.results.numerical import Mpf, decimal, size
@@ -72,13 +72,13 @@ class Resummation(Result):
 
     def _page(self) -> Page:
         known = self.exact is not None
-        rows = [
+        rows: list[list[str]] = [
             [name, decimal(e.value, self._digits(e)), size(e.error), *[size(e.true_error)] * known]
             for name, e in self.estimates.items()
         ]
         if known:
             shown = min(self.digits, 3 + max(map(self._digits, self.estimates.values())))
-            rows.append(["exact", decimal(self.exact, shown), "", ""])
+            rows.append(["exact", decimal(self.exact, shown), Numeral(""), Numeral("")])
         table = Table.of(["method", "sum", "estimated error", *["true error"] * known], rows)
         best = [f"r.value is from method={self.method}, whose estimated error is least."]
         lost = [name for name, e in self.estimates.items() if e.error and e.error >= abs(e.value)]

@@ -15,6 +15,7 @@ from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
+from dsflint.results.lazy import known_below
 from dsflint.series import Series, leading_terms, systems
 
 
@@ -64,6 +65,16 @@ class Solution(Result, Mapping[str, Series]):
     _exponential: bool = False
     #: None in a pickle of the first release, and after `subs` of a value that is not rational.
     _problem: Problem | None = None
+
+    def __post_init__(self) -> None:
+        """Compute the orders on display, or say that the series end before them, as in some pickles."""
+        if (stop := known_below(self._series.values(), self._orders.stop)) < self._orders.stop:
+            note = f"Only the orders below {stop} were kept; solve again for the rest."
+            vars(self).update(_orders=range(self._orders.start, stop), _notes=[note, *self._notes])
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def _as_series(self) -> Series:
         return self._series[self._main]

@@ -13,6 +13,7 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers.exact import Exact, counted
 from dsflint.results.base import Result
+from dsflint.results.lazy import known_below
 from dsflint.results.report import Report
 from dsflint.series import Series, systems
 
@@ -56,6 +57,14 @@ class Sector(Result):
     @property
     def series(self) -> Series:
         return self.logs[0]
+
+    def __getstate__(self) -> dict[str, object]:
+        known_below(self.logs, self.terms)
+        return vars(self)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        vars(self)["terms"] = known_below(self.logs, self.terms)
 
     def _as_series(self) -> Series:
         return self.series
@@ -114,6 +123,7 @@ class Sector(Result):
         )
         formulas = [] if self.vanishes else [(self._formula(), "")]
         facts: dict[str, object] = {"variable": self.variable, **self._facts()}
+        facts["sectors"] = [{"unknown": self.unknown, **self._facts()}]
         return Page(title, formulas, table, _free([self]), "r.series[n] is whole", facts)
 
     def _facts(self) -> dict[str, object]:
@@ -238,8 +248,8 @@ class Transseries(Result):
     def _whole_page(self) -> Page:
         """A column for each series, and a row for each order."""
         first, headings, series, facts = next(iter(self)), list[str | Math](["n"]), [], []
-        for name, own in reversed(list(self._sectors.items())):
-            for x in own.values():
+        for name in dict.fromkeys([self._main, *reversed(list(self._sectors))]):
+            for x in self._sectors[name].values():
                 facts.append({"unknown": name, **x._facts()})
                 for j, f in enumerate(x.logs if x is first or not x.vanishes else []):
                     headings.append(f"{name}{x._label}" + f" {x._log(j).text}" * bool(j))
@@ -250,11 +260,10 @@ class Transseries(Result):
             for x in own.values()
             if not x.vanishes
         ]
+        terms = min(x.terms for own in self._sectors.values() for x in own.values())
         return replace(
             self._page(),
-            table=Table(
-                headings, first.terms, lambda n: [n, *(systems.terms(f, n, n + 1)[0] for f in series)]
-            ),
+            table=Table(headings, terms, lambda n: [n, *(systems.terms(f, n, n + 1)[0] for f in series)]),
             notes=[*self._notes(None), *listed],
             facts={"variable": first.variable, "actions": list(map(str, self.actions)), "sectors": facts},
         )

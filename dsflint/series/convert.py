@@ -9,10 +9,11 @@ from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 from dsflint.display import frames
 from dsflint.display.page import Table
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, sage, symbolic
+from dsflint.numbers import kinds, sage
 from dsflint.numbers.exact import as_rational, whole
-from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.numbers.kinds import Kind
 from dsflint.numbers.ordinary import ordinary
+from dsflint.series.containers import exact, listed
 from dsflint.series.graph import algebra
 from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Node
@@ -30,6 +31,8 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
         return Known(data.coeffs(), 0, data.prec), None
     if isinstance(data, fmpz_poly | fmpq_poly):
         return Known(data.coeffs()), None
+    if (given := listed(data)) is not None:
+        return Known(list(map(exact, given.terms)), given.low), None
     if hasattr(data, "free_symbols"):
         return _from_sympy(data)
     if sage.owns(data) and (found := _from_sage(data)):
@@ -37,29 +40,27 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
     if (number := data if isinstance(data, Kind) else as_rational(data)) is not None:
         return Known([number]), None
     if callable(data) and not isinstance(data, Iterable):
-        return Generated(0, lambda start, stop: (_coefficient(data(n)) for n in range(start, stop))), None
-    if isinstance(data, str | bytes | dict | set) or not isinstance(data, Iterable):
+        return Generated(0, lambda start, stop: (exact(data(n)) for n in range(start, stop))), None
+    if isinstance(data, str | bytes | set | frozenset) or not isinstance(data, Iterable):
         raise InputError(f"cannot make a series from {type(data).__name__}; give a list of coefficients")
     if not isinstance(data, Sized):
         if precision is None:
             raise InputError("an iterator may have no end; give precision=, or a list")
         data = [c for _, c in zip(range(precision), data, strict=False)]
-    return Known(list(map(_coefficient, data))), None
-
-
-def _coefficient(c: object) -> Coefficient:
-    if isinstance(c, float) and not (c.is_integer() and abs(c) <= 2**53):
-        raise InputError(f"{c} is not exact; write it as a Fraction")
-    return symbolic.coefficient(c, "a coefficient")
+    return Known(list(map(exact, data))), None
 
 
 def _from_sympy(expression: Any) -> tuple[Node, str | None]:
     import sympy
 
-    expression = expression.as_expr()  # a Poly
-    if len(expression.free_symbols) > 1:
-        raise InputError(f"a series has one variable, not {sorted(map(str, expression.free_symbols))}")
-    x = next(iter(expression.free_symbols), None)
+    generators = list(expression.gens) if isinstance(expression, sympy.Poly) else []
+    expression = expression.as_expr()
+    symbols = expression.free_symbols
+    if symbols and len(generators) == 1:  # Poly(c, x) is no series in c
+        symbols = symbols | generators[0].free_symbols
+    if len(symbols) > 1:
+        raise InputError(f"a series has one variable, not {sorted(map(str, symbols))}")
+    x = next(iter(symbols), None)
     order = expression.getO()
     monomials = []
     for term in sympy.Add.make_args(sympy.expand(expression.removeO())):
@@ -84,14 +85,14 @@ def _from_sage(data: Any) -> tuple[Node, str] | None:
             low = stream._approximate_order  # valuation() may never return
 
             def terms(start: int, stop: int) -> Iterable[fmpq]:
-                return (_coefficient(data[n]) for n in range(start, stop))
+                return (exact(data[n]) for n in range(start, stop))
 
             return Known([]) if low == math.inf else Generated(int(low), terms), ring.variable_name()
-        given = list(map(_coefficient, stream._initial_coefficients))
+        given = list(map(exact, stream._initial_coefficients))
         return Known(given, int(stream._approximate_order)), ring.variable_name()
     if hasattr(data, "exponents") and ring.ngens() == 1:
         orders = [whole(n, "a power of the variable", least=-memory.MOST_TERMS) for n in data.exponents()]
-        monomials = map(algebra.constant, map(_coefficient, data.coefficients()), orders)
+        monomials = map(algebra.constant, map(exact, data.coefficients()), orders)
         known = data.prec() if hasattr(data, "prec") else math.inf
         end = [] if known == math.inf else [Known([], 0, int(known))]
         return algebra.add(*monomials, *end), ring.variable_name()
