@@ -11,16 +11,19 @@ from dsflint.errors import InputError, unknown_word
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose contents take the place of `path` only once they are all on disk."""
+def replacing(path: Path, mode: int | None = None) -> Iterator[BinaryIO]:
+    """A stream whose contents take the place of `path` only once they are all on disk.
+
+    The file gets the permissions `mode`, or else keeps those that it had.
+    """
     target = Path(os.path.realpath(path))  # write through a link, not over it
     temporary = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
     try:
-        with open(temporary, "xb") as stream:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode or 0o666)) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
+        if mode is None and target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
     except OSError as error:

@@ -88,14 +88,19 @@ def driver(seconds: float, options: Options) -> Any:
             module = import_extra("dsflint.series.evaluators.many_primes.driver", "fast")
             module.warm_up()
             _driver = module
-    except (ImportError, OSError, InputError) as error:
+    except Exception as error:  # a broken numba may raise anything
         if options.evaluator == "fast":
             if isinstance(error, InputError):
                 raise
             raise InputError(f"the fast extra does not load ({error}): {install_hint('fast')}") from error
         _broken = True
-        notice(f"running on FLINT, as the fast extra does not load: {error}")
+        _say_on_flint(error)
     return _driver
+
+
+def _say_on_flint(error: Exception) -> None:
+    cause = str(error).strip().partition("\n")[0] or type(error).__name__
+    notice(f"running on FLINT, as the fast extra does not load: {cause}")
 
 
 def in_decimal(numbers: Iterable[fmpz]) -> Iterator[str]:
@@ -104,12 +109,23 @@ def in_decimal(numbers: Iterable[fmpz]) -> Iterator[str]:
     for x in rest:
         yield str(x)
         before, seconds = seconds, seconds + 1.5e-11 * math.pow(x.bit_length(), 1.5)
-        if any(before < due <= seconds for due in (COLD_START, FIRST_START)) and driver(
-            seconds, options := Options.of()
-        ):
-            from dsflint.series.evaluators.many_primes import decimal
+        if any(before < due <= seconds for due in (COLD_START, FIRST_START)):
+            yield from _in_decimal_fast(rest, seconds)
 
-            yield from decimal.strings(rest, options.threads)
+
+def _in_decimal_fast(numbers: Iterator[fmpz], seconds: float) -> Iterator[str]:
+    """str(x) for all of `numbers`, or for none if the fast extra is not to be used for a job of `seconds`."""
+    options = Options.of()
+    try:
+        if not driver(seconds, options):
+            return iter(())
+        from dsflint.series.evaluators.many_primes import decimal
+
+        decimal.warm_up()
+    except Exception as error:  # even if the fast evaluator is forced, a result must not be lost for it
+        _say_on_flint(error)
+        return map(str, numbers)
+    return decimal.strings(numbers, options.threads)
 
 
 def _suits_this_machine(seconds: float) -> bool:

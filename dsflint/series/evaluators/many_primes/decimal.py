@@ -23,21 +23,25 @@ from dsflint.series.evaluators.many_primes.transform import Doubles, aligned
 from dsflint.series.evaluators.many_primes.vector import LANES, floor, fma, lane, line, load, pointer, splat
 
 BASE = 10**4
-#: A chunk has so many 32-bit limbs, and fits in WIDTH digits. LIMBS·2³²·BASE is below 2⁵³.
+#: A chunk has LIMBS 32-bit limbs, and fits in WIDTH digits. LIMBS·2³²·BASE is below 2⁵³.
 LIMBS, WIDTH = 208, 512
 CHUNK = 32 * LIMBS
 #: Numbers of other sizes are left to FLINT, which is as fast on them.
 SIZES = range(CHUNK, 200 * CHUNK)
-#: A task takes about so many chunks.
+#: The chunks in a task, roughly.
 TASK = 4000
 #: The digits are compared with the number modulo this prime.
 CHECK = 2**31 - 1
 
 
+def warm_up() -> None:
+    """Load the compiled code, or compile it, in this thread, where Ctrl-C can stop that."""
+    _converted([fmpz(1) << CHUNK], np.zeros(2, np.int64))
+
+
 def strings(numbers: Iterable[fmpz], threads: int) -> Iterator[str]:
     """str(x) for each x. This is fastest if neighbours are alike in size."""
     signal = np.zeros(2, np.int64)
-    _converted([fmpz(1) << CHUNK], signal)  # any compiling is done in this thread, where Ctrl-C can stop it
     waiting: collections.deque[futures.Future[list[str]]] = collections.deque()
     with own_threads(threads, signal) as executor:
         for batch in _batches(numbers):

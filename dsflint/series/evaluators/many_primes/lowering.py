@@ -21,6 +21,7 @@ from numba.np.arrayobj import populate_array
 
 from dsflint.series.evaluators.many_primes import native
 from dsflint.series.evaluators.many_primes.vector import LANES
+from dsflint.support.notice import notice
 
 _IR = ir.VectorType(ir.DoubleType(), LANES)
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -30,6 +31,7 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], target: A
     """A line with the function's symbol and the symbols that it imports, then the object file."""
     if numba.config.DISABLE_JIT:
         raise ImportError("NUMBA_DISABLE_JIT is set")
+    _announce()
     body, unpack = _jitted(function), unpacker(numba.typeof(arguments))
 
     def call(words):
@@ -42,6 +44,11 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], target: A
         [result.fndesc.mangled_name, *(name for name in imported if not name.startswith("llvm."))]
     )
     return b"%s\n%s" % (header.encode(), target.emit_object(module))
+
+
+@functools.cache
+def _announce() -> None:
+    notice("compiling the fast evaluator, once for this machine")
 
 
 @functools.cache

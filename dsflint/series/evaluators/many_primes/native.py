@@ -2,7 +2,7 @@
 
 Starting numba takes most of a second, and its own cache misses changes outside an entry's file. Here a
 file's name is a digest of all that goes into its code: every source in this folder, the versions of
-the compilers, the processor, and the types of the arguments.
+the compilers, numba's settings, the processor, and the types of the arguments.
 """
 
 import contextlib
@@ -18,9 +18,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from dsflint.errors import InputError
-from dsflint.support import atomic
-from dsflint.support.notice import notice
+from dsflint.series.evaluators.many_primes import store
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 HERE = Path(__file__).parent
@@ -30,6 +28,8 @@ inners: dict[Callable[..., Any], bool] = {}
 primitives: set[Callable[..., Any]] = set()
 #: The statuses of a function that returns a value, or None.
 RETURNED = (0, -2)
+#: numba's variables that have no effect on the code. Any other may have one.
+_IDLE_SETTINGS = ("CACHE_DIR", "DISABLE_JIT", "NUM_THREADS", "THREADING_LAYER", "THREADING_LAYER_PRIORITY")
 _LOCK = threading.Lock()
 
 
@@ -76,14 +76,6 @@ def _flatten(x: Any) -> Iterator[tuple[str, bytes]]:
         yield kind, struct.pack(f"={kind}", x)
 
 
-def folders() -> list[Path]:
-    """Where the code may be kept, best first."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen)]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return [HERE / "__pycache__", Path(home) / "dsflint"]
-
-
 @functools.cache
 def _release() -> str:
     """A digest of our sources, and of the file that holds numba's version."""
@@ -94,10 +86,26 @@ def _release() -> str:
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:20]
 
 
+def _prefix() -> str:
+    """The start of the name of each file for this release, under the settings that numba would read now."""
+    settings = sorted(
+        (name, value)
+        for name, value in os.environ.items()
+        if name.startswith("NUMBA_") and name.removeprefix("NUMBA_") not in _IDLE_SETTINGS
+    )
+    with contextlib.suppress(OSError):
+        settings.append(("file", Path(".numba_config.yaml").read_bytes().hex()))
+    return f"kernel-{_release()}-{_digest(settings)}-"
+
+
+def _digest(details: object) -> str:
+    return hashlib.sha256(repr(details).encode()).hexdigest()[:20]
+
+
 def is_kept() -> bool:
     """Whether code for this release seems to be on disk. This imports nothing."""
     with contextlib.suppress(OSError, ImportError):
-        return any(any(folder.glob(f"kernel-{_release()}-*")) for folder in folders())
+        return store.holds(_prefix())
     return False
 
 
@@ -130,6 +138,7 @@ def _load(
     import llvmlite
     import llvmlite.binding as llvm
 
+    llvm.check_jit_execution()  # where executable memory is forbidden, running the code would crash
     details = (
         function.__module__,
         function.__name__,
@@ -138,15 +147,13 @@ def _load(
         sys.version,
         processor(),
     )
-    digest = hashlib.sha256(repr((details, llvm.get_process_triple())).encode()).hexdigest()[:20]
-    name = f"kernel-{_release()}-{digest}"
-    data = _read(name)
+    name = _prefix() + _digest((details, llvm.get_process_triple()))
+    data = store.read(name)
     if data is None:
         from dsflint.series.evaluators.many_primes import lowering
 
-        _announce()
         data = lowering.compiled(function, arguments, _target())
-        _write(name, data)
+        store.write(name, data)
     header, code = data.split(b"\n", 1)
     symbol, *imported = header.decode().split()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
@@ -166,29 +173,3 @@ def _load(
             raise RuntimeError(f"{function.__name__} failed")
 
     return call
-
-
-@functools.cache
-def _announce() -> None:
-    notice("compiling the fast evaluator, once for this machine")
-
-
-def _signed(name: str, data: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + data).digest() + data
-
-
-def _read(name: str) -> bytes | None:
-    for folder in folders():
-        with contextlib.suppress(OSError):
-            if (kept := (folder / name).read_bytes()) == _signed(name, kept[32:]):
-                return kept[32:]
-    return None
-
-
-def _write(name: str, data: bytes) -> None:
-    for folder in folders():
-        with contextlib.suppress(OSError, InputError):
-            folder.mkdir(parents=True, exist_ok=True)
-            with atomic.replacing(folder / name) as stream:
-                stream.write(_signed(name, data))
-            return
