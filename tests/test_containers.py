@@ -83,6 +83,7 @@ def test_unclear_containers_are_refused(given, message):
         ("numerator,denominator,n\n1,2,1\n2,3,2\n3,1,3\n", 1),
         ("numerator,n,denominator\n1,1,2\n2,2,3\n3,3,1\n", 1),
         ("numerator,denominator,order\n1,2,1\n2,3,2\n3,1,3\n", 1),
+        ("n,num,den\n-,-,-\n1,1,2\n2,2,3\n3,3,1\n", 1),
         (",num,den\n0,1,2\n1,2,3\n2,3,1\n", 0),
         ("numerator,denominator\n1,2\n2,3\n3,1\n", 0),
     ],
@@ -95,9 +96,10 @@ def test_numerators_and_denominators_are_fractions(tmp_path, capsys, text, first
     assert not capsys.readouterr().err
 
 
-def test_a_denominator_of_zero_is_refused(tmp_path):
-    (tmp_path / "g.csv").write_text("n,numerator,denominator\n1,1,2\n2,1,0\n")
-    with pytest.raises(InputError, match="row for 2"):
+@pytest.mark.parametrize(("rows", "message"), [("1,1,2\n2,1,0", "row for 2"), ("1,1,\n2,1,", "is missing")])
+def test_a_missing_or_zero_denominator_is_refused(tmp_path, rows, message):
+    (tmp_path / "g.csv").write_text(f"n,numerator,denominator\n{rows}\n")
+    with pytest.raises(InputError, match=message):
         load(tmp_path / "g.csv")
 
 

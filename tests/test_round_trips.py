@@ -54,7 +54,7 @@ def test_a_series_of_a_solution_pickles_to_the_order_asked():
 def test_a_pickled_guess_has_the_terms_that_it_came_from():
     terms = yukawa.series(50)
     back = pickle.loads(pickle.dumps(dsflint.guess(terms)))
-    assert back.series[45] == terms[45] and "solve(r.equation) continues" in " ".join(repr(back).split())
+    assert back.series[45] == terms[45]
 
 
 def test_a_short_pickle_shows_what_it_has():

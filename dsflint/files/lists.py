@@ -218,7 +218,9 @@ def _delimited(lines: Lines, tracked: Passes) -> Grid:
     rows = rows[len(titles) :]
     if not rows:
         raise LineError(lines[0][0], "no numbers were found from here on")
-    heading = list(titles[-1][1]) if titles else []
+    # A row of units may stand between the numbers and the heading that tells how to read them.
+    telling = [row for row in titles if len(row[1]) == len(rows[0][1]) and fraction_columns(row[1])]
+    heading = list((telling or titles)[-1][1]) if titles else []
     if len(heading) == len(rows[0][1]) > 1 and any(number(cell) is not None for cell in heading):
         exact(heading[0], titles[-1][0])  # it is a damaged first row
     remarks = _remark_columns(rows) if delimiter != " " and (heading or len(rows) > 1) else []
@@ -272,7 +274,8 @@ def _counts(rows: Rows) -> bool:
 
 def _table(heading: list[str], rows: Rows, delimiter: str, tracked: Passes) -> Grid:
     if not all(all(cells) for _, cells in rows):  # a spreadsheet pads with empty columns
-        used = sorted({k for _, cells in rows for k, cell in enumerate(cells) if cell})
+        filled = {k for _, cells in rows for k, cell in enumerate(cells) if cell}
+        used = sorted(filled.union(fraction_columns(heading) or ()))
         heading = heading[used[0] : used[-1] + 1]
         rows = [(i, cells[used[0] : used[-1] + 1]) for i, cells in rows]
     i, first = rows[0]

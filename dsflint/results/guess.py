@@ -54,11 +54,10 @@ class Guess(Result):
     def _page(self) -> Page:
         if self.ok:
             kind = f"{self.kind}, of order {self.order}" if self.order else self.kind
-            continued = "r.series" if self._as_series().precision is None else "solve(r.equation)"
             notes = [
                 f"The equation is {kind}. It is guessed, not proved: it also fits "
                 f"{counted(self.spare, 'term')} that played no part in finding it.",
-                f"r.equation is its text, and {continued} continues the series.",
+                "r.equation is its text, and r.series continues the series.",
             ]
             formulas = [(line, "") for line in self.lines]
             return Page(self.title, formulas, None, [*notes, *self.notes], "r.equation is whole")
