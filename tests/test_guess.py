@@ -116,3 +116,21 @@ def test_a_saved_guess_holds_its_equation(ending, tmp_path):
     found = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796, 58786])
     found.save(tmp_path / f"r.{ending}")
     assert ("{g}^{2}" if ending == "tex" else found.lines[0].text) in (tmp_path / f"r.{ending}").read_text()
+
+
+@pytest.mark.parametrize(
+    ("term", "found"),
+    [
+        (lambda n: 0 if n % 2 else CATALAN[n // 2], True),
+        (lambda n: 0 if n % 5 else math.factorial(n // 5), True),
+        (lambda n: (1 / a.cos())[n], True),
+        (lambda n: 0 if n % 2 else int(sympy.prime(n + 1)), False),
+        (lambda n: int(math.isqrt(n) ** 2 == n), False),
+    ],
+)
+def test_no_false_relation_of_a_sparse_series_reaches_the_solver(term, found, monkeypatch):
+    tried, solved = [], guessing._solved
+    monkeypatch.setattr(guessing, "_solved", lambda *given: tried.append(given) or solved(*given))
+    r = guess([term(n) for n in range(50)])
+    assert r.ok == found and len(tried) == found
+    assert not found or r.series[70] == term(70)

@@ -6,6 +6,7 @@ times a², and so on. The first column that depends on earlier ones gives the re
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -84,7 +85,7 @@ class Candidate:
     shape: Shape
     #: The columns that take part, as (power of a, monomial).
     support: list[tuple[int, Monomial]]
-    #: The rows that fix it, and the later ones in which something had to cancel.
+    #: The rows that fix it; and the later ones, up to any that it fails, in which something had to cancel.
     rows: int
     tested: int
 
@@ -132,8 +133,13 @@ class Search:
         # The rows that fix the relation end where the columns before it become independent.
         pivots = nmod_mat(columns[:free], self.prime).rref()[0]
         used = 1 + next(n for n in range(rows) if pivots[free - 1, n])
-        whole = [self._column(i, m, shape.euler, self.length - shape.lag)[used:] for i, m in support]
-        return free, Candidate(shape, support, used, sum(map(any, zip(*whole, strict=True))))
+        weights = [*(-int(echelon[j, free]) for j in range(free) if echelon[j, free]), 1]
+        later = [self._column(i, m, shape.euler, self.length - shape.lag)[used:] for i, m in support]
+        # In a sparse series most rows are empty, so the spare ones alone would let a false relation pass.
+        passed = itertools.takewhile(
+            lambda row: sum(map(operator.mul, weights, row)) % self.prime == 0, zip(*later, strict=True)
+        )
+        return free, Candidate(shape, support, used, sum(map(any, passed)))
 
 
 def _primes() -> Iterator[int]:
