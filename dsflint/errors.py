@@ -3,6 +3,9 @@
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import TypeVar
+
+E = TypeVar("E", bound=BaseException)
 
 
 class InputError(ValueError):
@@ -15,6 +18,23 @@ class SolveError(InputError):
 
 class PrecisionError(InputError, IndexError):
     """A coefficient was asked of a truncated series, beyond what it knows."""
+
+
+class TooLarge(InputError):
+    """A job that would not fit in memory. The message gives its size."""
+
+
+class FalseEquality(SolveError):
+    """In a chain of equalities, the first two sides fix a solution that a later side does not equal."""
+
+
+def origin(error: BaseException, kind: type[E]) -> E | None:
+    """The exception of class `kind` that `error` is, or that it rewords by `raise … from`."""
+    while not isinstance(error, kind):
+        if not error.__suppress_context__ or error.__context__ is None:
+            return None
+        error = error.__context__
+    return error
 
 
 def unknown_word(kind: str, word: object, choices: Iterable[str]) -> InputError:

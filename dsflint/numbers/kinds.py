@@ -32,8 +32,11 @@ class Kind(Stored):
         raise NotImplementedError
 
     def root(self, k: int) -> Coefficient | None:
-        """A k-th root of the same kind, if there is one."""
+        """The k-th root, if it is of this kind. An even one is positive for small positive parameters."""
         raise NotImplementedError
+
+    def require_power(self, n: int) -> None:
+        """Raise `TooLarge` if the n-th power would be."""
 
     def height_bits(self) -> int:
         """About the bits that it takes to hold."""
@@ -116,6 +119,7 @@ class Kind(Stored):
         if getattr(exponent, "denominator", None) != 1 and not hasattr(exponent, "__index__"):
             raise InputError(f"a power of {self!r} must be a whole number")
         n, result = int(exponent), fmpz(1)
+        self.require_power(n)
         base = self if n >= 0 else self.inverse()
         for bit in bin(abs(n))[2:]:
             result = result * result * (base if bit == "1" else 1)

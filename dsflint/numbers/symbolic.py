@@ -5,41 +5,43 @@ import operator
 import random
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import flint
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError, unknown_word
-from dsflint.numbers import sage
+from dsflint.numbers import sage, spelling
 from dsflint.numbers.exact import abridge, as_rational, factorial, rational, simplest
 from dsflint.numbers.kinds import Coefficient, Kind, in_field, require_numbers, root
+from dsflint.numbers.multivariate import (
+    CONSTANT,
+    Mpoly,
+    Names,
+    bits,
+    cancelled,
+    congruent,
+    context,
+    evaluated,
+    product,
+    require_power,
+)
 from dsflint.numbers.ordinary import ordinary
-from dsflint.support.letters import latex_name
+from dsflint.support.settings import borrowed
 
-#: flint.fmpq_mpoly. Its variables are numbered, and we keep their names.
-Mpoly: TypeAlias = Any
-Names: TypeAlias = tuple[str, ...]
-
-_CONSTANT = re.compile(r"pi|zeta\((\d+)\)")
-#: One product of polynomials is one call to FLINT, which Ctrl-C cannot stop, and which aborts if it
-#: runs out of memory.
-MOST_PRODUCT_BITS = 2**33
-
-
-def _context(count: int) -> Any:
-    return flint.fmpq_mpoly_ctx.get(("x", count), "deglex")
+#: The precisions, in bits, at which the sign of a constant is sought.
+_SIGN_BITS = (64, 2**10, 2**14, 2**18)
 
 
 @functools.cache
 def _order(name: str) -> tuple[Any, ...]:
     """Parameters before constants, and c2 before c10."""
-    return bool(_CONSTANT.fullmatch(name)), [int(s) if s.isdigit() else s for s in re.split(r"(\d+)", name)]
+    return bool(CONSTANT.fullmatch(name)), [int(s) if s.isdigit() else s for s in re.split(r"(\d+)", name)]
 
 
 def generator(name: str) -> "Symbolic":
     """The parameter of that name, or the constant "pi" or "zeta(3)", "zeta(5)", …"""
-    made: Symbolic = from_polynomials((name,), _context(1).gen(0))
+    made: Symbolic = from_polynomials((name,), context(1).gen(0))
     return made
 
 
@@ -70,7 +72,7 @@ def common_ring(values: Sequence[Coefficient]) -> tuple[Names, list[tuple[Mpoly,
     """The names in any of the values, and each value as a numerator and any denominator in one ring."""
     found = {x._names for x in values if isinstance(x, Symbolic)}
     names = found.pop() if len(found) == 1 else tuple(sorted({n for ns in found for n in ns}, key=_order))
-    ring = _context(len(names))
+    ring = context(len(names))
 
     def parts(x: Coefficient) -> tuple[Mpoly, Mpoly | None]:
         if not isinstance(x, Symbolic):
@@ -113,7 +115,7 @@ class Symbolic(Kind):
             return from_polynomials(names, (f if q is None else f * q) + (g if p is None else g * p), p or q)
         common = p.gcd(q)
         p, q = p / common, q / common
-        top, common = _cancelled(f * q + g * p, common)
+        top, common = cancelled(f * q + g * p, common)
         return from_polynomials(names, top, p * q * common)
 
     def __mul__(self, other: Any) -> Coefficient:
@@ -122,8 +124,8 @@ class Symbolic(Kind):
                 return self._sympy_() * other if hasattr(other, "free_symbols") else NotImplemented
             return from_polynomials(self._names, self._top * c, self._bottom)
         names, ((f, p), (g, q)) = self._beside(other)
-        (f, q), (g, p) = _cancelled(f, q), _cancelled(g, p)
-        return from_polynomials(names, _product(f, g), _product(p, q) if p and q else p or q)
+        (f, q), (g, p) = cancelled(f, q), cancelled(g, p)
+        return from_polynomials(names, product(f, g), product(p, q) if p and q else p or q)
 
     def _beside(self, other: "Symbolic") -> tuple[Names, Sequence[tuple[Mpoly, Mpoly | None]]]:
         if self._names == other._names:
@@ -166,7 +168,8 @@ class Symbolic(Kind):
         parts = [(f, sign) for f, sign in ((self._top, 1), (self._bottom, -1)) if f]
         return [(from_polynomials(self._names, f), sign * k) for g, sign in parts for f, k in g.factor()[1]]
 
-    def root(self, k: int) -> Coefficient | None:
+    def any_root(self, k: int) -> Coefficient | None:
+        """A k-th root of either sign, if there is one."""
         factors = self.factors()
         if any(times % k for _, times in factors):
             return None
@@ -175,6 +178,10 @@ class Symbolic(Kind):
             found *= factor ** (times // k)
         scale = root(self / found**k, k)
         return None if scale is None else scale * found
+
+    def root(self, k: int) -> Coefficient | None:
+        found = self.any_root(k)
+        return found if found is None or k % 2 else found * sign(found)
 
     def coefficients(self, name: str) -> list[Coefficient]:
         """Those of the numerator as a polynomial in one name, from the constant term up."""
@@ -190,7 +197,7 @@ class Symbolic(Kind):
 
     @property
     def parameters(self) -> Names:
-        return tuple(name for name in self._used() if not _CONSTANT.fullmatch(name))
+        return tuple(name for name in self._used() if not CONSTANT.fullmatch(name))
 
     def size(self) -> tuple[int, int]:
         """Its number of monomials, and its degree."""
@@ -198,7 +205,11 @@ class Symbolic(Kind):
         return sum(map(len, parts)), max(int(f.total_degree()) for f in parts)
 
     def height_bits(self) -> int:
-        return sum(len(f) * (_bits(f) + 64) for f in (self._top, self._bottom) if f)
+        return sum(len(f) * (bits(f) + 64) for f in (self._top, self._bottom) if f)
+
+    def require_power(self, n: int) -> None:
+        for f in filter(None, (self._top, self._bottom)):
+            require_power(f, abs(n))
 
     # Values
 
@@ -214,7 +225,7 @@ class Symbolic(Kind):
         def at(f: Mpoly) -> Coefficient:
             if not any(isinstance(x, Kind) for x in given.values()):
                 return from_polynomials(self._names, f.subs({i: fmpq(x) for i, x in given.items()}))
-            return _evaluated(f, [values.get(name, generator(name)) for name in self._names])
+            return evaluated(f, [values.get(name, generator(name)) for name in self._names])
 
         below = fmpz(1) if self._bottom is None else at(self._bottom)
         if below == 0:
@@ -226,7 +237,7 @@ class Symbolic(Kind):
 
     def residue(self, p: int) -> int:
         point = [fmpq(random.Random(f"{name} {p}").randrange(p)) for name in self._names]
-        top, bottom = self._top(*point), fmpq(1) if self._bottom is None else self._bottom(*point)
+        top, bottom = (fmpq(1) if f is None else congruent(f, point, p) for f in (self._top, self._bottom))
         below = top.q * bottom.p % p
         if not below:
             raise InputError(f"a denominator vanishes modulo {abridge(p)}")
@@ -235,15 +246,15 @@ class Symbolic(Kind):
     def ball(self) -> Any:
         """The value at FLINT's working precision, if there are only constants."""
         require_numbers([self])
-        matches = map(_CONSTANT.fullmatch, self._names)
+        matches = map(CONSTANT.fullmatch, self._names)
         point = [flint.arb(int(m[1])).zeta() if m and m[1] else flint.arb.pi() for m in matches]
-        top = _evaluated(self._top, point) + flint.arb(0)
-        return top if self._bottom is None else top / _evaluated(self._bottom, point)
+        top = evaluated(self._top, point) + flint.arb(0)
+        return top if self._bottom is None else top / evaluated(self._bottom, point)
 
-    def _mpmath_(self, bits: int, rounding: str) -> Any:
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
         from dsflint.numbers import balls
 
-        return +balls.to_mpf(balls.refine(lambda: [self.ball()], bits // 3, proved=True)[0])
+        return +balls.to_mpf(balls.refine(lambda: [self.ball()], precision // 3, proved=True)[0])
 
     def __float__(self) -> float:
         from dsflint.numbers import balls
@@ -258,7 +269,7 @@ class Symbolic(Kind):
         import sympy
 
         def symbol(name: str) -> Any:
-            match = _CONSTANT.fullmatch(name)
+            match = CONSTANT.fullmatch(name)
             return (sympy.zeta(int(match[1])) if match[1] else sympy.pi) if match else sympy.Symbol(name)
 
         def polynomial(f: Mpoly) -> Any:
@@ -299,101 +310,35 @@ class Symbolic(Kind):
 
     def __setstate__(self, state: Any) -> None:
         names, *parts = state
-        ring = _context(len(names))
+        ring = context(len(names))
         top, *bottom = (ring.from_dict({tuple(k): fmpq(c) for c, *k in terms}) for terms in parts)
         self._names, self._top, self._bottom = tuple(names), top, bottom[0] if bottom else None
 
     def spelled(self, width: int) -> tuple[str, str]:
-        if self._bottom is None:
-            return self._spelled(self._top, width)
-        # Whole coefficients above and below read better than a monic denominator.
-        above, below = (functools.reduce(fmpq.gcd, f.coeffs()) for f in (self._top, self._bottom))
-        ratio = above / below
-        sign = "-" if all(c < 0 for c in self._top.coeffs()) else ""
-        top, bottom = self._top * (ratio.p / (-above if sign else above)), self._bottom * (ratio.q / below)
-        (t, upper), (b, lower) = self._spelled(top, 2 * width // 3), self._spelled(bottom, width // 3)
-        text = f"{t if len(top) == 1 else f'({t})'}/{f'({b})' if re.search('[ *]', b) else b}"
-        return sign + text, rf"{sign}\frac{{{upper}}}{{{lower}}}"
-
-    def _spelled(self, f: Mpoly, width: int) -> tuple[str, str]:
-        """From the lowest degree up. Only what may be shown is converted to decimal."""
-        count, shown, length = len(f), [], 0
-        order = (
-            sorted(range(count), key=lambda i: sum(f.monomial(i))) if count <= width else range(count)[::-1]
-        )
-        for i in order:
-            shown.append(self._monomial(f, i, max(24, width - 10)))
-            length += len(shown[-1][0])
-            if length > width + 3 and count > 1:
-                last = self._monomial(f, order[-1], max(24, width // 3))
-                shown[0] = self._monomial(f, order[0], max(24, width // 3))
-                while len(shown) > 1 and sum(len(t) for t, _ in shown) + len(last[0]) + 18 > width:
-                    shown.pop()
-                rest = [
-                    (" + …", r" + \cdots"),
-                    last,
-                    (f" ({count:,} terms)", rf"\ \text{{({count:,} terms)}}"),
-                ]
-                shown += rest if len(shown) + 1 < count else [last]
-                break
-        text, latex = ("".join(parts) for parts in zip(*shown, strict=True))
-        sign = "-" * text.startswith(" -")
-        return sign + text[3:], sign + latex[3:]
-
-    def _monomial(self, f: Mpoly, i: int, width: int) -> tuple[str, str]:
-        c, texts, latexes = f.coefficient(i), [], []
-        for name, k in zip(self._names, f.monomial(i), strict=True):
-            if k:
-                symbol = "\\" + name if _CONSTANT.fullmatch(name) else latex_name(name)
-                texts.append(name if k == 1 else f"{name}^{k}")
-                latexes.append(symbol if k == 1 else f"{symbol}^{{{k}}}")
-        if abs(c) != 1 or not texts:
-            size = re.sub(r" \([^)]*\)", "", abridge(abs(c), width))
-            texts.insert(0, size)
-            latexes.insert(0, re.sub("(.*)/(.*)", r"\\frac{\1}{\2}", size).replace("…", r"\ldots "))
-        sign = " - " if c < 0 else " + "
-        return sign + "*".join(texts), sign + r"\,".join(latexes)
+        return spelling.fraction(self._names, self._top, self._bottom, width)
 
 
-def _rational(x: Any) -> Any:
-    if type(x) in (int, fmpz, fmpq):
+def sign(x: Coefficient) -> int:
+    """The sign of x: 1, 0 or -1. With parameters, its sign where they are small and positive."""
+    if not isinstance(x, Symbolic):
+        return int(x > 0) - int(x < 0)
+    if x._bottom is not None:
+        return sign(from_polynomials(x._names, x._top)) * sign(from_polynomials(x._names, x._bottom))
+    if x.parameters:
+        return sign(next(filter(None, x.coefficients(x.parameters[-1]))))
+    for precision in _SIGN_BITS:
+        with borrowed("prec", precision):
+            if not (value := x.ball()).contains(0):
+                return 1 if value > 0 else -1
+    raise InputError(f"{abridge(x)} is too near 0 for its sign to be found")
+
+
+def _rational(x: Any) -> int | fmpz | fmpq | None:
+    if type(x) is fmpz or type(x) is fmpq or type(x) is int:
         return x
     if isinstance(x, float):
         raise InputError(f"{x} is not exact; write it as a Fraction")
     return as_rational(x)
-
-
-def _cancelled(f: Mpoly, g: Mpoly | None) -> tuple[Mpoly, Mpoly | None]:
-    if g is None or (common := f.gcd(g)).is_one():
-        return f, g
-    return f / common, g / common
-
-
-def _bits(f: Mpoly) -> int:
-    """Those of a typical coefficient."""
-    count = len(f)
-    return max(int(f.coefficient(i).height_bits()) for i in {0, count // 2, count - 1})
-
-
-def _product(f: Mpoly, g: Mpoly) -> Mpoly:
-    if len(f) * len(g) > 10**5:
-        terms = 1
-        for i, j in zip(f.degrees(), g.degrees(), strict=True):
-            terms *= int(i + j + 1)
-        if min(terms, len(f) * len(g)) * (_bits(f) + _bits(g) + 128) > MOST_PRODUCT_BITS:
-            raise InputError(f"a product of polynomials with {len(f):,} and {len(g):,} terms is too large")
-    return f * g
-
-
-def _evaluated(f: Mpoly, point: Sequence[Any]) -> Any:
-    powers: list[dict[int, Any]] = [{} for _ in point]
-    total: Any = fmpz()
-    for exponents, term in f.terms():
-        for x, known, k in zip(point, powers, map(int, exponents), strict=True):
-            if k:
-                term = term * (known[k] if k in known else known.setdefault(k, x**k))
-        total = total + term
-    return total
 
 
 def parameter(name: str) -> Symbolic:
@@ -434,7 +379,7 @@ def _from_sympy(x: Any, name: str) -> Coefficient:
 def read_values(values: Mapping[Any, Any], known: Collection[str] | None = None) -> dict[str, Coefficient]:
     """The arguments of `subs`, checked against the parameters that there are."""
     for name in map(str, values):
-        if _CONSTANT.fullmatch(name):
+        if CONSTANT.fullmatch(name):
             raise InputError(f"{name} is a constant, not a parameter")
         if known is not None and name not in known:
             raise (

@@ -1,6 +1,6 @@
 """The solution of the user's own equations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +13,13 @@ from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.positive import OtherBranch
 from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.results.lazy import known_below
 from dsflint.series import Series, leading_terms, systems
+
+_Afresh = Callable[[Mapping[str, fmpq]], "Solution"]
 
 
 class UnknownName(InputError, KeyError):
@@ -65,6 +68,11 @@ class Solution(Result, Mapping[str, Series]):
     _exponential: bool = False
     #: None in a pickle of the first release, and after `subs` of a value that is not rational.
     _problem: Problem | None = None
+    #: Solves the equations afresh, with values for parameters. None where `_problem` is, and in a pickle.
+    _afresh: _Afresh | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: x for name, x in vars(self).items() if name != "_afresh"}
 
     def __post_init__(self) -> None:
         """Compute the orders on display, or say that the series end before them, as in some pickles."""
@@ -85,18 +93,31 @@ class Solution(Result, Mapping[str, Series]):
     def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Solution":
         """The solution with values for some of its parameters.
 
+        If they change the sign of a root, the equations are solved again. A pickle refuses such values.
+
         >>> from dsflint import solve
         >>> solve("g = a + c*g^2", 4).subs(c=2)["g"][:5]
         [0, 1, 2, 8, 40]
         """
         own = {name: kinds.parameters(systems.foreign(h)) for name, h in self.items()}
         given = symbolic.read_values({**values, **named}, sorted({p for ps in own.values() for p in ps}))
-        series = {name: h.subs({p: given[p] for p in own[name] if p in given}) for name, h in self.items()}
+        title = f"{self._title}, at " + ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
+        afresh = self._afresh_with(given)
+        try:
+            series = {y: h.subs({p: given[p] for p in own[y] if p in given}) for y, h in self.items()}
+        except OtherBranch:
+            if afresh is None:
+                raise
+            return replace(afresh({}), _title=title)
         for h in series.values():
             h[self._orders[-1]]
-        listed = ", ".join(f"{name} = {abridge(x)}" for name, x in given.items())
         problem = self._problem and self._problem.substituted(given)
-        return replace(self, _series=series, _title=f"{self._title}, at {listed}", _problem=problem)
+        return replace(self, _series=series, _title=title, _problem=problem, _afresh=afresh)
+
+    def _afresh_with(self, given: Mapping[str, Coefficient]) -> _Afresh | None:
+        if (afresh := self._afresh) is None or kinds.foreign(given.values()):
+            return None
+        return lambda more: afresh({name: fmpq(x) for name, x in {**given, **more}.items()})
 
     def __getitem__(self, name: str) -> Series:
         # "gamma" finds γ, and the other way round.
@@ -128,12 +149,14 @@ class Solution(Result, Mapping[str, Series]):
         for name, h in list(self._series.items())[:12]:
             start = leading_terms(h, 4)
             shown.append(Math(f"{name} = {start.text}", f"{typeset.symbol(name).latex} = {start.latex}"))
+        assumed = dict.fromkeys(c for h in self.values() for c in systems.assumed(h))
+        signs = [f"A root was taken as {abridge(c)}, which assumes that this is positive." for c in assumed]
         return Page(
             self._title,
             [(formula, "") for formula in shown],
             self._table(list(self)),
-            self._notes,
+            [*self._notes[:-1], *signs, *self._notes[-1:]],
             f'r["{self._main}"][n] is whole',
-            {"variable": self._variable},
+            {"variable": self._variable} | {f"positive root {k}": c for k, c in enumerate(assumed, start=1)},
             preview=self._table([self._main], self._exponential),
         )

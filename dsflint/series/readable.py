@@ -15,7 +15,7 @@ from dsflint.series import convert
 from dsflint.series.evaluators.dispatch import compute
 from dsflint.series.graph import algebra
 from dsflint.series.graph.nodes import Known, Node, Undetermined
-from dsflint.series.graph.walks import demands, operands, postorder
+from dsflint.series.graph.walks import assumed, demands, operands, postorder
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
 from dsflint.series.rules import functions, implicit
@@ -105,7 +105,7 @@ class Readable:
             precision = self.precision
             n = max(0, node.low) + DEFAULT_ORDERS if precision is None else precision
         n = whole(n, "the number of orders", least=min(0, node.low))
-        return Known(self._read(range(node.low, n)), node.low, n)
+        return Known(self._read(range(node.low, n)), node.low, n, assumed(node))
 
     def to_fmpq_poly(self, n: int | None = None) -> fmpq_poly:
         """The orders below n, as a FLINT polynomial."""
@@ -140,11 +140,11 @@ class Readable:
     def __getstate__(self) -> tuple[Any, ...]:
         """A pickle holds the coefficients computed so far, not the equation."""
         known = self._known(None if isinstance(self._node, Known) else self._end())
-        return list(known.given), known.low, known.precision, self._variable
+        return list(known.given), known.low, known.precision, self._variable, *known.assumed
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        terms, low, precision, self._variable = state
-        self._node = Known(terms, low, precision)
+        terms, low, precision, self._variable, *positive = state
+        self._node = Known(terms, low, precision, positive)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self

@@ -18,7 +18,7 @@ from dsflint.series.evaluators.dispatch import LOCK
 from dsflint.series.first_terms import first_terms
 from dsflint.series.graph import algebra
 from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled
-from dsflint.series.graph.walks import foreign, operands, postorder, unsolved
+from dsflint.series.graph.walks import assumed, foreign, operands, postorder, unsolved
 from dsflint.series.pade import pade
 from dsflint.series.readable import DEFAULT_ORDERS, Readable
 from dsflint.series.rules import functions, implicit
@@ -127,7 +127,7 @@ class Series(Readable, Elementary, Stored):
             if isinstance(self._node, Known)
             else self._read(range(low, n))
         )
-        return self._like(Known(terms, low, n))
+        return self._like(Known(terms, low, n, assumed(self._node)))
 
     def __eq__(self, other: object) -> bool:
         """Whether the two agree at every order that both know. Two endless series are compared as
@@ -154,7 +154,7 @@ class Series(Readable, Elementary, Stored):
         >>> ((1 + a) ** parameter("r")).subs(r="1/2")[:4]
         [1, 1/2, -1/8, 1/16]
         """
-        known = kinds.parameters(foreign([self._node]))
+        known = kinds.parameters([*foreign([self._node]), *assumed(self._node)])
         return wrap(substitute(self._node, symbolic.read_values({**values, **named}, known)), self._variable)
 
     # Arithmetic
@@ -210,7 +210,11 @@ class Series(Readable, Elementary, Stored):
     __rxor__ = __xor__
 
     def sqrt(self) -> "Series":
-        """The square root whose leading coefficient is positive. That must be rational."""
+        """The square root whose leading coefficient is positive. That must be rational.
+
+        With parameters, it is positive where they are small and positive. `subs` refuses a value at
+        which it is not.
+        """
         return self ** fmpq(1, 2)
 
     def derivative(self) -> "Series":
@@ -290,10 +294,16 @@ class Series(Readable, Elementary, Stored):
     # Display
 
     def __repr__(self) -> str:
-        return typeset.printable(leading_terms(self).text)
+        return typeset.printable(self._shown().text)
 
     def _latex_(self) -> str:
-        return leading_terms(self).latex
+        return self._shown().latex
+
+    def _shown(self) -> typeset.Math:
+        text, latex = (terms := leading_terms(self)).text, terms.latex
+        for root in map(typeset.number, assumed(self._node)):
+            text, latex = f"{text}, for {root.text} > 0", rf"{latex},\quad {root.latex} > 0"
+        return typeset.Math(text, latex)
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"

@@ -19,12 +19,12 @@ def declare(name: str, low: int, head: Sequence[Coefficient], variable: str) -> 
     return wrap(Recurrence(name, low + zeros, head[zeros:]), variable)
 
 
-def define_together(definitions: Iterable[tuple[Series, Series]]) -> None:
-    """Solve for the unknowns, each given with a series that must vanish."""
+def define_together(definitions: Iterable[tuple[Series, Series]], assumed: Sequence[Kind] = ()) -> None:
+    """Solve for the unknowns, each given with a series that must vanish. Their heads rest on `assumed`."""
     nodes = []
     for unknown, residual in definitions:
         assert isinstance(unknown._node, Recurrence)
-        unknown._node.equation = residual._node
+        unknown._node.equation, unknown._node.assumed = residual._node, assumed
         nodes.append(unknown._node)
     implicit.settle(*nodes)
 
@@ -36,7 +36,18 @@ def terms(h: Series, start: int, stop: int) -> list[Coefficient]:
 
 def foreign(h: Series) -> list[Kind]:
     """All in the definition of h that is not rational."""
-    return walks.foreign([h._node])
+    return [*walks.foreign([h._node]), *assumed(h)]
+
+
+def assumed(h: Series) -> list[Kind]:
+    """The roots with parameters in the definition of h, which were taken to be positive."""
+    return walks.assumed(h._node)
+
+
+def divisor(h: Series) -> list[Coefficient]:
+    """The coefficients of the polynomial in n by which the rule of the unknown h divides. Empty if none."""
+    node = h._node
+    return node.divisor.coeffs() if isinstance(node, Recurrence) and node.divisor else []
 
 
 def variable(h: Series) -> str | None:
@@ -85,6 +96,9 @@ def generated(
     source: Callable[[int, int], Iterable[Coefficient]],
     variable: str | None = None,
     samples: Sequence[Coefficient] = (),
+    assumed: Sequence[Kind] = (),
 ) -> Series:
     """The series whose orders from `start` to at least `stop` are `source(start, stop)`."""
-    return wrap(Generated(low, source, samples), variable)
+    node = Generated(low, source, samples)
+    node.assumed = assumed
+    return wrap(node, variable)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Mapping
 
-from dsflint.errors import InputError, SolveError
+from dsflint.errors import FalseEquality, InputError
 from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnTruncated
 from dsflint.solver.system import System
@@ -67,7 +67,7 @@ def confirm(system: System, heads: Mapping[str, Head], p: int, exact: Ring) -> N
         for k, difference in enumerate(rest, start=2):
             if difference:
                 number = system.equations[name].clause.number
-                raise SolveError(
+                raise FalseEquality(
                     f"line {number}: its first two sides fix {name}, and then sides {k} and {k + 1} "
                     f"differ at order {difference.low}"
                 )

@@ -9,15 +9,16 @@ from flint import fmpq
 
 from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.errors import FalseEquality, InputError, PrecisionError, SolveError, TooLarge, origin
 from dsflint.language.tree import Tree
 from dsflint.numbers import symbolic
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient
 from dsflint.results.solution import Problem, Solution
 from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
+from dsflint.series.evaluators.one_prime import BadPrime
 from dsflint.series.stretch import Stretch
-from dsflint.solver import confirmation, start
+from dsflint.solver import confirmation, indicial, start
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.start import Heads
 from dsflint.solver.system import System
@@ -25,13 +26,13 @@ from dsflint.solver.truncated import Ring
 
 #: How far past the order wanted an endless sum is taken, try by try.
 MARGINS = (6, 24, 96)
-#: An endless sum through order n takes about so many seconds times n².
+#: An endless sum through order n takes about this many seconds, times n².
 SUM_SECONDS = 2e-5
-#: A start is accepted if the engine gets so many orders past it.
+#: A start is accepted if the engine gets this many orders past it.
 PROBE = 3
-#: The search for other starts is made for systems of at most so many unknowns.
+#: The search for other starts is made for systems of at most this many unknowns.
 FEW_UNKNOWNS = 8
-#: So many initial values of an unknown are shown.
+#: The most initial values of one unknown that are shown.
 MOST_SHOWN = 6
 
 
@@ -52,9 +53,13 @@ class Solver:
             if len(given) <= FEW_UNKNOWNS and any(0 not in values for values in given.values()):
                 others = search.others(self.heads)
         except InputError as error:
+            if origin(error, TooLarge):
+                raise
             outcome = search.find()
             if outcome.heads is None:
-                raise start.explain(outcome, error) from None
+                reason = start.explain(outcome, error, given)
+                advice = isinstance(reason, SolveError) and indicial.advice(self.system)
+                raise SolveError(f"{reason}. {advice}") if advice else reason from None
             self.heads, others = outcome.heads, outcome.remarks
         if others:
             listed = " or ".join(dict.fromkeys(others))
@@ -86,7 +91,8 @@ class Solver:
             self.system.variable, heads, max(cut, MARGINS[0]) - min(0, *(h.low for h in heads.values()))
         )
         residuals = self.system.residuals(meaning)
-        systems.define_together([(meaning.unknowns[name], residual) for name, residual in residuals])
+        definitions = [(meaning.unknowns[name], residual) for name, residual in residuals]
+        systems.define_together(definitions, self.system.assumed)
         return meaning.unknowns
 
     def _accepts(self, heads: Heads) -> list[Coefficient] | None:
@@ -126,7 +132,8 @@ class Solver:
             return terms[begin - head.low :]
 
         samples = list(map(symbolic.generator, self.system.parameters))
-        return systems.generated(head.low, more, self.system.variable, samples)
+        assumed = systems.assumed(self._series[name])
+        return systems.generated(head.low, more, self.system.variable, samples, assumed)
 
     def _confirmed(self, stop: int) -> Heads:
         heads, _ = self.run(stop, Options.of())
@@ -151,11 +158,11 @@ class Solver:
                 }
                 longer = self._continued(reduced, stop + extra, p) if extra else reduced
                 confirmation.confirm(self.system, longer, p, exact)
+            except FalseEquality:
+                raise
             except InputError as error:
-                if isinstance(error, SolveError) and "differ at order" in str(error):
-                    raise
                 problem = str(error).split("\n")[0]
-                if "is refused" in problem:
+                if origin(error, BadPrime):
                     problem = f"{'the' if modulus else 'each spare'} prime divides a denominator"
                 continue
             where = " and at a random point" * bool(self.system.parameters)
@@ -202,10 +209,11 @@ def solution(
     facts += [f"{name} = {abridge(value)}" for name, value in system.values.items()]
     notes = ["; ".join(facts) + ".", *system.notes, *solver.notes]
     if mod is None and not any(heads[main].terms):
-        notes.append(
-            f"{main} is the zero series, to this order. For another solution, give its first value that is "
-            f"not 0, as in {main}(0) = 1 or {main}'(0) = 1."
+        advice = indicial.advice(system) or (
+            "For another solution, give its first value that is not 0, "
+            f"as in {main}(0) = 1 or {main}'(0) = 1."
         )
+        notes.append(f"{main} is the zero series, to this order. {advice}")
     notes += [note for note in job.notes if "onfirmed" not in note]  # those speak of the rules alone
     notes.append(solver.confirm(heads, job.modulus))
     orders = range(min(head.low for head in heads.values()), n + 1)
@@ -213,6 +221,9 @@ def solution(
     equations = {name: (line.sides[0], line.sides[1]) for name, line in system.equations.items()}
     starts = {name: (head.low, list(head.terms)) for name, head in solver.heads.items()}
     exponential = system.prose.exponential and mod is None
-    return Solution(
-        series, main, x, orders, title, solver.reading(), notes, exponential, Problem(equations, starts)
-    )
+    problem = Problem(equations, starts)
+
+    def afresh(more: Mapping[str, fmpq]) -> Solution:
+        return solution(text, variable, {**values, **more}, n, options, mod)
+
+    return Solution(series, main, x, orders, title, solver.reading(), notes, exponential, problem, afresh)

@@ -8,17 +8,18 @@ soon as the engine accepts the coefficients fixed so far, it takes over.
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, SolveError
+from dsflint.errors import InputError, SolveError, origin
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.general import General, Polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbolic import Symbolic
+from dsflint.series.graph.nodes import Undetermined
+from dsflint.series.rules.implicit import WrongStart
 from dsflint.solver.meanings import Head, OnTruncated
 from dsflint.solver.system import System
 from dsflint.solver.truncated import Imprecise, Ring
@@ -65,17 +66,19 @@ class _Searching(Ring):
                 raise _TooLarge
         return product
 
-    def inverse(self, c: Any) -> Any:
+    def inverse(self, c: Coefficient) -> Coefficient:
         self.divisors += [c] * bool(_symbols(c))
         return super().inverse(c)
 
-    def root(self, c: Any, k: int) -> Any:
-        if _symbols(c) and kinds.root(c, k) is None:
+    def root(self, c: Coefficient, k: int) -> Coefficient:
+        if not _symbols(c):
+            return super().root(c, k)
+        if (found := c.any_root(k)) is None:  # its sign is not known yet, and the engine tests the start
             self.divisors.append(c)
             raise _Zero(c - self.fresh() ** k)
-        return super().root(c, k)
+        return found
 
-    def vanish(self, c: Any, problem: str) -> None:
+    def vanish(self, c: Coefficient, problem: str) -> None:
         if _symbols(c):
             raise _Zero(c)
         super().vanish(c, problem)
@@ -263,7 +266,7 @@ class Search:
         except _TooLarge:
             pass
         except InputError as error:
-            found += [] if Imprecise.REASON in str(error) else [1]
+            found += [] if origin(error, Imprecise) else [1]
         self.work += ring.work
         return sorted(found, key=self._urgency), ring.divisors
 
@@ -308,11 +311,12 @@ def _substituted(state: Heads, values: Mapping[str, Coefficient]) -> Heads:
     return {n: Head(h.low, [kinds.substituted(c, values) for c in h.terms]) for n, h in state.items()}
 
 
-def explain(outcome: Outcome, error: InputError) -> InputError:
-    """Why there is no start, given the engine's own complaint about the values that it tried first."""
+def explain(outcome: Outcome, error: InputError, unknowns: Container[str]) -> InputError:
+    """Why `unknowns` have no start, given `error`, the engine's complaint about the values tried first."""
     if outcome.remarks:
         return SolveError(outcome.remarks[0])
-    if "is needed first" in str(error) and " of a " in str(error):  # it names a helper, not their unknown
+    if (waiting := origin(error, Undetermined)) and waiting.unknown.name not in unknowns:
         return SolveError("solving stalls at order 0: give the constant term of each unknown")
-    text = str(error).replace("; its constant term is 0 unless another is given", "")
-    return SolveError(text) if isinstance(error, SolveError) else error
+    if isinstance(error, SolveError) and (wrong := origin(error, WrongStart)):
+        return SolveError(str(error).removesuffix(wrong.hint))  # other constant terms have been tried
+    return error

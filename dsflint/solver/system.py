@@ -83,6 +83,8 @@ class System:
                 )
             self.equations[name] = line
         self.given: dict[str, dict[int, Coefficient]] = {name: {} for name in names}
+        #: The roots in the initial values that were taken to be positive.
+        self.assumed: list[Coefficient] = []
         for line in conditions:
             with line.blamed():
                 self._give(line)
@@ -163,6 +165,7 @@ class System:
             roles.check_parameter(name, False, list(self.equations), self.variable)
         self.parameters = sorted({*self.parameters, *names})
         value = self._polynomial(last)
+        self.assumed += systems.assumed(value)
         for subject in subjects:
             name, order = _condition(subject)
             if name not in self.given:

@@ -11,7 +11,7 @@ from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import PrecisionError
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact
-from dsflint.series.evaluators import closed, selection, tape
+from dsflint.series.evaluators import closed, heavy, selection, tape
 from dsflint.series.evaluators.confirm import confirm
 from dsflint.series.evaluators.on_flint import Need, Report, missing, on_flint
 from dsflint.series.graph.nodes import Known, Node, Product
@@ -50,6 +50,12 @@ def compute(goals: Need, options: Options | None = None) -> None:
             and (options.checkpoint is not None or options.evaluator == "fast")
         )
         longest = max((need[x] - x.low for x in missing(need)), default=0)
+        if options:
+            heavy.size_views(goals, options.memory)
+        if heavy.is_heavy(need):
+            # The fast evaluator holds a result twice. FLINT's products need ten times its size.
+            copies = 2 if longest > LARGE and not foreign(wanted) else 10
+            heavy.size_up(wanted, need, copies, (options or Options.of()).memory)
         if (options or longest > memory.FIRST_STAGE) and (others := foreign(wanted)):
             _in_stages(wanted, options, others)
         elif special or missing(need) or (options and unconfirmed(wanted, 1)):

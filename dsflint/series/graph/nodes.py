@@ -62,6 +62,8 @@ class Node:
     settled = False
     #: Whether the fast evaluator has supplied terms.
     by_fast = False
+    #: The roots with parameters that were taken to be positive, for these terms.
+    assumed: Sequence[Kind] = ()
 
     def __init__(self, low: int, terms: Iterable[Coefficient] = ()) -> None:
         self.low = low
@@ -139,14 +141,20 @@ class Node:
 class Known(Node):
     """Given coefficients: a polynomial, or a series known only below order `precision`."""
 
-    def __init__(self, terms: Sequence[Coefficient], low: int = 0, precision: int | None = None) -> None:
+    def __init__(
+        self,
+        terms: Sequence[Coefficient],
+        low: int = 0,
+        precision: int | None = None,
+        assumed: Sequence[Kind] = (),
+    ) -> None:
         nonzero = [i for i, term in enumerate(terms) if term != 0]
         if nonzero:
             super().__init__(low + nonzero[0], terms[nonzero[0] : nonzero[-1] + 1])
         else:
             super().__init__(precision or 0)
         self.given = tuple(self.terms)
-        self.precision = precision
+        self.precision, self.assumed = precision, assumed
 
     def signature(self) -> Sequence[Coefficient]:
         return self.given

@@ -42,7 +42,16 @@ def operands(node: Node) -> list[Node]:
 
 def foreign(roots: Iterable[Node]) -> list[Kind]:
     """All that is not rational in the definitions of some series."""
-    return [c for x in postorder(roots, operands) for c in x.foreign()]
+    return [c for x in postorder(roots, operands) for c in (*x.foreign(), *x.assumed)]
+
+
+def assumed(root: Node) -> list[Kind]:
+    """The roots with parameters that were taken to be positive anywhere in the definition of a series."""
+
+    def sources(x: Node) -> list[Node]:  # a rule may keep no more of a root than its first term
+        return [*operands(x), *([x.equation] if isinstance(x, Recurrence) and x.equation else [])]
+
+    return list(dict.fromkeys(c for x in postorder([root], sources) for c in x.assumed))
 
 
 def unsettled(node: Node) -> list[Node]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq, fmpz
 
-from dsflint.errors import InputError
+from dsflint.errors import TooLarge
 from dsflint.numbers import kinds
 from dsflint.series.graph.nodes import Known, Node, Product
 from dsflint.series.long_runs.machine import available
@@ -81,13 +81,13 @@ def require(needed: float, limit: int | None) -> None:
     room = available() if limit is None else limit
     if needed > room:
         have = f"{_amount(room)} is {'available' if limit is None else 'allowed'}"
-        raise InputError(f"this needs about {_amount(needed)} of memory, and {have}; {_OVERRIDE}")
+        raise TooLarge(f"this needs about {_amount(needed)} of memory, and {have}; {_OVERRIDE}")
 
 
 def require_terms(count: int, limit: int | None = None) -> None:
     """Refuse a list of so many terms, however small they are."""
     if count > MOST_TERMS:
-        raise InputError(f"this needs more than {_amount(MOST_TERMS * TERM_OVERHEAD)} of memory")
+        raise TooLarge(f"this needs more than {_amount(MOST_TERMS * TERM_OVERHEAD)} of memory")
     require(count * TERM_OVERHEAD, limit)
 
 

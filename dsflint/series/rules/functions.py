@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_series, fmpz
 
-from dsflint.errors import InputError, PrecisionError, SolveError
+from dsflint.errors import InputError, PrecisionError, SolveError, TooLarge
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, simplest
 from dsflint.numbers.kinds import in_field
+from dsflint.numbers.positive import Positive
 from dsflint.series.evaluators.dispatch import LOCK, coefficient
-from dsflint.series.graph import algebra
+from dsflint.series.graph import algebra, online
 from dsflint.series.graph.algebra import constant, product, subtract, theta
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
 from dsflint.series.graph.nodes import ClosedForm, Known, Node, Recurrence, Scaled, Termwise, Undetermined
@@ -23,7 +24,9 @@ SEARCH = 1000
 MAX_EXPONENT = 10**6
 #: The most bits in the leading coefficient of a power.
 MAX_POWER_BITS = 10**7
-#: A polynomial with so few terms is reverted by solving its equation.
+#: A power up to this one is not sized in advance.
+SMALL_POWER = 8
+#: A polynomial with at most this many terms is reverted by solving its equation.
 FEW_POWERS = 12
 
 
@@ -80,7 +83,19 @@ def _helper(
     """The series y with zero(y) = 0 that starts at order `low` with the terms `prepare()`."""
     with LOCK:
         y = Recurrence(name, low)
-        y.prepare, y.equation, y.guess, y.closed = prepare, zero(y), guess, closed
+        return _solved(y, prepare, zero(y), guess, closed)
+
+
+def _solved(
+    y: Recurrence,
+    prepare: Callable[[], Sequence[Exact]],
+    equation: Node,
+    guess: Undetermined | None,
+    closed: ClosedForm | None,
+) -> Node:
+    """The helper y, for which `equation` vanishes, with its rule if that can be found yet."""
+    with LOCK:
+        y.prepare, y.equation, y.guess, y.closed = prepare, equation, guess, closed
         if unsolved(y) == [y]:
             implicit.settle(y)
             return y
@@ -88,7 +103,7 @@ def _helper(
             implicit.solve_helper(y)
         except Undetermined:
             y.forget(0)  # it waits for the unknowns in its operand
-            y.start = low
+            y.start = y.low
         return y
 
 
@@ -113,7 +128,7 @@ def power(x: Node, exponent: fmpq) -> Node:
     n = int(exponent.p)
     if isinstance(x, Known) and x.given and x.given[0] not in (1, -1):
         if abs(n) * in_field(x.given[0]).height_bits() > MAX_POWER_BITS:
-            raise InputError(f"the power {abridge(exponent)} would have over {MAX_POWER_BITS:,} bits")
+            raise TooLarge(f"the power {abridge(exponent)} would have over {MAX_POWER_BITS:,} bits")
     elif exponent.height_bits() > 62:
         raise InputError(f"the exponent {abridge(exponent)} is too large")
     monomial = isinstance(x, Known) and x.precision is None and len(x.given) <= 1
@@ -121,7 +136,21 @@ def power(x: Node, exponent: fmpq) -> Node:
         raise InputError(f"the exponent {abridge(exponent)} is beyond the limit of {MAX_EXPONENT:,}")
     if exponent.q != 1 and not algebra.is_zero(x):
         x = _root(x, int(exponent.q))
+    if abs(n) > SMALL_POWER:
+        _require_power(x, n)
     return algebra.power(x if n >= 0 else quotient(constant(1), x), abs(n))
+
+
+def _require_power(x: Node, n: int) -> None:
+    """Refuse xⁿ if its leading coefficient would be too large, as far as that is known yet."""
+    try:
+        c = coefficient(x, x.low)
+    except (Undetermined, PrecisionError):
+        return
+    if isinstance(c, kinds.Kind):
+        c.require_power(n)
+    elif (bits := abs(n) * (c.height_bits() - 1)) > online.MOST_BITS:
+        raise TooLarge(f"the power {n} would start with a number of {bits:,} bits")
 
 
 def _root(x: Node, k: int) -> Node:
@@ -136,12 +165,15 @@ def _root(x: Node, k: int) -> Node:
         c = _leading(x, v, role)
         if (root := kinds.root(c, k)) is None:
             raise InputError(f"cannot {role}: that of the leading coefficient {abridge(c)} is not rational")
+        y.assumed = [Positive.of(root)] if k % 2 == 0 and kinds.parameters([root]) else []
         return [simplest(root)]
 
-    if isinstance(x, Known) and x.precision is None and len(x.given) == 1:
-        return constant(prepare()[0], v // k)
+    y = Recurrence("a root", v // k)
+    is_monomial = isinstance(x, Known) and x.precision is None and len(x.given) == 1
+    if is_monomial and (first := prepare()) and not y.assumed:  # a polynomial keeps no assumption
+        return constant(first[0], v // k)
     closed = ClosedForm(lambda h: ((h / h[0]).log() / k).exp() * prepare()[0], [(x, v)], v // k)
-    return _helper("a root", v // k, prepare, lambda y: subtract(algebra.power(y, k), x), guess, closed)
+    return _solved(y, prepare, subtract(algebra.power(y, k), x), guess, closed)
 
 
 def exp(x: Node) -> Node:

@@ -44,10 +44,18 @@ from dsflint.series.rules import rescale
 MOST_CANCELLATIONS = 24
 
 
-#: A factor that is not rational counts as 0 if it is at so many orders in a row.
+#: A factor that is not rational counts as 0 if it is at this many orders in a row.
 SAMPLES = 24
 
 _Factor = Callable[[int], Coefficient]
+
+
+class WrongStart(SolveError):
+    """The given coefficients fail an equation. The message ends in `hint`."""
+
+    def __init__(self, reason: str, hint: str = "") -> None:
+        super().__init__(reason + hint)
+        self.hint = hint
 
 
 @dataclass(frozen=True)
@@ -241,9 +249,9 @@ def _check_start(equation: Node, owner: Recurrence, stop: int) -> None:
     """The orders of `equation` below `stop` hold no free coefficient, so they must vanish as they are."""
     for n in range(equation.low, stop):
         if (excess := coefficient(equation, n)) != 0:
-            hint = "; its constant term is 0 unless another is given" if owner.start == owner.low else ""
-            raise SolveError(
-                f"no solution for {owner.name}: at order {n} the two sides differ by {abridge(excess)}{hint}"
+            raise WrongStart(
+                f"no solution for {owner.name}: at order {n} the two sides differ by {abridge(excess)}",
+                "; its constant term is 0 unless another is given" if owner.start == owner.low else "",
             )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from dsflint.errors import InputError
-from dsflint.numbers import kinds
+from dsflint.numbers import kinds, positive
 from dsflint.numbers.general import polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series.evaluators.dispatch import LOCK, compute
@@ -11,7 +11,7 @@ from dsflint.series.graph.algebra import tail
 from dsflint.series.graph.composition import Composition, OnlineComposition
 from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence, Scaled
-from dsflint.series.graph.walks import operands, postorder
+from dsflint.series.graph.walks import assumed, operands, postorder
 from dsflint.series.rules import implicit, rescale
 
 #: So many orders are substituted at once, so that a denominator that vanishes is reported then.
@@ -28,16 +28,21 @@ def substitute(root: Node, values: Mapping[str, Coefficient]) -> Node:
 
     with LOCK:
         implicit.settle(root)
-        if isinstance(root, Known):
-            return _copy(root, {}, change)
-        plain = _termwise(root, change)
-        try:
-            copy = _copy_all(root, change)
-        except InputError:  # a rule may divide by what its solution does not
-            copy = plain
-        if not any(isinstance(x, Known) and x.precision is not None for x in postorder([root], operands)):
-            compute({plain: min(max(root.source().known, root.low + 2), root.low + FIRST_ORDERS)})
+        left = positive.remaining(assumed(root), values)
+        copy = _copy(root, {}, change) if isinstance(root, Known) else _changed(root, change)
+        copy.assumed = left
         return copy
+
+
+def _changed(root: Node, change: Change) -> Node:
+    plain = _termwise(root, change)
+    try:
+        copy = _copy_all(root, change)
+    except InputError:  # a rule may divide by what its solution does not
+        copy = plain
+    if not any(isinstance(x, Known) and x.precision is not None for x in postorder([root], operands)):
+        compute({plain: min(max(root.source().known, root.low + 2), root.low + FIRST_ORDERS)})
+    return copy
 
 
 def _termwise(x: Node, change: Change) -> Node:
