@@ -43,5 +43,6 @@ def test_a_nonlinear_equation_needs_a_new_variable():
 
 def test_other_roots():
     assert "root ρ of -2 + ρ^2 that is not rational" in said("x^2 y'' + x y' + (x-2) y = 0")
+    assert "Substitute" not in said("x y' = y/3 + x y + x^20")
     assert "x^(-1)" in said("x y' + y = x y")
     assert "y(0) = 1" in said("x^2 y'' + x y' + x^2 y = 0") and "y(0) = 1" in said("y = y^2 + x y")

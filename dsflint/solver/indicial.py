@@ -15,6 +15,8 @@ from dsflint.solver.meanings import Head, OnSeries, OnTruncated
 from dsflint.solver.system import System
 from dsflint.solver.truncated import Ring, Truncated
 
+#: A solution that is 0 through this many orders shows that the equation has no source term.
+ZERO_ORDERS = 100
 #: The coefficients of a series that solves nothing, on which an equation is tested for linearity.
 _SAMPLE = (0, 3, -7, 2, 11, -5, 13, 17, -19, 23, 29, -31)
 
@@ -64,7 +66,8 @@ def _polynomial(system: System, y: str, rho: str) -> Symbolic | None:
         systems.define_together(
             [(meaning.unknowns[y], residual) for _, residual in system.residuals(meaning)]
         )
-        if any(systems.terms(meaning.unknowns[y], 0, len(_SAMPLE))):
+        orders = range(ZERO_ORDERS if systems.divisor(meaning.unknowns[y]) else 0)
+        if any(systems.terms(meaning.unknowns[y], n, n + 1)[0] for n in orders):
             return None
     except InputError:
         return None

@@ -52,7 +52,7 @@ def compute(goals: Need, options: Options | None = None) -> None:
         longest = max((need[x] - x.low for x in missing(need)), default=0)
         if options:
             heavy.size_views(goals, options.memory)
-        if heavy.is_heavy(need):
+        if longest > heavy.FEW and heavy.is_heavy(need):
             # The fast evaluator holds a result twice. FLINT's products need ten times its size.
             copies = 2 if longest > LARGE and not foreign(wanted) else 10
             heavy.size_up(wanted, need, copies, (options or Options.of()).memory)

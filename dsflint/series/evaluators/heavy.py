@@ -30,7 +30,7 @@ def _data(x: Node) -> Iterable[Coefficient]:
 
 def is_heavy(need: Need) -> bool:
     """Whether more than a few orders are needed of nodes that hold a heavy number."""
-    is_long = any(need[x] - x.known > FEW for x in missing(need) if not isinstance(x, Known))
+    is_long = any(need[x] - x.known > FEW for x in need if not isinstance(x, Known))
     return is_long and any(c.height_bits() > HEAVY for x in need for c in _data(x))
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 
 from dsflint.numbers.kinds import Kind
-from dsflint.series.graph.nodes import Node, Recurrence
+from dsflint.series.graph.nodes import Known, Node, Recurrence
 
 
 def postorder(
@@ -47,6 +47,8 @@ def foreign(roots: Iterable[Node]) -> list[Kind]:
 
 def assumed(root: Node) -> list[Kind]:
     """The roots with parameters that were taken to be positive anywhere in the definition of a series."""
+    if isinstance(root, Known):
+        return list(root.assumed)
 
     def sources(x: Node) -> list[Node]:  # a rule may keep no more of a root than its first term
         return [*operands(x), *([x.equation] if isinstance(x, Recurrence) and x.equation else [])]
