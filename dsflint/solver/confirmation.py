@@ -4,10 +4,12 @@ import itertools
 from collections.abc import Callable, Mapping
 
 from dsflint.errors import FalseEquality, InputError
+from dsflint.numbers.exact import abridge
 from dsflint.series import failure
-from dsflint.solver.meanings import Head, OnTruncated
+from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.system import System
 from dsflint.solver.truncated import Residues, Ring, Truncated
+from dsflint.solver.witness import Witness
 
 #: So many orders, exactly, show how far an equation looks ahead, and which roots it takes.
 TRIAL = 12
@@ -15,12 +17,17 @@ TRIAL = 12
 MARGINS = (0, 1, 2, 4, 8, 16, 44)
 
 
-def _differences(system: System, ring: Ring, heads: Mapping[str, Head]) -> dict[str, list[Truncated]]:
-    """For each unknown, the differences between the neighbouring sides of its line."""
-    meaning, found = OnTruncated(system.variable, ring, heads), {}
+def _differences(
+    system: System, ring: Ring, heads: Mapping[str, Head], guide: OnSeries, searching: bool = False
+) -> dict[str, list[Truncated]]:
+    """For each unknown, the differences between the neighbouring sides of its line. `guide` says where
+    the solver would cut an endless sum, and `searching` looks past that."""
+    series = {name: ring.series(head.terms, head.low, head.end) for name, head in heads.items()}
+    witness, found = Witness(ring, system.variable, series, guide.tail, searching), {}
     for name, line in system.equations.items():
         with line.blamed():
-            found[name] = [x - y for x, y in itertools.pairwise(map(meaning.value, line.sides))]
+            sides = [witness.series(witness.value(side, {})) for side in line.sides]
+        found[name] = [x - y for x, y in itertools.pairwise(sides)]
     return found
 
 
@@ -33,15 +40,15 @@ def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exa
     last = max(TRIAL, *(head.low + 1 for head in heads_below(TRIAL + 1).values()))
     for extra in MARGINS:
         heads = heads_below(last + 1 + extra)
-        exact.cap = _cap(heads)
+        exact.cap, guide = _cap(heads), OnSeries(system.variable, heads)
         if not exact.roots and _takes_roots(system):
-            _differences(system, exact, heads)
+            _differences(system, exact, heads, guide)
         ring = Residues(exact.cap, p, exact)
 
         def is_seen(name: str) -> bool:
             low, terms = heads[name]  # noqa: B023
             spoiled = Head(low, [c + (n == last) for n, c in enumerate(terms, start=low)])
-            differences = _differences(system, ring, {**heads, name: spoiled})  # noqa: B023
+            differences = _differences(system, ring, {**heads, name: spoiled}, guide)  # noqa: B023
             return any(found[0] for found in differences.values())
 
         if all(map(is_seen, heads)):
@@ -58,10 +65,17 @@ def _is_whole(value: object) -> bool:
     return getattr(value, "q", None) == 1
 
 
-def confirm(system: System, heads: Mapping[str, Head], p: int, exact: Ring) -> None:
-    """Raise `ArithmeticError` if the heads fail their equations, and `SolveError` if the rest of a chain
-    of equalities is false. An `InputError` says that this prime will not do."""
-    for name, (first, *rest) in _differences(system, Residues(_cap(heads), p, exact), heads).items():
+def confirm(
+    system: System, starts: Mapping[str, Head], heads: Mapping[str, Head], p: int, exact: Ring
+) -> None:
+    """Raise `ArithmeticError` if `heads` fail their equations or the initial values `starts`, modulo p, and
+    `SolveError` if the rest of a chain of equalities is false. An `InputError` says that p will not do."""
+    ring, guide = Residues(_cap(heads), p, exact), OnSeries(system.variable, starts)
+    for name, (low, terms) in heads.items():
+        for n, c in [*enumerate(starts[name].terms, starts[name].low), *system.given[name].items()]:
+            if n < heads[name].end and ring.scalar(c) != ring.scalar(terms[n - low] if n >= low else 0):
+                raise failure(p)
+    for name, (first, *rest) in _differences(system, ring, heads, guide, searching=True).items():
         if first:
             raise failure(p)
         for k, difference in enumerate(rest, start=2):
@@ -71,3 +85,13 @@ def confirm(system: System, heads: Mapping[str, Head], p: int, exact: Ring) -> N
                     f"line {number}: its first two sides fix {name}, and then sides {k} and {k + 1} "
                     f"differ at order {difference.low}"
                 )
+
+
+def statement(system: System, p: int) -> str:
+    """What a result says once it has passed `confirm`."""
+    where = " and at a random point" * bool(system.parameters)
+    endless = " Endless sums and products are cut where their formula proves that no later term counts."
+    return (
+        f"Confirmed modulo {abridge(p)}{where}, in the equations as read above."
+        + endless * system.has_endless_sum
+    )

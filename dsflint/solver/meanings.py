@@ -1,13 +1,13 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
-import itertools
-from collections.abc import Callable, Mapping, Sequence
+import contextlib
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
 from dsflint.display.progress import progress
-from dsflint.errors import InputError
+from dsflint.errors import InputError, PrecisionError
 from dsflint.language.functions import MOST_FACTORIAL, whole_argument
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
@@ -15,14 +15,17 @@ from dsflint.numbers import symbolic
 from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
+from dsflint.series.graph.nodes import Undetermined
+from dsflint.solver.ranges import Unproved
+from dsflint.solver.tails import MOST_MONOMIALS, Expansion, Tail
 from dsflint.solver.truncated import Imprecise, Ring, Truncated
 
 #: The most that the exponents around any one term may multiply to, unless its leading coefficient is ±1.
 MAX_POWER = 10_000
-#: An endless sum is cut after so many terms in a row that start too late to matter.
-LATE_TERMS = 3
-#: How far ahead its exponents are watched for a turn.
-LOOK_AHEAD = 1000
+#: How many orders of a series are read to bound the terms of an endless sum that it stands in.
+ORDERS_READ = 8
+#: If these two terms of an endless sum, counted from its first, start together, it is taken to stall.
+STALLED = (3, 6)
 MOST_ZETA = 1000
 
 
@@ -44,6 +47,24 @@ def _constant(name: str) -> Coefficient:
 class _WithConstants(Meaning):
     """Values whose coefficients may hold parameters, π and ζ values."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._expanded: dict[Tree, fmpq | Expansion] = {}
+
+    def expansion(self, x: Value) -> Expansion:
+        """What is known by now of the first terms of x."""
+        raise NotImplementedError
+
+    def _expand(self, tree: Tree) -> fmpq | Expansion:
+        if (found := self._expanded.get(tree)) is None:
+            x = self(tree)
+            found = self._expanded[tree] = x if isinstance(x, fmpq) else self.expansion(x)
+        return found
+
+    def tail(self, tree: Tree, indices: Indices) -> Tail:
+        """What the formula of an endless sum or product shows of where its terms start."""
+        return Tail(tree, indices, self.span(tree, indices)[0], self._expand)
+
     def _evaluate(self, tree: Tree, indices: Indices) -> Value:
         if tree.kind != "call" or tree.name not in ("zeta", "gamma"):
             return super()._evaluate(tree, indices)
@@ -61,6 +82,7 @@ class OnTruncated(_WithConstants):
         self.ring = ring
         self.series = {name: ring.series(head.terms, head.low, head.end) for name, head in heads.items()}
         self.series[variable] = ring.series([1], 1)
+        self.unknowns, self.plain = {*heads}, OnSeries(variable)
 
     def lift(self, number: fmpq) -> Truncated:
         return self.ring.series([number])
@@ -74,72 +96,33 @@ class OnTruncated(_WithConstants):
     def compose(self, f: Truncated, g: Truncated) -> Truncated:
         return f(g)
 
+    def expansion(self, x: Truncated) -> Expansion:
+        terms = {x.low + i: c for i, c in enumerate(x.body.coeffs()) if c != 0}
+        return terms, x.end
+
+    def _expand(self, tree: Tree) -> fmpq | Expansion:
+        # A truncated series has an O(…) even where it is exact, which a power x^(-k) would bring down.
+        if self.unknowns.isdisjoint(tree.names()):
+            return self.plain._expand(tree)
+        return super()._expand(tree)
+
     def endless(self, tree: Tree, indices: Indices) -> Truncated:
-        total: Truncated = self.lifted(self.combined(tree.kind, [x for _, x, _ in self.early(tree, indices)]))
-        return total + self.ring.series([], end=self.ring.cap + total.low * (tree.kind == "product"))
+        tail, neutral = self.tail(tree, indices), int(tree.kind == "product")
 
-    def early(
-        self, tree: Tree, indices: Indices, report: Callable[[float], None] = lambda _: None
-    ) -> list[tuple[int, Value, int]]:
-        """The terms of an endless sum or product that matter below the cap: each index, its term, and
-        the order at which that starts, or for a product first differs from 1."""
-        body, span = tree.args[0], self.span(tree, indices)
-        # A factor such as binomial(k, 100) may vanish for long, and says nothing of the terms to come.
-        factors = body.args if body.kind == "*" and tree.kind == "sum" else ()
-        is_number = [{*t.names()} <= {tree.name, *indices} for t in factors]
-        weight, rest = (
-            Tree("*", body.column, tuple(t for t, n in zip(factors, is_number, strict=True) if n == wanted))
-            for wanted in (True, False)
-        )
-        found, late, stalled, latest = [], 0, 0, None
-        turn = self._last_turn(tree, indices, span)
-        for k in span:
-            inner = {**indices, tree.name: fmpq(k)}
-            term = self.value(rest if factors else body, inner)
-            change = term - 1 if tree.kind == "product" else term
-            if change.low < self.ring.cap:
-                report(max(0, change.low) / self.ring.cap)
-                found.append((k, self.times(self(weight, inner), term) if factors else term, change.low))
-            late = late + 1 if change.low >= self.ring.cap and k >= turn else 0
-            if late == LATE_TERMS + 8 * (not change):  # a term that cancels may be one of a pattern
-                break
-            moved = latest is None or change.low > latest or change.low >= self.ring.cap or k <= turn
-            stalled, latest = (0, min(change.low, self.ring.cap)) if moved else (stalled + 1, latest)
-            if stalled >= self.ring.patience:
-                if not change:
-                    raise Imprecise
-                self.ring.vanish(
-                    change.leading(),
-                    f"the terms of this {tree.kind} do not start ever later, so it is no formal series",
-                )
-        return found
+        def term(k: int) -> Truncated:
+            found: Truncated = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
+            return found
 
-    def _last_turn(self, tree: Tree, indices: Indices, span: Sequence[int]) -> int:
-        """The last index at which an exponent changes direction, as that of x^((k-50)^2) does."""
-        turn = span[0]
-        for power in tree.args[0].walk():
-            names = {*power.args[1].names()} if power.kind == "^" else set()
-            if (
-                power.kind != "^"
-                or power.args[1].kind == "name"
-                or {*power.args[0].names()} <= {tree.name, *indices}
-            ):
-                continue
-            if tree.name in names and names <= {tree.name, *indices} and _is_polynomial(power.args[1]):
-                numbers = Meaning()
-                values = [numbers(power.args[1], {**indices, tree.name: fmpq(k)}) for k in span[:LOOK_AHEAD]]
-                rising = [y > x for x, y in itertools.pairwise(values)]
-                turns = [span[i] for i in range(1, len(rising)) if rising[i] != rising[i - 1]]
-                turn = max([turn, *turns])
-        return turn
-
-
-def _is_polynomial(tree: Tree) -> bool:
-    """Whether a tree of numbers is a polynomial in its indices that may be of degree 2 or more."""
-    return len(tree.names()) + sum(t.kind == "^" for t in tree.walk()) > 1 and all(
-        t.kind in ("number", "name", "+", "*", "neg") or (t.kind in ("^", "inv") and not t.args[-1].names())
-        for t in tree.walk()
-    )
+        try:
+            early = list(tail.early(self.ring.cap))
+        except Unproved as error:
+            # The terms may yet start ever later if a coefficient that is still open vanishes.
+            one, other = (term(tail.first + i) - neutral for i in STALLED)
+            if other and other.low <= one.low:
+                self.ring.vanish(other.leading(), str(error))
+            raise Imprecise from None
+        total: Truncated = self.lifted(self.combined(tree.kind, [term(k) for k, _ in early]))
+        return total + self.ring.series([], end=self.ring.cap + total.low * neutral)
 
 
 class OnSeries(_WithConstants):
@@ -147,7 +130,7 @@ class OnSeries(_WithConstants):
 
     def __init__(self, variable: str, heads: Mapping[str, Head] = {}, cut: int = 12) -> None:
         super().__init__()
-        self.variable, self.heads, self.cut = variable, heads, cut
+        self.variable, self.cut = variable, cut
         self.unknowns = {name: systems.declare(name, *head, variable) for name, head in heads.items()}
         self.power_so_far = 1
 
@@ -191,17 +174,22 @@ class OnSeries(_WithConstants):
     def compose(self, f: Series, g: Series) -> Series:
         return f(g)
 
+    def expansion(self, x: Series) -> Expansion:
+        n, terms = systems.lowest_order(x), dict[int, Coefficient]()
+        stop, length = n + ORDERS_READ, systems.polynomial_length(x)
+        with contextlib.suppress(Undetermined, PrecisionError):
+            while n < stop and len(terms) < MOST_MONOMIALS:
+                terms |= {n: c for c in systems.terms(x, n, n + 1) if c != 0}
+                n += 1
+        return terms, None if length is not None and length <= n else n
+
     def endless(self, tree: Tree, indices: Indices) -> Series:
-        scout = OnTruncated(self.variable, Ring(self.cut), self.heads)
         neutral, terms = int(tree.kind == "product"), []
-        scout.steps = self.steps
         with progress(f"writing out a {tree.kind}") as report:
-            early = scout.early(tree, indices, lambda fraction: report(fraction / 2))
-            self.steps = scout.steps
-            for k, _, start in early:
+            for k, start in self.tail(tree, indices).early(self.cut):
                 term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
-                terms.append(neutral + systems.from_order(term - neutral, start))
-                report((1 + len(terms) / len(early)) / 2)
+                terms.append(term if start is None else neutral + systems.from_order(term - neutral, start))
+                report(max(0, start or 0) / self.cut)
         rest = neutral + systems.known(0, [], self.cut, self.variable)
         total: Series = self.combined(tree.kind, [*terms, rest])
         return total

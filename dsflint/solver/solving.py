@@ -157,7 +157,7 @@ class Solver:
                     for name, (low, terms) in heads.items()
                 }
                 longer = self._continued(reduced, stop + extra, p) if extra else reduced
-                confirmation.confirm(self.system, longer, p, exact)
+                confirmation.confirm(self.system, self.heads, longer, p, exact)
             except FalseEquality:
                 raise
             except InputError as error:
@@ -165,8 +165,7 @@ class Solver:
                 if origin(error, BadPrime):
                     problem = f"{'the' if modulus else 'each spare'} prime divides a denominator"
                 continue
-            where = " and at a random point" * bool(self.system.parameters)
-            return f"Confirmed modulo {abridge(p)}{where}, in the equations above."
+            return confirmation.statement(self.system, p)
         return f"Not confirmed: {problem}."
 
     def _continued(self, heads: Heads, stop: int, p: int) -> Heads:

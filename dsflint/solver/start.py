@@ -49,8 +49,6 @@ def _symbols(c: Coefficient) -> list[str]:
 
 
 class _Searching(Ring):
-    patience = 5
-
     def __init__(self, cap: int, fresh: Callable[[], Coefficient]) -> None:
         super().__init__(cap)
         self.fresh, self.work = fresh, 0

@@ -32,9 +32,6 @@ class Imprecise(InputError):
 class Ring:
     """Exact coefficients. A series keeps `cap` orders from its first."""
 
-    #: An endless sum is refused after so many terms in a row that start no later than those before.
-    patience = 40
-
     def __init__(self, cap: int) -> None:
         self.cap = cap
         #: Each root that was taken of a leading coefficient c, by (c, k).

@@ -1,0 +1,316 @@
+"""Where an endless sum or product may be cut: a lower bound, proved on its tree, on where term k starts.
+
+The term is evaluated once for all k ≥ K, as a few monomials and an O(…) whose exponents and coefficients
+are numbers in the sense of `ranges`. For x^(k²)·x^(100 − 20k) that is x^((k − 10)²), and for A(x^k) − 1
+with A = 1 + O(x) it is O(x^k). The sum is cut at a K from which every exponent is proved high enough.
+"""
+
+import bisect
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from dsflint.errors import InputError
+from dsflint.language import functions
+from dsflint.language.meaning import Indices, Meaning, Value
+from dsflint.language.tree import Tree
+from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.symbolic import Symbolic
+from dsflint.solver.ranges import ONE, ZERO, Number, Ranges, Unproved
+
+#: The first terms of a series that are not 0, by order, and the order of its O(…) unless it has none.
+Expansion = tuple[dict[int, Coefficient], int | None]
+#: The value of a tree that holds no index.
+Expand = Callable[[Tree], fmpq | Expansion]
+
+#: How many monomials a `Shape` keeps, and how many terms of a sum are taken at most.
+MOST_MONOMIALS, MOST_TERMS = 4, 2**17
+#: The most monomials, and the highest degree, of a number that is kept; the most nodes of one walk.
+MOST_SIZE, MOST_NODES = 60, 4000
+#: f(0) and f′(0).
+_TAYLOR = {
+    "exp": (1, 1),
+    **dict.fromkeys(["cos", "cosh"], (1, 0)),
+    **dict.fromkeys(["sin", "sinh", "tan", "tanh", "asin", "asinh", "atan", "atanh", "lambertw"], (0, 1)),
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Σ c·x^e over the items (e, c) of `terms`, plus O(x^error) unless `error` is None."""
+
+    ranges: Ranges
+    terms: dict[Number, Number]
+    error: Number | None
+
+    @classmethod
+    def of(cls, ranges: Ranges, terms: Iterable[tuple[Number, Number]], *errors: Number | None) -> "Shape":
+        merged: dict[Number, Number] = {}
+        for e, c in terms:
+            key = in_field(e)
+            if _is_large(key):
+                raise Unproved("this exponent is too intricate")
+            total = in_field(merged[key] + c if key in merged else c)
+            merged[key] = ranges.anything() if _is_large(total) else total
+        kept = [e for e, c in merged.items() if c != 0]
+        if len(kept) > MOST_MONOMIALS:
+            kept.sort(key=lambda e: ranges.least(e) or 0)
+        dropped = [*kept[MOST_MONOMIALS:], *(e for e in errors if e is not None)]
+        error = functools.reduce(ranges.smaller, dropped) if dropped else None
+        return cls(ranges, {e: merged[e] for e in kept[:MOST_MONOMIALS]}, error)
+
+    @functools.cached_property
+    def low(self) -> Number | None:
+        """An order below which it has no terms. None for 0."""
+        orders = [*self.terms, *[self.error] * (self.error is not None)]
+        return functools.reduce(self.ranges.smaller, orders) if orders else None
+
+    @property
+    def number(self) -> Number | None:
+        """Its value, if it is free of x."""
+        is_constant = self.error is None and all(e == 0 for e in self.terms)
+        return self.terms.get(ZERO, ZERO) if is_constant else None
+
+    def factored(self) -> tuple[Number, Number, "Shape"] | None:
+        """(e, c, r) such that this is c·x^e·(1 + r) with r = O(x), if the formula shows its first term."""
+        for e, c in self.terms.items():
+            rest = [(f - e, d / c) for f, d in self.terms.items() if f != e]
+            error = _plus(self.error, -e)
+            later = [*(f for f, _ in rest), *[error] * (error is not None)]
+            if all(self.ranges.at_least(f, 1) for f in later) and (not later or self.ranges.is_nonzero(c)):
+                return e, c, Shape.of(self.ranges, rest, error)
+        return None
+
+    def _lift(self, other: "Shape | Number") -> "Shape":
+        return other if isinstance(other, Shape) else Shape.of(self.ranges, [(ZERO, other)])
+
+    def __add__(self, other: "Shape | Number") -> "Shape":
+        g = self._lift(other)
+        return Shape.of(self.ranges, [*self.terms.items(), *g.terms.items()], self.error, g.error)
+
+    def __mul__(self, other: "Shape | Number") -> "Shape":
+        g = self._lift(other)
+        terms = [(e + f, c * d) for (e, c), (f, d) in itertools.product(self.terms.items(), g.terms.items())]
+        errors = [_plus(y.error, z.low) for y, z in ((self, g), (g, self)) if y.error is not None]
+        return Shape.of(self.ranges, terms, *errors)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Shape":
+        return self * -ONE
+
+    def taylor(self, value: Number, slope: Number) -> "Shape":
+        """f of this series, for an f with that value and slope at 0."""
+        return self * slope + Shape.of(self.ranges, [(ZERO, value)], _plus(self.low, self.low))
+
+
+def _is_large(y: Number) -> bool:
+    return isinstance(y, Symbolic) and max(y.size()) > MOST_SIZE
+
+
+def _plus(y: Number | None, z: Number | None) -> Number | None:
+    return None if y is None or z is None else y + z
+
+
+class _OnShapes(Meaning):
+    """An index is a rational or a `Shape` that is free of x."""
+
+    def __init__(self, expand: Expand) -> None:
+        super().__init__()
+        self.expand, self.ranges = expand, Ranges()
+
+    def lift(self, number: Number) -> Shape:
+        return Shape.of(self.ranges, [(ZERO, number)])
+
+    def _order(self, low: Number | None) -> Shape:
+        """O(x^low), or 0."""
+        return Shape(self.ranges, {}, low)
+
+    def _number(self, x: Value) -> Number:
+        if (found := self.lifted(x).number) is None:
+            raise Unproved("this is not a number")
+        return found
+
+    def _evaluate(self, tree: Tree, indices: Indices) -> Value:
+        if self.steps > MOST_NODES:
+            raise Unproved("its term is too intricate")
+        if tree.kind == "number" or (tree.kind == "name" and tree.name in indices):
+            return super()._evaluate(tree, indices)
+        if indices.keys().isdisjoint(tree.names()):
+            known = self.expand(tree)
+            return known if isinstance(known, fmpq) else Shape.of(self.ranges, known[0].items(), known[1])
+        if tree.kind in ("sum", "product"):
+            return self._over(tree, indices)
+        if tree.kind != "call" or tree.name not in (*functions.OF_NUMBERS, "gamma", "zeta"):
+            return super()._evaluate(tree, indices)
+        args = [self._number(self(t, indices)) for t in tree.args]
+        if tree.name == "zeta":
+            return self.lift(self.ranges.anything(True))
+        name, args = ("factorial", [args[0] - 1]) if tree.name == "gamma" else (tree.name, args)
+        if any(isinstance(y, Symbolic) for y in args):
+            return self.lift(self.ranges.function(name, *args))
+        return fmpq(functions.OF_NUMBERS[name][1](*args))
+
+    def divide(self, x: Shape, y: Shape) -> Shape:
+        return x * self.power(y, -ONE)
+
+    def power(self, x: Shape, exponent: Value) -> Shape:
+        p, ranges = self.lifted(exponent).number, self.ranges
+        if p is None:
+            return self.function("exp", exponent * self.function("log", x))
+        if p in (0, 1):
+            return x if p else self.lift(ONE)
+        if found := x.factored():
+            e, c, rest = found
+            first = Shape.of(ranges, [(e * p, ranges.power(c, p))])
+            return first if rest.low is None else first * rest.taylor(ONE, p)
+        if not ranges.at_least(p, 0):
+            raise Unproved("the first term of this divisor is not known")
+        return self._order(p if x.low is None else p * x.low)
+
+    def function(self, name: str, x: Shape) -> Shape:
+        ranges, terms = self.ranges, x.terms.items()
+        match name:
+            case "log":
+                return (x + -ONE).taylor(ZERO, ONE)
+            case "theta":
+                return Shape.of(ranges, [(e, c * e) for e, c in terms], x.error)
+            case "derivative":
+                return Shape.of(ranges, [(e - 1, c * e) for e, c in terms], _plus(x.error, -1))
+            case "integral" if all(e != -1 for e in x.terms):
+                return Shape.of(ranges, [(e + 1, c / (e + 1)) for e, c in terms], _plus(x.error, 1))
+            case "borel" | "laplace":
+                return Shape.of(
+                    ranges, [(e, c if e == 0 else c * ranges.anything(True)) for e, c in terms], x.error
+                )
+            case "reversion":
+                return Shape.of(ranges, [(ONE, ranges.anything(True))], fmpq(2))
+        if name not in _TAYLOR:
+            raise Unproved(f"the order of this {name} is not known")
+        return x.taylor(*_TAYLOR[name])
+
+    def compose(self, f: Shape, g: Shape) -> Shape:
+        rest = None if f.error is None else self.power(g, self.lift(f.error)).low
+        return sum((self.power(g, self.lift(e)) * c for e, c in f.terms.items()), self._order(rest))
+
+    def _apply(self, tree: Tree, f: Value, indices: Indices) -> Value:
+        if tree.kind != "^" or not any(t.kind in ("d/", "θ") for t in tree.args[0].walk()):
+            return super()._apply(tree, f, indices)
+        gain = self.lifted(self._apply(tree.args[0], self._order(ZERO), indices)).low or ZERO
+        return self._order(_plus(self.lifted(f).low, gain * self._number(self(tree.args[1], indices))))
+
+    def _over(self, tree: Tree, indices: Indices) -> Value:
+        """An inner sum or product. Its first term is set apart, as it often is the only one of its order."""
+        ranges, (body, *limits) = self.ranges, tree.args
+        if limits[0].kind == "divisors":
+            n = self._number(self(limits[0].args[0], indices))
+            if not isinstance(n, Symbolic) and {*body.names()} <= {tree.name, *indices}:
+                return super()._evaluate(tree, indices)
+            return self._run(tree, indices, ONE, n - 1, ranges.function("numdiv", n))
+        low, *high = (self._number(self(t, indices)) for t in limits)
+        count = ranges.function("floor", high[0]) - low + 1 if high else None
+        if count is not None and ranges.at_least(0, count):
+            return fmpq(tree.kind == "product")
+        if count is not None and not ranges.at_least(count, 1):
+            return self._run(
+                tree, indices, low, count - 1, count if ranges.at_least(count, 0) else ranges.slack()
+            )
+        first = self.value(body, {**indices, tree.name: self.lift(low)})
+        rest = self._run(tree, indices, low + 1, _plus(count, -2), _plus(count, -1))
+        return first + rest if tree.kind == "sum" else first * rest
+
+    def _run(
+        self, tree: Tree, indices: Indices, low: Number, width: Number | None, count: Number | None
+    ) -> Shape:
+        """The sum or product of `count` terms, or endlessly many, with indices from `low` to low + width."""
+        ranges, is_product = self.ranges, tree.kind == "product"
+        if count == 0:
+            return self.lift(fmpq(is_product))
+        outer, step = ranges.names(), ranges.slack(width, whole=True)
+        term = self.value(tree.args[0], {**indices, tree.name: self.lift(low + step)})
+        if count is None:
+            change = (term + -ONE if is_product else term).low
+            if is_product and change is not None and not ranges.at_least(change, 0):
+                raise Unproved("the factors of this product may have poles")
+            return self._order(change) + fmpq(is_product)
+
+        def total(y: Number) -> Number:
+            return ranges.total(y, count, outer, step if count - 1 == width else None)
+
+        if not is_product:
+            moving = [e for e in term.terms if ranges.varying(e, outer)]
+            fixed = [(e, total(c)) for e, c in term.terms.items() if e not in moving]
+            return Shape.of(ranges, fixed, term.error, *moving)
+        if not (found := term.factored()):
+            return self._order(total(term.low or ZERO))
+        e, c, rest = found
+        lead = ranges.anything(ranges.is_nonzero(c)) if ranges.varying(c, outer) else ranges.power(c, count)
+        return Shape.of(ranges, [(total(e), lead)]) * (self._order(rest.low) + ONE)
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The endless sum or product `tree`, inside sums with `indices`, whose own index starts at `first`.
+
+    A factor of a product is said to start where it first differs from 1.
+    """
+
+    tree: Tree
+    indices: Indices
+    first: int
+    expand: Expand
+
+    def _orders(self, walk: _OnShapes, k: Value) -> Sequence[Number]:
+        """Term k starts no earlier than the least of these."""
+        term = walk.value(self.tree.args[0], {**self.indices, self.tree.name: k})
+        change = term + -ONE if self.tree.kind == "product" else term
+        return [*change.terms, *[change.error] * (change.error is not None)]
+
+    def stop(self, order: int) -> int:
+        """An index from which on no term starts below `order`. Raises `Unproved` if none is found."""
+        cause = ""
+        for skipped in (2**i for i in range(1, MOST_TERMS.bit_length())):
+            try:
+                more = self._more(self.first + skipped, order)
+            except InputError as error:
+                cause, more = f" ({getattr(error, 'reason', error)})", None
+            if more is not None:
+                return self.first + skipped + more
+        raise Unproved(
+            f"the terms of this {self.tree.kind} do not start ever later, as far as its formula shows{cause}, "
+            f"so it cannot be cut at order {order}; if it is a formal series, give it an upper limit"
+        )
+
+    def _more(self, k: int, order: int) -> int | None:
+        """How many terms from index k on may start below `order`."""
+        walk = _OnShapes(self.expand)
+        beyond = walk.ranges.slack(whole=True)
+        orders = self._orders(walk, walk.lift(k + beyond))
+
+        def is_enough(more: int) -> bool:
+            return all(walk.ranges.at_least(e, order, (beyond.parameters[0], more)) for e in orders)
+
+        if not is_enough(MOST_TERMS):
+            return None
+        # A bisection returns a number that has passed the test, even if the test is not monotonic.
+        most = next(n for n in (8, order + 8, MOST_TERMS) if n >= 0 and is_enough(n))
+        return bisect.bisect_left(range(most), True, key=is_enough)
+
+    def start(self, k: int, order: int) -> int | None:
+        """An order, at most `order`, below which term k has nothing. None if the formula gives none."""
+        walk = _OnShapes(self.expand)
+        try:
+            bounds = [walk.ranges.least(e) for e in self._orders(walk, fmpq(k))]
+        except InputError:
+            return None
+        known = [int(min(e, fmpq(order)).ceil()) for e in bounds if e is not None]
+        return min(known, default=order) if len(known) == len(bounds) else None
+
+    def early(self, order: int) -> Iterator[tuple[int, int | None]]:
+        """The index of each term that may start below `order`, with its `start`."""
+        for k in range(self.first, self.stop(order)):
+            if (start := self.start(k, order)) != order:
+                yield k, start

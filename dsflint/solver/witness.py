@@ -1,0 +1,240 @@
+"""The walk over a tree by which a solution is confirmed.
+
+It repeats what `language.meaning` and `language.functions` say, on purpose and in other words: a mistake
+in either would otherwise be made twice, and cancel. Its series are those of `truncated`.
+"""
+
+import functools
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping
+
+from flint import fmpq, fmpz
+
+from dsflint.errors import InputError
+from dsflint.language.tree import TextError, Tree
+from dsflint.numbers import symbolic
+from dsflint.solver.tails import Tail
+from dsflint.solver.truncated import Ring, Truncated
+
+Value = fmpq | Truncated
+Indices = Mapping[str, fmpq]
+
+#: Past the solver's cut, the search for a term that counts ends after this many in a row that do not,
+#: and a quarter as many more as there were terms before.
+QUIET_TERMS = 12
+#: The limits on a number's bits, on a count or a factorial's argument, on a number that is factored, and
+#: on the nodes visited.
+MOST_BITS, MOST_COUNT, MOST_FACTORED, MOST_STEPS = 2 * 10**7, 10**6, 10**18, 2 * 10**6
+#: A power that starts beyond this order is not worked out.
+FAR = 2**40
+_OVER = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
+
+
+def _whole(x: Value, least: int, most: int = MOST_COUNT) -> int:
+    if not isinstance(x, fmpq) or x.q != 1 or not least <= x <= most:
+        raise InputError(f"a whole number from {least:,} to {most:,} is needed here")
+    return int(x)
+
+
+def _primes(n: Value) -> list[tuple[int, int]]:
+    return [(int(p), int(e)) for p, e in fmpz(_whole(n, 1, MOST_FACTORED)).factor()]
+
+
+def _binomial(x: fmpq, k: fmpq) -> fmpq | int:
+    count = _whole(k, -MOST_COUNT)
+    if count * x.height_bits() > MOST_BITS:
+        raise InputError("this binomial coefficient is too large")
+    if x.q == 1 and x >= 0 <= count:
+        return math.comb(int(x), count)
+    return _folded(operator.mul, [fmpq(count >= 0), *((x - i) / (i + 1) for i in range(count))])
+
+
+_OF_NUMBERS: dict[str, Callable[..., fmpq | fmpz | int]] = {
+    "factorial": lambda n: fmpz.fac_ui(_whole(n, 0)),
+    "gamma": lambda n: fmpz.fac_ui(_whole(n, 1) - 1),
+    "binomial": _binomial,
+    "floor": lambda x: x.p // x.q,
+    "ceiling": lambda x: -(-x.p // x.q),
+    "sigma": lambda n: math.prod((p ** (e + 1) - 1) // (p - 1) for p, e in _primes(n)),
+    "eulerphi": lambda n: math.prod(p**e - p ** (e - 1) for p, e in _primes(n)),
+    "moebius": lambda n: math.prod(-(e == 1) for _, e in _primes(n)),
+    "numdiv": lambda n: math.prod(e + 1 for _, e in _primes(n)),
+}
+
+
+def _folded(join: Callable[[Value, Value], Value], values: list[Value]) -> Value:
+    """Neighbours are joined in rounds, so that large numbers meet late."""
+    while len(values) > 1:
+        values = [*map(join, values[::2], values[1::2]), *values[len(values) // 2 * 2 :]]
+        if isinstance(values[0], fmpq) and values[0].height_bits() > MOST_BITS:
+            raise InputError("this number is too large")
+    return values[0]
+
+
+class Witness:
+    """Evaluates trees in `ring`, with `series` for the unknowns.
+
+    `tail` gives the solver's view of an endless sum. Every term before its cut is evaluated, and if
+    `searching` so are those after it, until a long run of them starts beyond the ring's cap.
+    """
+
+    def __init__(
+        self,
+        ring: Ring,
+        variable: str,
+        series: Mapping[str, Truncated],
+        tail: Callable[[Tree, Indices], Tail],
+        searching: bool,
+    ) -> None:
+        self.ring, self.variable, self.tail, self.searching = ring, variable, tail, searching
+        self.named = {**series, variable: ring.series([1], 1)}
+        self.steps = 0
+
+    def series(self, x: Value) -> Truncated:
+        return x if isinstance(x, Truncated) else self.ring.series([x])
+
+    def value(self, tree: Tree, indices: Indices) -> Value:
+        try:
+            self._step()
+            return self._value(tree, indices)
+        except TextError:
+            raise
+        except InputError as error:
+            raise TextError(str(error), tree.column) from None
+
+    def _step(self) -> None:
+        self.steps += 1
+        if self.steps > MOST_STEPS:
+            raise InputError("written out, the sums and products have too many symbols")
+
+    def _value(self, tree: Tree, indices: Indices) -> Value:
+        kind, name = tree.kind, tree.name
+        if kind == "name":
+            if name in indices or name in self.named:
+                return indices[name] if name in indices else self.named[name]
+            return self.ring.series([symbolic.generator("pi" if name in ("π", "Pi") else name)])
+        if kind in ("sum", "product"):
+            return self._over(tree, indices)
+        if kind == "apply":
+            return self._acted(tree.args[0], self.value(tree.args[1], indices), indices)
+        args = [self.value(t, indices) for t in tree.args]
+        match kind:
+            case "number":
+                return tree.value
+            case "+" | "*":
+                return _folded(operator.add if kind == "+" else operator.mul, args)
+            case "neg":
+                return -args[0]
+            case "inv":
+                return self._power(args[0], fmpq(-1))
+            case "^":
+                return self._power(*args)
+            case "at":
+                return self.series(args[0])(self.series(args[1]))
+            case "d":
+                return self.series(args[0]).derivative()
+            case "integral":
+                return self.series(args[0]).integral()
+        return self._call(name, args)
+
+    def _call(self, name: str, args: list[Value]) -> Value:
+        if name in _OF_NUMBERS:
+            if not all(isinstance(x, fmpq) for x in args):
+                raise InputError(f"an argument of {name} must be a rational number")
+            return fmpq(_OF_NUMBERS[name](*args))
+        if name == "zeta":
+            k = _whole(args[0], 2, 1000)
+            if k % 2:
+                return self.ring.series([symbolic.generator(f"zeta({k})")])
+            ratio = (-4) ** (k // 2) * fmpq.bernoulli(k) / (-2 * math.factorial(k))
+            return self.ring.series([symbolic.generator("pi") ** k * ratio])
+        if name == "sqrt":
+            return self._power(args[0], fmpq(1, 2))
+        found = self.series(args[0]).function(_OVER.get(name, name))
+        return found.inverse() if name in _OVER else found
+
+    def _power(self, x: Value, exponent: Value) -> Value:
+        if isinstance(exponent, Truncated):
+            return self.series(x) ** exponent
+        p, q = int(exponent.p), int(exponent.q)
+        if isinstance(x, Truncated):
+            if x.low > 0 and x.low * p > FAR * q:
+                return self.ring.series([], end=FAR)
+            return self.ring.series([1], p) if q == 1 and x is self.named[self.variable] else x**exponent
+        if x == 0 and p < 0:
+            raise InputError("division by zero")
+        if x in (0, 1) or (x == -1 and q % 2):
+            return x ** (2 - p % 2) if p else fmpq(1)
+        if (x.height_bits() - 1) * abs(p) > MOST_BITS * q:
+            raise InputError("this number is too large")
+        if q == 1:
+            return x**p
+        root = fmpq(abs(x.p).root(q), x.q.root(q)) * (1 if x > 0 else -1) if q <= x.height_bits() else fmpq()
+        return root**p if root and root**q == x else self.series(x) ** exponent
+
+    def _acted(self, tree: Tree, f: Value, indices: Indices) -> Value:
+        """The operator `tree` on f."""
+        self._step()
+        if not _acts(tree):
+            return self.value(tree, indices) * f
+        match tree.kind:
+            case "d/":
+                return self.series(f).derivative()
+            case "θ":
+                return self.series(f).theta()
+            case "neg":
+                return -self._acted(tree.args[0], f, indices)
+            case "+":
+                return _folded(operator.add, [self._acted(t, f, indices) for t in tree.args])
+        factors = tree.args
+        if tree.kind == "^":
+            factors = (tree.args[0],) * _whole(self.value(tree.args[1], indices), 0, 1000)
+        return functools.reduce(lambda g, t: self._acted(t, g, indices), factors[::-1], f)
+
+    def _over(self, tree: Tree, indices: Indices) -> Value:
+        body, lower, *upper = tree.args
+        join, neutral = (operator.add, fmpq(0)) if tree.kind == "sum" else (operator.mul, fmpq(1))
+        span: Iterable[int]
+        if lower.kind == "divisors":
+            powers = ([p**i for i in range(e + 1)] for p, e in _primes(self.value(lower.args[0], indices)))
+            span = map(math.prod, itertools.product(*powers))
+        else:
+            first = _whole(self.value(lower, indices), -MOST_FACTORED, MOST_FACTORED)
+            if not upper:
+                total = self.series(_folded(join, [neutral, *self._endless(tree, indices, first)]))
+                return join(total, neutral + self.ring.series([], end=self.ring.cap))
+            last = self._call("floor", [self.value(upper[0], indices)])
+            span = range(first, _whole(last, -MOST_FACTORED, MOST_FACTORED) + 1)
+        return _folded(join, [neutral, *(self.value(body, {**indices, tree.name: fmpq(k)}) for k in span)])
+
+    def _endless(self, tree: Tree, indices: Indices, first: int) -> list[Value]:
+        """The terms or factors that count below the cap."""
+        tail, cap, found = self.tail(tree, indices), self.ring.cap, []
+
+        def term(k: int) -> Truncated:
+            return self.series(self.value(tree.args[0], {**indices, tree.name: fmpq(k)}))
+
+        if not self.searching:
+            return [term(k) for k, _ in tail.early(cap)]
+        k, stop = first, max(first, tail.stop(cap))
+        while k < stop + QUIET_TERMS + (stop - first) // 4:
+            try:
+                x = term(k)
+            except InputError:  # as when a late term divides by the prime, or is too large to write down
+                if self.steps > MOST_STEPS or (k < stop and tail.start(k, cap) != cap):
+                    raise
+            else:
+                change = x - 1 if tree.kind == "product" else x
+                if change.low < cap and (change or k < stop):
+                    found.append(x)
+                    stop = max(stop, k + 1)
+            k += 1
+        return found
+
+
+def _acts(tree: Tree) -> bool:
+    """Whether a tree is an operator, and not only a factor."""
+    parts = tree.args[:1] if tree.kind == "^" else tree.args if tree.kind in ("+", "*", "neg") else ()
+    return tree.kind in ("d/", "θ") or any(map(_acts, parts))
