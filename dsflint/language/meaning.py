@@ -1,4 +1,4 @@
-"""The one walk from a tree to its value. A subclass of `Meaning` says what kind of value that is."""
+"""The walk from a tree to its value. A subclass of `Meaning` says what kind of value that is."""
 
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -173,6 +173,8 @@ class Reader:
             return tree
         if self._scope.get(tree.name, tree.name) != self.variable:
             hint = f"the variable is {self.variable}, not {tree.name}; var= changes it"
+            if self._has_unknown(tree):
+                hint += ", but no unknown can depend on two variables"
             raise TextError(hint if self.variable else "a derivative has no place here", tree.column)
         return replace(tree, name="")
 

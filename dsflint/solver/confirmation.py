@@ -11,7 +11,7 @@ from dsflint.solver.system import System
 from dsflint.solver.truncated import Residues, Ring, Truncated
 from dsflint.solver.witness import Witness
 
-#: So many orders, exactly, show how far an equation looks ahead, and which roots it takes.
+#: The number of exact orders that show how far an equation looks ahead, and which roots it takes.
 TRIAL = 12
 #: How many further orders may be needed for the last one to count, as with h = g''.
 MARGINS = (0, 1, 2, 4, 8, 16, 44)

@@ -1,8 +1,9 @@
 """Which name is the variable, which are unknowns, and which are left over as parameters."""
 
 import collections
+import itertools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from dsflint.errors import InputError
@@ -14,6 +15,7 @@ from dsflint.support.letters import GREEK
 DEFAULT = "a"
 #: What a variable is usually called. Those of a later group are as often parameters.
 _USUAL = (("a", "x", "z"), ("t", "q"))
+_USUAL_UNKNOWNS = ("y", "f", "g", "A", "F", "G", "γ")
 CONSTANTS = ("pi", "π", "Pi")
 #: Names that are seldom meant as unknowns or parameters, and what to write for them.
 _SLIPS = {
@@ -45,6 +47,26 @@ def _differentiated(nodes: Iterable[Tree]) -> set[str]:
     """The names with a prime. The x of (x)' and diff(x, x) is not meant as a function."""
     plain = (t for t in nodes if t.kind == "d" and t.args[0].kind == "name" and t.args[0].name != t.name)
     return {t.args[0].name for t in plain if not (t.args[0].bracket and t.args[0].name in _USUAL[0])}
+
+
+def _is_operator(tree: Tree, thetas: Collection[str]) -> bool:
+    """Whether a tree, as parsed, still lacks something to act on. `thetas` are the names of x·d/dx."""
+    if tree.kind in ("*", "beside"):
+        return _is_operator(next((t for t in tree.args[::-1] if t.kind != "inv"), tree.args[0]), thetas)
+    if tree.kind in ("+", "neg", "^"):
+        return any(_is_operator(t, thetas) for t in tree.args)
+    return tree.kind == "d/" or (tree.kind == "name" and tree.name in thetas)
+
+
+def _operands(nodes: Iterable[Tree], thetas: Collection[str]) -> Iterator[set[str]]:
+    """The names in each thing that is differentiated, or that an operator acts on."""
+    for t in nodes:
+        acted: Sequence[Tree] = t.args[-1:] if t.kind in ("d", "apply") else ()
+        if t.kind in ("*", "beside"):
+            after = itertools.dropwhile(lambda factor: not _is_operator(factor, thetas), t.args)
+            acted = [factor for factor in after if not _is_operator(factor, thetas)]
+        if acted and not _is_operator(t, thetas):
+            yield {name for factor in acted for name in factor.names()}
 
 
 def free_names(equations: Sequence[Sides], fixed: Collection[str]) -> collections.Counter[str]:
@@ -103,7 +125,10 @@ def assign(
     applied = {
         base_name(t.args[0]) for t in nodes if t.kind == "beside" and t.args[1].name in (variable, *dummies)
     }
-    sure = {*names} & {*conditioned, *differentiated}
+    operands = list(_operands(nodes, {*THETA} - {*names, variable}))
+    # An operator is idle on a constant, so the only name that it acts on is an unknown.
+    alone = [found & {*names} for found in operands if variable not in found]
+    sure = {*names} & {*conditioned, *differentiated, *(n for found in alone if len(found) == 1 for n in found)}
     owners: list[str | None] = [None] * len(equations)
 
     def offer(candidates: Iterable[Iterable[str]]) -> None:
@@ -114,6 +139,9 @@ def assign(
     heads = [sides[0].args[0] if sides[0].kind == "beside" else sides[0] for sides in equations]
     left = {base_name(head) for head in heads}
     likely = _likeliest(names, len(equations), [sure, {*names} & left, {*names} & applied], equations)
+    integrands = (t.args[0].names() for t in nodes if t.kind == "integral")
+    acted = {*names} & {n for found in (*operands, *integrands) for n in found}
+    _refuse_guess([n for n in likely if n not in {*sure, *left, *applied}], acted, acted - {*likely})
     offer([n for n in [base_name(head)] if n in likely] for head in heads)
     offer([n for n in sides[0].names() if n in likely] for sides in equations)
     offer([n for side in sides for n in side.names() if n in likely] for sides in equations)
@@ -129,7 +157,7 @@ def assign(
 def _likeliest(
     names: collections.Counter[str], count: int, groups: Sequence[Collection[str]], equations: Sequence[Sides]
 ) -> list[str]:
-    """So many unknowns: by group, and then those that occur most. A tie among the last is refused."""
+    """The `count` likeliest unknowns: by group, and then those that occur most. A last tie is refused."""
 
     def rank(name: str) -> tuple[int, int]:
         group = next((i for i, group in enumerate(groups) if name in group), len(groups))
@@ -141,11 +169,23 @@ def _likeliest(
     )
     one, other = ranked[count - 1 : count + 1] if len(ranked) > count else ("", "")
     if other and other not in called and rank(one) == rank(other) and rank(one)[0] == len(groups):
-        raise InputError(
-            f"either {one} or {other} could be the unknown; write it with its variable, as {other}(x), "
-            f"or give the other a value, as in {one}=2"
-        )
+        raise _either(one, other)
     return ranked[:count]
+
+
+def _refuse_guess(guessed: Iterable[str], acted: Collection[str], passed_over: Collection[str]) -> None:
+    """Refuse the unknowns `guessed` for occurring most, if the operators point to another name. `acted` are
+    all the names under an operator, and `passed_over` those of them that were not taken as unknowns."""
+    for one, other in itertools.product(guessed, sorted(passed_over)):
+        if one not in acted or (other in _USUAL_UNKNOWNS and one not in _USUAL_UNKNOWNS):
+            raise _either(one, other)
+
+
+def _either(one: str, other: str) -> InputError:
+    return InputError(
+        f"either {one} or {other} could be the unknown; write it with its variable, as {other}(x), "
+        f"or give the other a value, as in {one}=2"
+    )
 
 
 def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], variable: str) -> None:

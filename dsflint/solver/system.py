@@ -18,7 +18,7 @@ from dsflint.language.syntax import MAX_SYMBOLS
 from dsflint.language.tree import TextError, Tree, pointing
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
-from dsflint.solver import roles
+from dsflint.solver import catalytic, roles
 from dsflint.solver.meanings import OnSeries
 
 #: First terms, as in x + 2x^2 + ..., go no further.
@@ -88,6 +88,10 @@ class System:
         for line in conditions:
             with line.blamed():
                 self._give(line)
+        started = [name for name in names if self.given[name]]
+        for line in self.equations.values():
+            with line.blamed():
+                catalytic.refuse_second_variable(line.sides, self.variable, names, started, self.parameters)
         self.notes += dict.fromkeys(self._reader.notes)
 
     def _sorted(self, glued: Mapping[str, Sequence[str]]) -> tuple[list[Line], list[Line]]:

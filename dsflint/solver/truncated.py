@@ -1,7 +1,7 @@
 """Truncated Laurent series, by schoolbook formulas and Newton's method on whole polynomials.
 
-Nothing here is shared with the engine, so an equation evaluated on these checks it. With symbols for
-coefficients, the same evaluation tells how a solution can start.
+The engine uses nothing here, so an equation evaluated on these checks it. With symbols for coefficients,
+they also suggest how a solution can start, which the engine then accepts or refuses by itself.
 """
 
 import itertools
