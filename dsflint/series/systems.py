@@ -82,6 +82,15 @@ def without_leading_zeros(h: Series, orders: int = 8) -> Series:
     return from_order(h, n)
 
 
+def terms_so_far(h: Series, orders: int) -> list[Coefficient]:
+    """The coefficients from `lowest_order` on that are known by now, at most `orders` of them."""
+    found = []
+    with contextlib.suppress(Undetermined, PrecisionError):
+        for k in range(orders):
+            found.append(coefficient(h._node, h._node.low + k))
+    return found
+
+
 def from_order(h: Series, order: int) -> Series:
     """h, which is known to have no terms below that order. Then no work is spent on them."""
     return h if isinstance(h._node, Known) else wrap(algebra.tail(h._node, order), h._variable)

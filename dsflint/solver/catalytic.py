@@ -19,7 +19,11 @@ WINDOW = 5
 
 
 def refuse_second_variable(
-    sides: Sequence[Tree], variable: str, unknowns: Collection[str], given: Collection[str], parameters: Collection[str]
+    sides: Sequence[Tree],
+    variable: str,
+    unknowns: Collection[str],
+    given: Collection[str],
+    parameters: Collection[str],
 ) -> None:
     """Refuse an equation that takes an unknown at a fixed point, where one of `parameters` would have to be
     a variable for that to fix a solution. The unknowns `given` have an initial value."""
@@ -27,7 +31,9 @@ def refuse_second_variable(
         taken = [name for name in node.args[0].names() if name in unknowns and name not in given]
         if not taken or not parameters or {*node.args[1].names()} & {variable, *unknowns}:
             continue
-        others = _lookahead(sides, variable, unknowns) & {*parameters} if node.args[1].value == 0 else parameters
+        others = (
+            _lookahead(sides, variable, unknowns) & {*parameters} if node.args[1].value == 0 else parameters
+        )
         if others:
             raise TextError(
                 f"{taken[0]} depends on two variables here, {min(others)} and {variable}, and only series in "

@@ -9,7 +9,7 @@ from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.system import System
 from dsflint.solver.truncated import Residues, Ring, Truncated
-from dsflint.solver.witness import Witness
+from dsflint.solver.witness import SPARE_ORDERS, Witness
 
 #: The number of exact orders that show how far an equation looks ahead, and which roots it takes.
 TRIAL = 12
@@ -32,7 +32,11 @@ def _differences(
 
 
 def _cap(heads: Mapping[str, Head]) -> int:
-    return max(head.end for head in heads.values()) - min(0, *(head.low for head in heads.values())) + 4
+    return (
+        max(head.end for head in heads.values())
+        - min(0, *(head.low for head in heads.values()))
+        + SPARE_ORDERS
+    )
 
 
 def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Ring, p: int) -> int:

@@ -1,13 +1,12 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
 from dsflint.display.progress import progress
-from dsflint.errors import InputError, PrecisionError
+from dsflint.errors import InputError
 from dsflint.language.functions import MOST_FACTORIAL, whole_argument
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
@@ -15,9 +14,8 @@ from dsflint.numbers import symbolic
 from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
-from dsflint.series.graph.nodes import Undetermined
 from dsflint.solver.ranges import Unproved
-from dsflint.solver.tails import MOST_MONOMIALS, Expansion, Tail
+from dsflint.solver.tails import Expansion, Tail
 from dsflint.solver.truncated import Imprecise, Ring, Truncated
 
 #: The most that the exponents around any one term may multiply to, unless its leading coefficient is ±1.
@@ -175,13 +173,10 @@ class OnSeries(_WithConstants):
         return f(g)
 
     def expansion(self, x: Series) -> Expansion:
-        n, terms = systems.lowest_order(x), dict[int, Coefficient]()
-        stop, length = n + ORDERS_READ, systems.polynomial_length(x)
-        with contextlib.suppress(Undetermined, PrecisionError):
-            while n < stop and len(terms) < MOST_MONOMIALS:
-                terms |= {n: c for c in systems.terms(x, n, n + 1) if c != 0}
-                n += 1
-        return terms, None if length is not None and length <= n else n
+        head = Head(systems.lowest_order(x), systems.terms_so_far(x, ORDERS_READ))
+        length = systems.polynomial_length(x)
+        terms = {n: c for n, c in enumerate(head.terms, head.low) if c != 0}
+        return terms, None if length is not None and length <= head.end else head.end
 
     def endless(self, tree: Tree, indices: Indices) -> Series:
         neutral, terms = int(tree.kind == "product"), []

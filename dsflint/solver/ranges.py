@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.language.functions import rational_power
@@ -21,6 +21,8 @@ from dsflint.numbers.symbolic import Symbolic
 Number: TypeAlias = kinds.Coefficient
 
 ZERO, ONE = fmpq(0), fmpq(1)
+#: The name of the series' own variable, where a number is allowed to hold it.
+VARIABLE = "?x"
 #: The highest power of a number that is multiplied out.
 MOST_DEGREE = 16
 #: bʸ is bounded below by b to at most this power, times so much of the exponential series in the rest.
@@ -44,9 +46,12 @@ class Ranges:
         self.opaque: dict[str, bool] = {}
         #: Each function that has been taken of some numbers, so that it cancels against itself.
         self._made: dict[tuple[object, ...], Number] = {}
+        #: For an exponent, its power of each rational base so far.
+        self._powers: dict[Number, dict[fmpq, Number]] = {}
         self._work = 0
 
     def slack(self, width: Number | None = None, whole: bool = False) -> Number:
+        """A new slack. Without a `width` it has no upper bound."""
         if width == 0:
             return ZERO
         self.widths[name := f"#{len(self.widths)}"] = width
@@ -64,12 +69,12 @@ class Ranges:
 
     # Bounds
 
-    def least(self, y: Number, raised: tuple[str, int] | None = None) -> fmpq | None:
-        """A lower bound on y. `raised` names a slack without a width, and the least that it is taken to be."""
+    def least(self, y: Number, start: int = 0) -> fmpq | None:
+        """A lower bound on y. The very first slack is taken to be at least `start`."""
         self._work = 0
-        return self._least(y, raised)
+        return self._least(y, start)
 
-    def _least(self, y: Number, raised: tuple[str, int] | None) -> fmpq | None:
+    def _least(self, y: Number, start: int) -> fmpq | None:
         if not isinstance(y, Symbolic):
             return fmpq(y)
         self._work += 1
@@ -79,39 +84,35 @@ class Ranges:
         top, bottom = _fraction(y)
         if bottom != 1:
             for sign in (1, -1):
-                above, below = self._least(sign * top, raised), self._least(sign * bottom, raised)
+                above, below = self._least(sign * top, start), self._least(sign * bottom, start)
                 if above is not None and below is not None and above >= 0 and below > 0:
                     return ZERO
             return None
         name = max(names, key=lambda name: int(name[1:]))
-        if raised and name == raised[0]:
-            y = y.substituted({name: symbolic.generator(name) + raised[1]})
+        if name == "#0" and start:
+            return _least_from(y.coefficients(name), start)
         c, width = y.coefficients(name), self.widths[name]
-        if (
-            width is not None
-        ):  # a polynomial on an interval lies above the least of its Bernstein coefficients
-            n, scaled = len(c) - 1, [x * width**i for i, x in enumerate(c)]
-            corners = [
-                self._least(
-                    sum(scaled[i] * fmpq(math.comb(j, i), math.comb(n, i)) for i in range(j + 1)), raised
-                )
-                for j in range(n + 1)
-            ]
-            bounds = [x for x in corners if x is not None]
-            return min(bounds) if len(bounds) == len(corners) else None
-        if all((x := self._least(slope, raised)) is not None and x >= 0 for slope in c[1:]):
-            return self._least(c[0], raised)
-        is_parabola = len(c) == 3 and not isinstance(c[2], Symbolic) and c[2] > 0
-        return self._least(c[0] - c[1] ** 2 * (1 / fmpq(4 * c[2])), raised) if is_parabola else None
+        if all((x := self._least(slope, start)) is not None and x >= 0 for slope in c[1:]):
+            return self._least(c[0], start)
+        bounds = []
+        if len(c) == 3 and not isinstance(c[2], Symbolic) and c[2] > 0:  # the vertex of a parabola
+            bounds.append(self._least(c[0] - c[1] ** 2 * (1 / fmpq(4 * c[2])), start))
+        if width is not None:
+            corners = [self._least(corner, start) for corner in _bernstein(c, width)]
+            bounds.append(None if None in corners else min(x for x in corners if x is not None))
+        return max((x for x in bounds if x is not None), default=None)
 
-    def at_least(self, y: Number, z: Number, raised: tuple[str, int] | None = None) -> bool:
-        """Whether y ≥ z is proved. `raised` is as for `least`."""
-        found = self.least(y - z, raised)
+    def at_least(self, y: Number, z: Number, start: int = 0) -> bool:
+        """Whether y ≥ z is proved. `start` is as for `least`."""
+        found = self.least(y - z, start)
         return found is not None and found >= 0
 
     def is_nonzero(self, y: Number) -> bool:
+        """Whether y is proved not to be 0, where any `VARIABLE` in it is."""
         if not isinstance(y, Symbolic):
             return bool(y != 0)
+        if VARIABLE in y.parameters:
+            return self.is_nonzero(y.coefficients(VARIABLE)[0])
         return all(self._is_nonzero_factor(f) for f, times in y.factors() if times > 0)
 
     def _is_nonzero_factor(self, f: Symbolic) -> bool:
@@ -165,13 +166,13 @@ class Ranges:
         if base != b or m < -MOST_EXPONENT:
             return (b**m * below if m >= 0 else ZERO) + self.slack()
         # Powers of two numbers with one exponent keep their order, which proves that 3ᵏ − 2ᵏ grows.
-        others = {key[1]: y for key, y in self._made.items() if key[0] == "exp" and key[2] == rest}
+        others = self._powers.setdefault(rest, {})
         if b not in others:
             lower = [y for c, y in others.items() if c < b]
             upper = [y for c, y in others.items() if c > b]
             below = lower[-1] if lower else below
-            self._made["exp", b, rest] = below + self.slack(upper[-1] - below if upper else None)
-        return b**m * self._made["exp", b, rest]
+            others[b] = below + self.slack(upper[-1] - below if upper else None)
+        return b**m * others[b]
 
     def function(self, name: str, *args: Number) -> Number:
         """One of `functions.OF_NUMBERS`, wherever it is defined."""
@@ -240,6 +241,22 @@ def _fraction(y: Symbolic) -> tuple[Number, Number]:
         if bottom is None
         else (symbolic.from_polynomials(names, top), symbolic.from_polynomials(names, bottom))
     )
+
+
+def _least_from(c: list[Number], start: int) -> fmpq | None:
+    """The value of Σ cᵢsⁱ at s = start, if its Taylor coefficients there show that it never falls again."""
+    if kinds.foreign(c):
+        return None
+    shifted = fmpq_poly(c)(fmpq_poly([start, 1])).coeffs()
+    return shifted[0] if min(shifted[1:]) >= 0 else None
+
+
+def _bernstein(c: list[Number], width: Number) -> list[Number]:
+    """The Bernstein coefficients of Σ cᵢsⁱ on 0 ≤ s ≤ width. It lies above the least of them there."""
+    n, scaled = len(c) - 1, [x * width**i for i, x in enumerate(c)]
+    return [
+        sum(scaled[i] * fmpq(math.comb(j, i), math.comb(n, i)) for i in range(j + 1)) for j in range(n + 1)
+    ]
 
 
 def _power_sum(power: int, count: Number) -> Number:

@@ -128,7 +128,11 @@ def assign(
     operands = list(_operands(nodes, {*THETA} - {*names, variable}))
     # An operator is idle on a constant, so the only name that it acts on is an unknown.
     alone = [found & {*names} for found in operands if variable not in found]
-    sure = {*names} & {*conditioned, *differentiated, *(n for found in alone if len(found) == 1 for n in found)}
+    sure = {*names} & {
+        *conditioned,
+        *differentiated,
+        *(n for found in alone if len(found) == 1 for n in found),
+    }
     owners: list[str | None] = [None] * len(equations)
 
     def offer(candidates: Iterable[Iterable[str]]) -> None:

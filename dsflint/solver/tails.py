@@ -16,10 +16,11 @@ from flint import fmpq
 from dsflint.errors import InputError
 from dsflint.language import functions
 from dsflint.language.meaning import Indices, Meaning, Value
-from dsflint.language.tree import Tree
+from dsflint.language.tree import TextError, Tree
+from dsflint.numbers import symbolic
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbolic import Symbolic
-from dsflint.solver.ranges import ONE, ZERO, Number, Ranges, Unproved
+from dsflint.solver.ranges import ONE, VARIABLE, ZERO, Number, Ranges, Unproved
 
 #: The first terms of a series that are not 0, by order, and the order of its O(…) unless it has none.
 Expansion = tuple[dict[int, Coefficient], int | None]
@@ -104,7 +105,7 @@ class Shape:
 
     def taylor(self, value: Number, slope: Number) -> "Shape":
         """f of this series, for an f with that value and slope at 0."""
-        return self * slope + Shape.of(self.ranges, [(ZERO, value)], _plus(self.low, self.low))
+        return Shape.of(self.ranges, [(ZERO, value)], _plus(self.low, self.low)) + self * slope
 
 
 def _is_large(y: Number) -> bool:
@@ -160,6 +161,8 @@ class _OnShapes(Meaning):
     def power(self, x: Shape, exponent: Value) -> Shape:
         p, ranges = self.lifted(exponent).number, self.ranges
         if p is None:
+            if (change := (x + -ONE).low) is not None and not ranges.at_least(change, 1):
+                raise Unproved("this exponent is not a number")
             return self.function("exp", exponent * self.function("log", x))
         if p in (0, 1):
             return x if p else self.lift(ONE)
@@ -169,7 +172,9 @@ class _OnShapes(Meaning):
             return first if rest.low is None else first * rest.taylor(ONE, p)
         if not ranges.at_least(p, 0):
             raise Unproved("the first term of this divisor is not known")
-        return self._order(p if x.low is None else p * x.low)
+        if x.low is None:
+            return x if ranges.at_least(p, 1) else self._order(ZERO)
+        return self._order(p * x.low)
 
     def function(self, name: str, x: Shape) -> Shape:
         ranges, terms = self.ranges, x.terms.items()
@@ -202,6 +207,12 @@ class _OnShapes(Meaning):
         gain = self.lifted(self._apply(tree.args[0], self._order(ZERO), indices)).low or ZERO
         return self._order(_plus(self.lifted(f).low, gain * self._number(self(tree.args[1], indices))))
 
+    def term(self, tree: Tree, indices: Indices, k: Number) -> Shape:
+        """The term of a sum or product with the index k."""
+        inner: dict[str, Value] = {**indices, tree.name: self.lift(k) if isinstance(k, Symbolic) else fmpq(k)}
+        found: Shape = self.value(tree.args[0], inner)
+        return found
+
     def _over(self, tree: Tree, indices: Indices) -> Value:
         """An inner sum or product. Its first term is set apart, as it often is the only one of its order."""
         ranges, (body, *limits) = self.ranges, tree.args
@@ -209,7 +220,9 @@ class _OnShapes(Meaning):
             n = self._number(self(limits[0].args[0], indices))
             if not isinstance(n, Symbolic) and {*body.names()} <= {tree.name, *indices}:
                 return super()._evaluate(tree, indices)
-            return self._run(tree, indices, ONE, n - 1, ranges.function("numdiv", n))
+            first = self.term(tree, indices, n)
+            rest = self._run(tree, indices, ONE, n - 1, ranges.function("numdiv", n) - 1)
+            return first + rest if tree.kind == "sum" else first * rest
         low, *high = (self._number(self(t, indices)) for t in limits)
         count = ranges.function("floor", high[0]) - low + 1 if high else None
         if count is not None and ranges.at_least(0, count):
@@ -218,7 +231,7 @@ class _OnShapes(Meaning):
             return self._run(
                 tree, indices, low, count - 1, count if ranges.at_least(count, 0) else ranges.slack()
             )
-        first = self.value(body, {**indices, tree.name: self.lift(low)})
+        first = self.term(tree, indices, low)
         rest = self._run(tree, indices, low + 1, _plus(count, -2), _plus(count, -1))
         return first + rest if tree.kind == "sum" else first * rest
 
@@ -230,7 +243,7 @@ class _OnShapes(Meaning):
         if count == 0:
             return self.lift(fmpq(is_product))
         outer, step = ranges.names(), ranges.slack(width, whole=True)
-        term = self.value(tree.args[0], {**indices, tree.name: self.lift(low + step)})
+        term = self.term(tree, indices, low + step)
         if count is None:
             change = (term + -ONE if is_product else term).low
             if is_product and change is not None and not ranges.at_least(change, 0):
@@ -238,7 +251,9 @@ class _OnShapes(Meaning):
             return self._order(change) + fmpq(is_product)
 
         def total(y: Number) -> Number:
-            return ranges.total(y, count, outer, step if count - 1 == width else None)
+            return ranges.total(
+                y, count, outer, None if tree.args[1].kind == "divisors" or count - 1 != width else step
+            )
 
         if not is_product:
             moving = [e for e in term.terms if ranges.varying(e, outer)]
@@ -247,8 +262,51 @@ class _OnShapes(Meaning):
         if not (found := term.factored()):
             return self._order(total(term.low or ZERO))
         e, c, rest = found
-        lead = ranges.anything(ranges.is_nonzero(c)) if ranges.varying(c, outer) else ranges.power(c, count)
+        if not ranges.varying(c, outer):
+            lead = ranges.power(c, count)
+        elif (least := ranges.least(c) or ZERO) >= 1:
+            lead = ranges.power(least, count) + ranges.slack()
+        else:
+            lead = ranges.anything(ranges.is_nonzero(c))
         return Shape.of(ranges, [(total(e), lead)]) * (self._order(rest.low) + ONE)
+
+
+class _OnFractions(_OnShapes):
+    """The coefficients are rational functions of x without a pole at 0, so that they cancel to all orders,
+    as in 1/(1 − x − x^k) − 1/(1 − x). Whatever needs the true exponents is refused."""
+
+    def _evaluate(self, tree: Tree, indices: Indices) -> Value:
+        if tree.kind in ("at", "d", "integral", "apply") or tree.name in (
+            "theta",
+            "borel",
+            "laplace",
+            "reversion",
+        ):
+            if not indices.keys().isdisjoint(tree.names()):
+                raise Unproved("this is not a rational function")
+        elif indices.keys().isdisjoint(tree.names()):
+            if self.expand(tree) == ({1: 1}, None):
+                return self.lift(symbolic.generator(VARIABLE))
+            if tree.kind in ("+", "*", "neg", "^"):
+                return Meaning._evaluate(self, tree, indices)
+        return super()._evaluate(tree, indices)
+
+    def power(self, x: Shape, exponent: Value) -> Shape:
+        if isinstance(exponent, fmpq) and exponent > 0 and exponent.q == 1:
+            return super().power(x, exponent)
+        if x.number == symbolic.generator(VARIABLE):
+            x = Shape(self.ranges, {ONE: ONE}, None)
+        elif len(x.terms) == 1 and not all(map(self.ranges.is_nonzero, x.terms.values())):
+            raise Unproved("the first term of this divisor is not known")
+        return super().power(x, exponent)
+
+
+#: The walks that are tried in turn, each with the number of first terms that it leaves aside.
+_ATTEMPTS: list[tuple[type[_OnShapes], int]] = [
+    (kind, 2**i)
+    for i in range(1, MOST_TERMS.bit_length())
+    for kind in (_OnShapes, _OnFractions)[: 1 + (i == 3)]
+]
 
 
 @dataclass(frozen=True)
@@ -263,35 +321,34 @@ class Tail:
     first: int
     expand: Expand
 
-    def _orders(self, walk: _OnShapes, k: Value) -> Sequence[Number]:
+    def _orders(self, walk: _OnShapes, k: Number) -> Sequence[Number]:
         """Term k starts no earlier than the least of these."""
-        term = walk.value(self.tree.args[0], {**self.indices, self.tree.name: k})
+        term = walk.term(self.tree, self.indices, k)
         change = term + -ONE if self.tree.kind == "product" else term
         return [*change.terms, *[change.error] * (change.error is not None)]
 
     def stop(self, order: int) -> int:
         """An index from which on no term starts below `order`. Raises `Unproved` if none is found."""
         cause = ""
-        for skipped in (2**i for i in range(1, MOST_TERMS.bit_length())):
+        for kind, skipped in _ATTEMPTS:
             try:
-                more = self._more(self.first + skipped, order)
+                more: int | None = self._more(kind(self.expand), self.first + skipped, order)
             except InputError as error:
-                cause, more = f" ({getattr(error, 'reason', error)})", None
+                reason = error.reason if isinstance(error, TextError) else str(error)
+                cause, more = f" ({reason})" if kind is _OnShapes else cause, None
             if more is not None:
                 return self.first + skipped + more
         raise Unproved(
-            f"the terms of this {self.tree.kind} do not start ever later, as far as its formula shows{cause}, "
-            f"so it cannot be cut at order {order}; if it is a formal series, give it an upper limit"
+            f"the terms of this {self.tree.kind} do not start ever later, as far as its formula shows"
+            f"{cause}, so it cannot be cut; if it is a formal series, give it an upper limit"
         )
 
-    def _more(self, k: int, order: int) -> int | None:
+    def _more(self, walk: _OnShapes, k: int, order: int) -> int | None:
         """How many terms from index k on may start below `order`."""
-        walk = _OnShapes(self.expand)
-        beyond = walk.ranges.slack(whole=True)
-        orders = self._orders(walk, walk.lift(k + beyond))
+        orders = self._orders(walk, k + walk.ranges.slack(whole=True))
 
         def is_enough(more: int) -> bool:
-            return all(walk.ranges.at_least(e, order, (beyond.parameters[0], more)) for e in orders)
+            return all(walk.ranges.at_least(e, order, more) for e in orders)
 
         if not is_enough(MOST_TERMS):
             return None

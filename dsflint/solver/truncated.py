@@ -91,6 +91,8 @@ class Residues(Ring):
 
     def root(self, c: Any, k: int) -> Any:
         found = {int(self.scalar(r)) for x, j, r in self.exact.roots if j == k and self.scalar(x) == int(c)}
+        if not found and c == 1:  # as in (1 - x^k)^(1/k), for a k that the exact run did not reach
+            return 1
         if len(found) != 1:
             raise InputError("a root is not determined modulo the prime")
         return found.pop()

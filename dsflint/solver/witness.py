@@ -4,7 +4,6 @@ It repeats what `language.meaning` and `language.functions` say, on purpose and 
 in either would otherwise be made twice, and cancel. Its series are those of `truncated`.
 """
 
-import functools
 import itertools
 import math
 import operator
@@ -27,6 +26,8 @@ QUIET_TERMS = 12
 #: The limits on a number's bits, on a count or a factorial's argument, on a number that is factored, and
 #: on the nodes visited.
 MOST_BITS, MOST_COUNT, MOST_FACTORED, MOST_STEPS = 2 * 10**7, 10**6, 10**18, 2 * 10**6
+#: The cap is this far past the last order that is confirmed. For one term it may be this many times as high.
+SPARE_ORDERS, MOST_WIDENING = 4, 8
 #: A power that starts beyond this order is not worked out.
 FAR = 2**40
 _OVER = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
@@ -42,7 +43,7 @@ def _primes(n: Value) -> list[tuple[int, int]]:
     return [(int(p), int(e)) for p, e in fmpz(_whole(n, 1, MOST_FACTORED)).factor()]
 
 
-def _binomial(x: fmpq, k: fmpq) -> fmpq | int:
+def _binomial(x: fmpq, k: fmpq) -> Value | int:
     count = _whole(k, -MOST_COUNT)
     if count * x.height_bits() > MOST_BITS:
         raise InputError("this binomial coefficient is too large")
@@ -51,9 +52,9 @@ def _binomial(x: fmpq, k: fmpq) -> fmpq | int:
     return _folded(operator.mul, [fmpq(count >= 0), *((x - i) / (i + 1) for i in range(count))])
 
 
-_OF_NUMBERS: dict[str, Callable[..., fmpq | fmpz | int]] = {
-    "factorial": lambda n: fmpz.fac_ui(_whole(n, 0)),
-    "gamma": lambda n: fmpz.fac_ui(_whole(n, 1) - 1),
+_OF_NUMBERS: dict[str, Callable[..., Value | fmpz | int]] = {
+    "factorial": lambda n: fmpz.fac_ui(fmpz(_whole(n, 0))),
+    "gamma": lambda n: fmpz.fac_ui(fmpz(_whole(n, 1) - 1)),
     "binomial": _binomial,
     "floor": lambda x: x.p // x.q,
     "ceiling": lambda x: -(-x.p // x.q),
@@ -89,8 +90,7 @@ class Witness:
         searching: bool,
     ) -> None:
         self.ring, self.variable, self.tail, self.searching = ring, variable, tail, searching
-        self.named = {**series, variable: ring.series([1], 1)}
-        self.steps = 0
+        self.unknowns, self.steps = series, 0
 
     def series(self, x: Value) -> Truncated:
         return x if isinstance(x, Truncated) else self.ring.series([x])
@@ -112,8 +112,10 @@ class Witness:
     def _value(self, tree: Tree, indices: Indices) -> Value:
         kind, name = tree.kind, tree.name
         if kind == "name":
-            if name in indices or name in self.named:
-                return indices[name] if name in indices else self.named[name]
+            if name in indices or name in self.unknowns:
+                return indices[name] if name in indices else self.unknowns[name]
+            if name == self.variable:
+                return self.ring.series([1], 1)
             return self.ring.series([symbolic.generator("pi" if name in ("π", "Pi") else name)])
         if kind in ("sum", "product"):
             return self._over(tree, indices)
@@ -122,7 +124,7 @@ class Witness:
         args = [self.value(t, indices) for t in tree.args]
         match kind:
             case "number":
-                return tree.value
+                return tree.value or fmpq()
             case "+" | "*":
                 return _folded(operator.add if kind == "+" else operator.mul, args)
             case "neg":
@@ -143,7 +145,7 @@ class Witness:
         if name in _OF_NUMBERS:
             if not all(isinstance(x, fmpq) for x in args):
                 raise InputError(f"an argument of {name} must be a rational number")
-            return fmpq(_OF_NUMBERS[name](*args))
+            return fmpq() + _OF_NUMBERS[name](*args)
         if name == "zeta":
             k = _whole(args[0], 2, 1000)
             if k % 2:
@@ -162,7 +164,9 @@ class Witness:
         if isinstance(x, Truncated):
             if x.low > 0 and x.low * p > FAR * q:
                 return self.ring.series([], end=FAR)
-            return self.ring.series([1], p) if q == 1 and x is self.named[self.variable] else x**exponent
+            if q == 1 and len(x.body) == 1 and x.leading() == 1:
+                return self.ring.series([1], x.low * p, x.low * p + x.length)
+            return x**exponent
         if x == 0 and p < 0:
             raise InputError("division by zero")
         if x in (0, 1) or (x == -1 and q % 2):
@@ -191,7 +195,9 @@ class Witness:
         factors = tree.args
         if tree.kind == "^":
             factors = (tree.args[0],) * _whole(self.value(tree.args[1], indices), 0, 1000)
-        return functools.reduce(lambda g, t: self._acted(t, g, indices), factors[::-1], f)
+        for factor in factors[::-1]:
+            f = self._acted(factor, f, indices)
+        return f
 
     def _over(self, tree: Tree, indices: Indices) -> Value:
         body, lower, *upper = tree.args
@@ -209,12 +215,23 @@ class Witness:
             span = range(first, _whole(last, -MOST_FACTORED, MOST_FACTORED) + 1)
         return _folded(join, [neutral, *(self.value(body, {**indices, tree.name: fmpq(k)}) for k in span)])
 
-    def _endless(self, tree: Tree, indices: Indices, first: int) -> list[Value]:
+    def _endless(self, tree: Tree, indices: Indices, first: int) -> list[Truncated]:
         """The terms or factors that count below the cap."""
         tail, cap, found = self.tail(tree, indices), self.ring.cap, []
 
         def term(k: int) -> Truncated:
-            return self.series(self.value(tree.args[0], {**indices, tree.name: fmpq(k)}))
+            """Where orders cancel, as in (1 - cos(x^k))/x^k, it is worked out again with more of them."""
+            inner = {**indices, tree.name: fmpq(k)}
+            best = self.series(self.value(tree.args[0], inner))
+            try:
+                while best.end < cap - SPARE_ORDERS and self.ring.cap < MOST_WIDENING * cap:
+                    self.ring.cap *= 2
+                    if (wider := self.series(self.value(tree.args[0], inner))).end <= best.end:
+                        break
+                    best = wider
+            finally:
+                self.ring.cap = cap
+            return best
 
         if not self.searching:
             return [term(k) for k, _ in tail.early(cap)]
