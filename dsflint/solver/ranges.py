@@ -133,6 +133,8 @@ class Ranges:
 
     def smaller(self, y: Number, z: Number) -> Number:
         """The smaller of y and z. If either may be, it is somewhere between them."""
+        if not isinstance(y, Symbolic) and not isinstance(z, Symbolic):
+            return min(y, z)
         if self.at_least(z, y):
             return y
         return z if self.at_least(y, z) else self._once(("min", y, z), lambda: y + (z - y) * self.slack(ONE))

@@ -11,14 +11,14 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.language import functions
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import TextError, Tree
 from dsflint.numbers import symbolic
-from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbolic import Symbolic
 from dsflint.solver.ranges import ONE, VARIABLE, ZERO, Number, Ranges, Unproved
 
@@ -27,8 +27,10 @@ Expansion = tuple[dict[int, Coefficient], int | None]
 #: The value of a tree that holds no index.
 Expand = Callable[[Tree], fmpq | Expansion]
 
-#: How many monomials a `Shape` keeps, and how many terms of a sum are taken at most.
-MOST_MONOMIALS, MOST_TERMS = 4, 2**17
+#: How many monomials a `Shape` keeps.
+MOST_MONOMIALS = 4
+#: A sum may take this many terms to start rising, and then this many for each order.
+MOST_IDLE, MOST_PER_ORDER = 4000, 64
 #: The most monomials, and the highest degree, of a number that is kept; the most nodes of one walk.
 MOST_SIZE, MOST_NODES = 60, 4000
 #: f(0) and f′(0).
@@ -51,11 +53,14 @@ class Shape:
     def of(cls, ranges: Ranges, terms: Iterable[tuple[Number, Number]], *errors: Number | None) -> "Shape":
         merged: dict[Number, Number] = {}
         for e, c in terms:
-            key = in_field(e)
-            if _is_large(key):
+            key = int(e) if isinstance(e, fmpq | fmpz) and e.denominator == 1 else e  # far quicker to hash
+            total = merged[key] + c if key in merged else c
+            if isinstance(key, Symbolic) and max(key.size()) > MOST_SIZE:
                 raise Unproved("this exponent is too intricate")
-            total = in_field(merged[key] + c if key in merged else c)
-            merged[key] = ranges.anything() if _is_large(total) else total
+            if not isinstance(total, Symbolic):
+                merged[key] = fmpq(total)
+            else:
+                merged[key] = ranges.anything() if max(total.size()) > MOST_SIZE else total
         kept = [e for e, c in merged.items() if c != 0]
         if len(kept) > MOST_MONOMIALS:
             kept.sort(key=lambda e: ranges.least(e) or 0)
@@ -73,7 +78,7 @@ class Shape:
     def number(self) -> Number | None:
         """Its value, if it is free of x."""
         is_constant = self.error is None and all(e == 0 for e in self.terms)
-        return self.terms.get(ZERO, ZERO) if is_constant else None
+        return self.terms.get(0, ZERO) if is_constant else None
 
     def factored(self) -> tuple[Number, Number, "Shape"] | None:
         """(e, c, r) such that this is c·x^e·(1 + r) with r = O(x), if the formula shows its first term."""
@@ -86,13 +91,15 @@ class Shape:
         return None
 
     def _lift(self, other: "Shape | Number") -> "Shape":
-        return other if isinstance(other, Shape) else Shape.of(self.ranges, [(ZERO, other)])
+        return other if isinstance(other, Shape) else Shape.of(self.ranges, [(0, other)])
 
     def __add__(self, other: "Shape | Number") -> "Shape":
         g = self._lift(other)
         return Shape.of(self.ranges, [*self.terms.items(), *g.terms.items()], self.error, g.error)
 
     def __mul__(self, other: "Shape | Number") -> "Shape":
+        if isinstance(other, fmpq) and other != 0:
+            return Shape(self.ranges, {e: c * other for e, c in self.terms.items()}, self.error)
         g = self._lift(other)
         terms = [(e + f, c * d) for (e, c), (f, d) in itertools.product(self.terms.items(), g.terms.items())]
         errors = [_plus(y.error, z.low) for y, z in ((self, g), (g, self)) if y.error is not None]
@@ -105,11 +112,8 @@ class Shape:
 
     def taylor(self, value: Number, slope: Number) -> "Shape":
         """f of this series, for an f with that value and slope at 0."""
-        return Shape.of(self.ranges, [(ZERO, value)], _plus(self.low, self.low)) + self * slope
-
-
-def _is_large(y: Number) -> bool:
-    return isinstance(y, Symbolic) and max(y.size()) > MOST_SIZE
+        terms = [(0, value), *((e, c * slope) for e, c in self.terms.items())]
+        return Shape.of(self.ranges, terms, _plus(self.low, self.low), None if slope == 0 else self.error)
 
 
 def _plus(y: Number | None, z: Number | None) -> Number | None:
@@ -124,7 +128,7 @@ class _OnShapes(Meaning):
         self.expand, self.ranges = expand, Ranges()
 
     def lift(self, number: Number) -> Shape:
-        return Shape.of(self.ranges, [(ZERO, number)])
+        return Shape.of(self.ranges, [(0, number)])
 
     def _order(self, low: Number | None) -> Shape:
         """O(x^low), or 0."""
@@ -159,7 +163,7 @@ class _OnShapes(Meaning):
         return x * self.power(y, -ONE)
 
     def power(self, x: Shape, exponent: Value) -> Shape:
-        p, ranges = self.lifted(exponent).number, self.ranges
+        p, ranges = exponent.number if isinstance(exponent, Shape) else exponent, self.ranges
         if p is None:
             if (change := (x + -ONE).low) is not None and not ranges.at_least(change, 1):
                 raise Unproved("this exponent is not a number")
@@ -198,8 +202,10 @@ class _OnShapes(Meaning):
         return x.taylor(*_TAYLOR[name])
 
     def compose(self, f: Shape, g: Shape) -> Shape:
-        rest = None if f.error is None else self.power(g, self.lift(f.error)).low
-        return sum((self.power(g, self.lift(e)) * c for e, c in f.terms.items()), self._order(rest))
+        rest = None if f.error is None else self.power(g, f.error).low
+        powers = [(self.power(g, e), c) for e, c in f.terms.items()]
+        terms = [(e, c * d) for power, c in powers for e, d in power.terms.items()]
+        return Shape.of(self.ranges, terms, rest, *(power.error for power, _ in powers))
 
     def _apply(self, tree: Tree, f: Value, indices: Indices) -> Value:
         if tree.kind != "^" or not any(t.kind in ("d/", "θ") for t in tree.args[0].walk()):
@@ -295,18 +301,10 @@ class _OnFractions(_OnShapes):
         if isinstance(exponent, fmpq) and exponent > 0 and exponent.q == 1:
             return super().power(x, exponent)
         if x.number == symbolic.generator(VARIABLE):
-            x = Shape(self.ranges, {ONE: ONE}, None)
+            x = Shape(self.ranges, {1: ONE}, None)
         elif len(x.terms) == 1 and not all(map(self.ranges.is_nonzero, x.terms.values())):
             raise Unproved("the first term of this divisor is not known")
         return super().power(x, exponent)
-
-
-#: The walks that are tried in turn, each with the number of first terms that it leaves aside.
-_ATTEMPTS: list[tuple[type[_OnShapes], int]] = [
-    (kind, 2**i)
-    for i in range(1, MOST_TERMS.bit_length())
-    for kind in (_OnShapes, _OnFractions)[: 1 + (i == 3)]
-]
 
 
 @dataclass(frozen=True)
@@ -329,32 +327,26 @@ class Tail:
 
     def stop(self, order: int) -> int:
         """An index from which on no term starts below `order`. Raises `Unproved` if none is found."""
-        cause = ""
-        for kind, skipped in _ATTEMPTS:
+        most, cause = MOST_IDLE + MOST_PER_ORDER * max(0, order), ""
+        # Each attempt leaves some first terms aside, as the more it does, the more orders are comparable.
+        attempts = [(_OnShapes, 2**i) for i in range(1, most.bit_length())]
+        attempts.insert(3, (_OnFractions, attempts[2][1]))
+        for kind, skipped in attempts:
+            walk, k = kind(self.expand), self.first + skipped
             try:
-                more: int | None = self._more(kind(self.expand), self.first + skipped, order)
+                orders = self._orders(walk, k + walk.ranges.slack(whole=True))
             except InputError as error:
-                reason = error.reason if isinstance(error, TextError) else str(error)
-                cause, more = f" ({reason})" if kind is _OnShapes else cause, None
-            if more is not None:
-                return self.first + skipped + more
+                if kind is _OnShapes:
+                    cause = f" ({error.reason if isinstance(error, TextError) else error})"
+                if walk.steps > MOST_NODES:
+                    break
+            else:
+                if (more := _further(walk.ranges, orders, order, most)) is not None:
+                    return int(k + more)
         raise Unproved(
             f"the terms of this {self.tree.kind} do not start ever later, as far as its formula shows"
-            f"{cause}, so it cannot be cut; if it is a formal series, give it an upper limit"
+            f"{cause}, or not within {most:,} terms; if it is a formal series, give it an upper limit"
         )
-
-    def _more(self, walk: _OnShapes, k: int, order: int) -> int | None:
-        """How many terms from index k on may start below `order`."""
-        orders = self._orders(walk, k + walk.ranges.slack(whole=True))
-
-        def is_enough(more: int) -> bool:
-            return all(walk.ranges.at_least(e, order, more) for e in orders)
-
-        if not is_enough(MOST_TERMS):
-            return None
-        # A bisection returns a number that has passed the test, even if the test is not monotonic.
-        most = next(n for n in (8, order + 8, MOST_TERMS) if n >= 0 and is_enough(n))
-        return bisect.bisect_left(range(most), True, key=is_enough)
 
     def start(self, k: int, order: int) -> int | None:
         """An order, at most `order`, below which term k has nothing. None if the formula gives none."""
@@ -371,3 +363,13 @@ class Tail:
         for k in range(self.first, self.stop(order)):
             if (start := self.start(k, order)) != order:
                 yield k, start
+
+
+def _further(ranges: Ranges, orders: Sequence[Number], order: int, most: int) -> int | None:
+    """A value of the first slack, at most `most`, from which on all `orders` are at least `order`."""
+
+    def is_enough(start: int) -> bool:
+        return all(ranges.at_least(e, order, start) for e in orders)
+
+    # A bisection returns a number that has passed the test, even if the test is not monotonic.
+    return bisect.bisect_left(range(most), True, key=is_enough) if is_enough(most) else None

@@ -15,7 +15,7 @@ from dsflint.errors import InputError
 from dsflint.language.tree import TextError, Tree
 from dsflint.numbers import symbolic
 from dsflint.solver.tails import Tail
-from dsflint.solver.truncated import Ring, Truncated
+from dsflint.solver.truncated import Residues, Ring, Truncated
 
 Value = fmpq | Truncated
 Indices = Mapping[str, fmpq]
@@ -210,7 +210,8 @@ class Witness:
             first = _whole(self.value(lower, indices), -MOST_FACTORED, MOST_FACTORED)
             if not upper:
                 total = self.series(_folded(join, [neutral, *self._endless(tree, indices, first)]))
-                return join(total, neutral + self.ring.series([], end=self.ring.cap))
+                rest = self.ring.series([], end=self.ring.cap)
+                return total + rest if tree.kind == "sum" else total * (rest + 1)
             last = self._call("floor", [self.value(upper[0], indices)])
             span = range(first, _whole(last, -MOST_FACTORED, MOST_FACTORED) + 1)
         return _folded(join, [neutral, *(self.value(body, {**indices, tree.name: fmpq(k)}) for k in span)])
@@ -233,10 +234,10 @@ class Witness:
                 self.ring.cap = cap
             return best
 
-        if not self.searching:
+        if not isinstance(self.ring, Residues):  # exact coefficients of late terms may be huge
             return [term(k) for k, _ in tail.early(cap)]
         k, stop = first, max(first, tail.stop(cap))
-        while k < stop + QUIET_TERMS + (stop - first) // 4:
+        while k < stop + self.searching * (QUIET_TERMS + (stop - first) // 4):
             try:
                 x = term(k)
             except InputError:  # as when a late term divides by the prime, or is too large to write down
