@@ -6,8 +6,6 @@ from harness import compare, heading, seconds
 
 import dsflint
 from dsflint import hopf
-from dsflint.hopf import bphz
-from dsflint.model.kernel import SCALAR
 
 
 def forget_kauri() -> None:
@@ -40,14 +38,14 @@ def main() -> None:
     scalar = dsflint.scalar
     g = scalar.series(2000)  # this also loads the compiled evaluator, which is not to be timed
     tables = [scalar.trees(n) for n in range(1, 13)]
-    assert [r.total for r in tables] == g[1:13] and bphz.loop_coefficients(SCALAR, 30) == g[1:31]
+    assert [r.total for r in tables] == g[1:13] and scalar.series(30, form="bphz")[:] == g[1:31]
     series = seconds(lambda: scalar.series(2000))
     shares = seconds(lambda: [scalar.trees(n).total for n in range(1, 13)])
     job = f"all {sum(map(len, tables)):,} trees to 12 loops, with their shares"
     compare(job, shares, "`%ds scalar 2000`", series)
     against_kauri("coproduct")
     against_kauri("antipode")
-    triple = seconds(lambda: bphz.loop_coefficients(SCALAR, 30))
+    triple = seconds(lambda: scalar.series(30, form="bphz"))
     compare("`%ds scalar 30`", seconds(lambda: scalar.series(30)), "the same by BPHZ", triple)
 
 

@@ -6,9 +6,9 @@ import mpmath
 from harness import compare, heading, seconds
 
 import dsflint
-from dsflint.model.kernel import SCALAR
-from dsflint.nonperturbative.trajectory import Trajectory
 from dsflint.numbers import balls
+from dsflint.physics.model.kernel import SCALAR
+from dsflint.physics.nonperturbative.trajectory import Trajectory
 
 
 def by_odefun(a: int, digits: int):

@@ -5,10 +5,7 @@
 [1, 1, 4, 27, 248, 2830]
 """
 
-from typing import Any
-
-from dsflint.analysis.transseries import transseries
-from dsflint.analysis.verbs import growth, guess, plot, resum
+from dsflint.analysis.verbs import growth, guess, plot, resum, transseries
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.numbers.symbolic import parameter
 from dsflint.results.loaded import load
@@ -45,7 +42,7 @@ __all__ = [
 ]
 
 
-def load_ipython_extension(shell: Any) -> None:
+def load_ipython_extension(shell: object) -> None:
     """Called by `%load_ext dsflint`."""
     import importlib
 

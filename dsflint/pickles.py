@@ -7,12 +7,15 @@ keeps its name, and gives a default to any field that it gains. A number calls `
 import importlib
 import sys
 from types import ModuleType
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeAlias
 
 #: The packages that hold stored classes which `import dsflint` does not load.
-_ROOMS = ("results", "numbers", "language", "display", "hopf")
+_ROOMS = ("results", "numbers", "language", "display", "hopf", "analysis")
 #: Modules that the first release's pickles name, and that have since moved.
 _FORMER = ("kernel", "typeset", "results.page")
+
+#: The attributes of an instance, as a pickle holds them.
+State: TypeAlias = dict[str, Any]
 
 _classes: dict[str, type] = {}
 _names: dict[type, str] = {}
@@ -23,13 +26,14 @@ class Stored:
 
     __slots__ = ()
 
-    def __init_subclass__(cls, stored_as: str = "") -> None:
+    def __init_subclass__(cls, stored_as: str = "", formerly: str = "") -> None:
+        """`stored_as` replaces the name in pickles. `formerly` names a class that was merged into this."""
         super().__init_subclass__()
         if cls.__module__.startswith("dsflint."):
             name = _names[cls] = stored_as or cls.__name__
             known = _classes.get(name, cls)
             assert known.__module__ == cls.__module__, f"two stored classes are called {name}"
-            _classes[name] = cls
+            _classes[name] = _classes[formerly or name] = cls
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if (name := _names.get(type(self))) is None:  # a user's subclass
@@ -71,11 +75,12 @@ def _find(name: str) -> type:
         import pkgutil
 
         for room in _ROOMS:
-            for module in pkgutil.iter_modules(importlib.import_module(f"dsflint.{room}").__path__):
+            path = importlib.import_module(f"dsflint.{room}").__path__
+            for module in pkgutil.walk_packages(path, f"dsflint.{room}."):
                 if name in _classes:
                     return _classes[name]
-                if module.name != "figure":  # it needs an extra
-                    importlib.import_module(f"dsflint.{room}.{module.name}")
+                if module.name != "dsflint.display.figure":  # it needs an extra
+                    importlib.import_module(module.name)
     if name not in _classes:
         raise AttributeError(name)
     return _classes[name]

@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from dsflint.analysis import growth, large_order, summation
-from dsflint.analysis.borel import Borel
-from dsflint.analysis.large_order import Found, Law
-from dsflint.analysis.linearised import Equations, Linearised
+from dsflint.analysis.growth import large_order, laws
+from dsflint.analysis.growth.large_order import Found, Law
 from dsflint.analysis.subject import Coefficient, Subject
-from dsflint.analysis.verbs import Side
+from dsflint.analysis.sums import summation
+from dsflint.analysis.sums.borel import Borel
+from dsflint.analysis.sums.choices import Side
+from dsflint.analysis.transseries.linearised import Equations, Linearised
+from dsflint.analysis.transseries.sector_table import Transseries
 from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.language.reals import Real
 from dsflint.numbers.balls import Ball, arb, log2, short, working
 from dsflint.numbers.exact import whole
-from dsflint.results.transseries import Transseries
 from dsflint.support.atomic import check_target
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 #: The orders that a plot shows by default, and at most. The poles of a longer approximant take long to find.
 ORDERS, MOST_GROWTH, MOST_BOREL = 60, 2000, 200
-#: The Borel plane shows the sums of up to so many actions, from among as many of the least.
+#: The Borel plane shows the sums of up to this many actions, from among as many of the least.
 SUMMED = 4
 #: The options that each plot takes.
 OPTIONS = {"growth": "n", "borel": "n", "resum": "n a side"}
@@ -35,12 +36,12 @@ _METHODS = {"truncation": "optimal truncation", "pade": "Padé–Borel", "confor
 
 
 def to_float(x: Ball | None) -> float:
-    """A gap in the curve where there is no number."""
+    """x as a float, or NaN, which leaves a gap in a curve, where there is no number."""
     return float(x) if x is not None and x.is_finite() and log2(x) < 1000 else math.nan
 
 
 def resum_digits(order: int) -> int:
-    """Enough to show the error of an approximant."""
+    """The digits that show the error of an approximant of this order."""
     return min(60, 30 + order // 2)
 
 
@@ -155,20 +156,17 @@ def check_options(what: object, allowed: Mapping[str, str], given: Mapping[str, 
 
 
 def _actions(result: object) -> list[complex]:
-    """Those of its equation, if it has one with a trans-series."""
+    """The actions of the equation behind a result, if it has one with a trans-series."""
     try:
         if isinstance(result, Transseries):
             return [complex(float(t)) for t in result.actions]
-        equations = result if isinstance(result, Equations) else Equations.of(result)
+        equations = Equations.of(result)
         return [complex(float(t * equations.unit)) for t, _ in Linearised(equations).actions()]
     except (InputError, OverflowError):
         return []
 
 
-def of_subject(
-    subject: Subject, what: str, n: object, a: object, side: Side | None, source: object = None
-) -> Chart:
-    """`source` is what the series came from, which may know its equation."""
+def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | None) -> Chart:
     if what in ("gamma", "propagator"):
         raise InputError(f"plot {what} needs a theory; a series has the plots {', '.join(OPTIONS)}")
     check_options(what, OPTIONS, {"n": n, "a": a, "side": side})
@@ -179,15 +177,13 @@ def of_subject(
             if n is None
             else whole(n, "the order", least=large_order.FEWEST_TERMS // 2, most=MOST_GROWTH)
         )
-        return growth_chart(
-            subject.through(last), growth.laws_of(subject, 2, 8)[0], "A series", "h_n", "order"
-        )
+        return growth_chart(subject.through(last), laws.laws_of(subject, 2, 8)[0], "A series", "h_n", "order")
     if what == "borel":
         series = summation.prepare(
             subject, n if n is None else summation.read_order(n, MOST_BOREL), 10, ORDERS
         )[0]
         return borel_chart(
-            series, f"The Borel plane of a series, through order {series.order}", _actions(source)
+            series, f"The Borel plane of a series, through order {series.order}", _actions(subject.source)
         )
     coupling, series = summation.read_coupling(a), summation.prepare(subject, n, 20)[0]
     return resum_chart(series, coupling, summation.read_side(side), "The sum of a series")

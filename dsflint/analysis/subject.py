@@ -17,7 +17,7 @@ from dsflint.support.settings import borrowed
 #: An exact rational, or an arb whose radius is its uncertainty.
 Coefficient: TypeAlias = Any
 _FLOAT_BITS = 53
-#: π and ζ values are taken to so many bits, and ten more for each term.
+#: π and ζ values are taken to this many bits, and ten more for each term.
 _CONSTANT_BITS = 4000
 
 
@@ -55,6 +55,8 @@ class Subject:
     pole: bool = False
     #: Which series was taken, of a result that has several.
     choice: Sequence[str] = ()
+    #: What the series came from, which may know its equation.
+    source: object = None
 
     @classmethod
     def listed(cls, terms: Sequence[Coefficient]) -> "Subject":
@@ -78,7 +80,7 @@ class Subject:
         degree = systems.polynomial_length(h)
         length = degree if h.precision is None else max(0, h.precision)
         choice = x._which_series() if isinstance(x, Result) else []
-        return cls(below, length, polynomial=degree is not None, pole=has_pole(h), choice=choice)
+        return cls(below, length, polynomial=degree is not None, pole=has_pole(h), choice=choice, source=x)
 
     def at_most(self, n: int) -> int:
         return n if self.length is None else min(n, self.length)

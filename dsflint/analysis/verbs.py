@@ -3,36 +3,44 @@
 A theory has the same verbs as methods, which know more, and is handed on to them.
 """
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
-from dsflint.numbers.exact import Number, whole
+from dsflint.analysis.sums.choices import Couplings, Method, Side
+from dsflint.numbers.exact import Number
 from dsflint.series.long_runs.options import Folder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dsflint.results.growth import Growth
-    from dsflint.results.guess import Guess
-
-Method: TypeAlias = Literal["truncation", "pade", "conformal"]
-Side: TypeAlias = Literal["above", "below"]
-Couplings: TypeAlias = Number | complex | Sequence[Number | complex]
-
-
-def _is_theory(series: object) -> bool:
-    return all(hasattr(type(series), verb) for verb in ("growth", "guess", "resum", "plot"))
+    from dsflint.analysis.growth.law_table import Growth
+    from dsflint.analysis.guess.guessed import Guess
+    from dsflint.analysis.sums.resummation import Resummation
+    from dsflint.analysis.transseries.sector_table import Transseries
+    from dsflint.results.numerical import Sweep
 
 
-def growth(series: Any, n: int = 4, *, digits: int = 30) -> "Growth":
+@runtime_checkable
+class HasVerbs(Protocol):
+    """A theory, as far as the analysis needs to know one."""
+
+    growth: Callable[..., "Growth"]
+    guess: Callable[..., "Guess"]
+    resum: Callable[..., "Resummation | Sweep"]
+    transseries: Callable[..., "Transseries"]
+    plot: Callable[..., "Figure"]
+
+
+def growth(series: object, n: int = 4, *, digits: int = 30) -> "Growth":
     """How the coefficients of a series grow, with up to n corrections.
 
-    h_n ~ constant · baseⁿ · (n!)^(σ−1) · Σ c_k Γ(n + power − k), extrapolated from the coefficients alone.
-    `r.factorials` is σ. It, `r.base`, `r.power` and `r.corrections` are rationals where they were recognised,
-    and otherwise real. `r.error` is an estimate of the error of `r.constant`. A series that does not have
-    this form is refused.
+    h_n ~ constant · baseⁿ · (n!)^(σ−1) · Σ c_k Γ(n + power − k), where `r.factorials` is σ. For the divergent
+    solution of a differential equation, all but `r.constant` is derived exactly, and `r.derived` is true.
+    Otherwise the law is extrapolated from the coefficients: `r.base`, `r.power` and `r.corrections` are then
+    rationals where they were recognised, and real elsewhere. `r.error` is an estimate of the error of
+    `r.constant`. A series that does not have this form is refused.
 
-    digits: significant digits to aim at, at most 1,000; a table gives what its terms allow
+    digits: significant digits to aim at, at most 1,000, or 3,000 if derived; a table gives what it allows
 
     The Catalan numbers:
 
@@ -43,17 +51,15 @@ def growth(series: Any, n: int = 4, *, digits: int = 30) -> "Growth":
     >>> print(r.constant)  # 1/√π
     0.564189583547756
     """
-    if _is_theory(series):
-        return series.growth(n, digits=digits)  # type: ignore[no-any-return]
-    from dsflint.analysis import growth
+    if isinstance(series, HasVerbs):
+        return series.growth(n, digits=digits)
+    from dsflint.analysis.growth import laws
     from dsflint.analysis.subject import Subject
-    from dsflint.numbers import balls
 
-    count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
-    return growth.growth(Subject.of(series), count, balls.read_digits(digits, growth.MOST_DIGITS))
+    return laws.growth(Subject.of(series), n, digits)
 
 
-def guess(series: Any, n: int | None = None) -> "Guess":
+def guess(series: object, n: int | None = None) -> "Guess":
     """An equation that a series obeys, guessed from its orders 0 to n.
 
     It may be rational, algebraic, linear differential, or polynomial in the series and its derivatives, and
@@ -67,22 +73,22 @@ def guess(series: Any, n: int | None = None) -> "Guess":
     >>> r.series[20]
     6564120420
     """
-    if _is_theory(series):
-        return series.guess(n)  # type: ignore[no-any-return]
-    from dsflint.analysis import guessing
+    if isinstance(series, HasVerbs):
+        return series.guess(n)
+    from dsflint.analysis.guess import guessing
 
     return guessing.of_subject(series, n)
 
 
 def resum(
-    series: Any,
+    series: object,
     n: int | None = None,
     *,
     a: Couplings,
     method: Method | None = None,
     side: Side | None = None,
     digits: int = 30,
-) -> Any:
+) -> "Resummation | Sweep":
     """The sum of a divergent series at a, from its orders 0 to n.
 
     The series is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé approximant to its Borel
@@ -103,10 +109,10 @@ def resum(
     >>> print(resum(euler, 10, a=-1, side="above").value)
     (0.697174883235066 - 1.15572734979092j)
     """
-    if _is_theory(series):
+    if isinstance(series, HasVerbs):
         return series.resum(n, a=a, method=method, side=side, digits=digits)
-    from dsflint.analysis import summation
     from dsflint.analysis.subject import Subject
+    from dsflint.analysis.sums import summation
     from dsflint.numbers import balls
 
     wanted = balls.read_digits(digits, summation.MOST_DIGITS)
@@ -114,8 +120,32 @@ def resum(
     return summation.at_each(a, title, summation.read_coupling, work)
 
 
+def transseries(series: object, n: int = 8, *, order: int = 2) -> "Transseries":
+    """The exponentially small sectors of a solved equation, to n terms each.
+
+    g = Σ σ^m · exp(−m·t/a) · a^power · Σ logʲ(a) f_j(a), where m counts the instantons of each action t.
+    The subject is a result of `solve` or `guess`, whose equations are differential.
+    `r.actions` are the t. `r[2, 0]` is a sector, with `.action`, `.power`, `.series` and
+    `.logs`, all exact. `r.ok` says whether the claims in `r.checks` hold.
+
+    order: the most instantons in a sector
+
+    A Riccati equation:
+
+    >>> from dsflint import solve
+    >>> r = transseries(solve("a^2 g' = g - a + g^2"), 4)
+    >>> r.actions, r[1].power, r[2].series[:4], r.ok
+    ([1], 2, [1, -2, 6, -24], True)
+    """
+    if isinstance(series, HasVerbs):
+        return series.transseries(n, order=order)
+    from dsflint.analysis.transseries import instantons
+
+    return instantons.of_solution(series, n, order)
+
+
 def plot(
-    series: Any,
+    series: object,
     what: Literal["growth", "borel", "resum"],
     n: int | None = None,
     *,
@@ -137,9 +167,9 @@ def plot(
     >>> plot((1 / (1 + a)).laplace(), "growth").axes[0].get_xlabel()
     'order $n$'
     """
-    if _is_theory(series):
-        return series.plot(what, n, a=a, side=side, out=out)  # type: ignore[no-any-return]
+    if isinstance(series, HasVerbs):
+        return series.plot(what, n, a=a, side=side, out=out)
     from dsflint.analysis import charts
     from dsflint.analysis.subject import Subject
 
-    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side, series), out)
+    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side), out)

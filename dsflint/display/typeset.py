@@ -5,6 +5,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 from flint import fmpq
 
@@ -36,6 +37,14 @@ class Math(Stored):
 
     text: str
     latex: str
+
+
+class Printer(Protocol):
+    """What IPython hands to `_repr_pretty_`."""
+
+    stack: list[int]
+
+    def text(self, text: str) -> None: ...
 
 
 def to_ascii(text: str) -> str:

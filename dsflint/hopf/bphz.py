@@ -12,41 +12,58 @@ The renormalised character is φ ∘ (S ⋆ Θ_{−εL}) = Σ_k e^(−kεL) part
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from dsflint.display.progress import progress
-from dsflint.hopf import equation, feynman
+from dsflint.errors import InputError
+from dsflint.hopf import equation
 from dsflint.hopf.brackets import Trees, children
-from dsflint.model.kernel import Kernel
-from dsflint.numbers.exact import Exact, simplest, whole
+from dsflint.hopf.feynman import Primitive
+from dsflint.numbers import kinds
+from dsflint.numbers.exact import whole
+from dsflint.numbers.general import Polynomial, polynomial
+from dsflint.numbers.kinds import Coefficient
+from dsflint.physics.model import constants
+from dsflint.physics.model.system import System
+from dsflint.series import Series
 from dsflint.series.graph.online import multiply
 
 
+def primitive(system: System, verb: str) -> Primitive:
+    """The one primitive of a theory whose trees have rational weights, and whose transform is exact."""
+    found = Primitive.of(system, verb, "duality")
+    kinds.require_rationals([found.s], verb)
+    if constants.among(found.operator(5).coeffs()):
+        raise InputError(
+            f"{verb} needs a transform with exact coefficients; for this theory use trees, with digits="
+        )
+    return found
+
+
 class Regularised:
-    """The unrenormalised character φ of one kernel, to `length` terms in ε."""
+    """The unrenormalised character φ of one primitive, to `length` terms in ε."""
 
-    def __init__(self, kernel: Kernel, length: int) -> None:
-        self.kernel, self.length = kernel, length
-        self.loops: dict[int, fmpq_poly] = {}
-        self.values: dict[Trees, fmpq_poly] = {(): fmpq_poly([1])}
+    def __init__(self, primitive: Primitive, length: int) -> None:
+        self.primitive, self.length = primitive, length
+        self.loops: dict[int, Polynomial] = {}
+        self.values: dict[Trees, Polynomial] = {(): fmpq_poly([1])}
 
-    def times(self, f: fmpq_poly, g: fmpq_poly) -> fmpq_poly:
-        product: fmpq_poly = multiply(f, g, self.length)
-        return product
+    def times(self, f: Polynomial, g: Polynomial) -> Polynomial:
+        return multiply(f, g, self.length)
 
-    def loop(self, n: int) -> fmpq_poly:
-        """ε B_n = ε/P(−nε)."""
+    @cached_property
+    def _operator(self) -> Polynomial:
+        return self.primitive.operator(self.length)
+
+    def loop(self, n: int) -> Polynomial:
+        """ε B_n = ε/P(−nε), where x/P(x) is −c·H(x)."""
         if n not in self.loops:
-            below = self.kernel.polynomial(fmpq_poly([0, -n])).right_shift(1)
-            inverse = fmpq_poly([1 / below[0]])
-            for _ in range(self.length.bit_length()):  # Newton's iteration
-                inverse = self.times(inverse, 2 - self.times(below, inverse))
-            self.loops[n] = inverse
+            self.loops[n] = self._operator(fmpq_poly([0, -n])) * fmpq(-1, n)
         return self.loops[n]
 
-    def __call__(self, forest: Trees) -> fmpq_poly:
+    def __call__(self, forest: Trees) -> Polynomial:
         if forest not in self.values:
             if len(forest) == 1:
                 value = self.times(self.loop(len(forest[0]) // 2), self(children(forest[0])))
@@ -55,11 +72,11 @@ class Regularised:
             self.values[forest] = value
         return self.values[forest]
 
-    def tree_parts(self, tree: str) -> list[fmpq_poly]:
+    def tree_parts(self, tree: str) -> list[Polynomial]:
         """The parts of one tree, by ΔB₊ = B₊ ⊗ 1 + (id ⊗ B₊)Δ, so that its cuts need not be listed."""
         seen = 0
 
-        def parts(node: str) -> list[fmpq_poly]:
+        def parts(node: str) -> list[Polynomial]:
             nonlocal seen
             below = reduce(self._convolve, map(parts, children(node)), [fmpq_poly([1])])
             found = [self.times(part, self.loop(k)) for k, part in enumerate(below, start=1)]
@@ -70,14 +87,14 @@ class Regularised:
         with progress("BPHZ") as done:
             return parts(tree)
 
-    def _convolve(self, x: list[fmpq_poly], y: list[fmpq_poly]) -> list[fmpq_poly]:
+    def _convolve(self, x: list[Polynomial], y: list[Polynomial]) -> list[Polynomial]:
         total = [fmpq_poly()] * (len(x) + len(y) - 1)
         for i, f in enumerate(x):
             for j, g in enumerate(y):
                 total[i + j] = total[i + j] + self.times(f, g)
         return total
 
-    def series_parts(self, n: int) -> list[list[fmpq_poly]]:
+    def series_parts(self, n: int) -> list[list[Polynomial]]:
         """The parts of X_1 … X_n, by ΔX = X ⊗ 1 + Σ_k (1 − X)^(1+sk) ⊗ a^k X_k. No tree is listed."""
         self._check_time(n, n**3 // 6 + n**2)
         found = []
@@ -87,11 +104,11 @@ class Regularised:
                 done((len(found) / n) ** 3.5)
         return found
 
-    def _orders(self, n: int) -> Iterator[list[fmpq_poly]]:
-        s, one = self.kernel.s, fmpq_poly([1])
+    def _orders(self, n: int) -> Iterator[list[Polynomial]]:
+        s, one = self.primitive.s, fmpq_poly([1])
         bare, counterterms = [fmpq_poly()], [fmpq_poly()]
         inserted = [one]  # φ of (1 − X)^(1+s)
-        pruned: dict[int, list[fmpq_poly]] = {}  # φ∘S of (1 − X)^(1+sk), for each k
+        pruned: dict[int, list[Polynomial]] = {}  # φ∘S of (1 − X)^(1+sk), for each k
         for m in range(1, n + 1):
             bare.append(self.times(self.loop(m), inserted[-1]))
             equation.extend_power(inserted, bare, 1 + s, self.times)
@@ -103,23 +120,24 @@ class Regularised:
             yield parts
 
     def _check_time(self, n: int, products: int) -> None:
-        per_order = equation.bits(self.kernel.coefficients) + 2 * n.bit_length()
-        size = self.length * ((self.length + n) * per_order + n * equation.bits([self.kernel.s]))
+        per_order = self.primitive.bits + 2 * n.bit_length()
+        size = self.length * ((self.length + n) * per_order + n * equation.bits([self.primitive.s]))
+        products *= 1 + 10 * self.length * bool(kinds.foreign(self.primitive.operator(5).coeffs()))
         advice = "the differential equation needs no ε and goes much further"
         equation.check_time(f"BPHZ at {n:,} loops, with {self.length:,} terms in ε,", products, size, advice)
 
 
-def _with_counterterm(parts: list[fmpq_poly]) -> list[fmpq_poly]:
+def _with_counterterm(parts: list[Polynomial]) -> list[Polynomial]:
     """S ⋆ id = ē: the antipode is minus the sum of all the other terms."""
     return [-sum(parts, fmpq_poly()), *parts]
 
 
-def moment(parts: Sequence[fmpq_poly], n: int) -> fmpq_poly:
+def moment(parts: Sequence[Polynomial], n: int) -> Polynomial:
     """φ ∘ (S ⋆ Yⁿ)."""
     return sum((part * k**n for k, part in enumerate(parts)), fmpq_poly())
 
 
-def renormalised(parts: Sequence[fmpq_poly]) -> fmpq_poly:
+def renormalised(parts: Sequence[Polynomial]) -> Polynomial:
     """The limit ε → 0 of Σ_n φ ∘ (S ⋆ Yⁿ) (−εL)ⁿ/n!, as a polynomial in L. Every pole must cancel."""
     loops = len(parts) - 1
     terms = []
@@ -128,16 +146,18 @@ def renormalised(parts: Sequence[fmpq_poly]) -> fmpq_poly:
         if series.truncate(loops - n):
             raise ArithmeticError(f"a pole in ε is left in the term L^{n} at {loops} loops")
         terms.append(series[loops - n] * (-1) ** n / math.factorial(n))
-    return fmpq_poly(terms)
+    return polynomial(terms)
 
 
-def loop_coefficients(kernel: Kernel, n: int) -> list[Exact]:
-    """G_1 … G_n by BPHZ subtraction, with no differential equation.
+def loop_series(system: System, n: int) -> Series:
+    """n loops of what `series` shows, by BPHZ subtraction, with no differential equation.
 
-    >>> from dsflint.model.kernel import SCALAR
-    >>> loop_coefficients(SCALAR, 4)
-    [1, 11, 376, 20241]
+    >>> from dsflint import scalar
+    >>> loop_series(scalar._system, 4)
+    a + 11*a^2 + 376*a^3 + 20241*a^4 + O(a^5)
     """
-    n = whole(n, "the number of loops", most=10**9)
-    orders = enumerate(Regularised(kernel, n).series_parts(n), start=1)
-    return [simplest(renormalised(parts)[1] * feynman.normalisation(kernel, m)) for m, parts in orders]
+    found, terms = primitive(system, "form=bphz"), list[Coefficient]([0])
+    loops, nodes = found.term.loops, whole(n, "the number of loops", most=10**9) // found.term.loops
+    for m, parts in enumerate(Regularised(found, max(1, nodes)).series_parts(nodes), start=1):
+        terms += [*[0] * (loops - 1), renormalised(parts)[1] * found.ratio(m)]
+    return Series(terms, precision=n + 1)

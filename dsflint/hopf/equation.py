@@ -57,7 +57,7 @@ def check_memory(n: int, bits_a_tree: int) -> None:
 
 
 def check_time(job: str, products: int, bits_each: int, advice: str = "") -> None:
-    """Refuse so many products of polynomials. The rate is a desktop processor's, to a small factor."""
+    """Refuse a job of too many products of polynomials. The rate is roughly a desktop processor's."""
     refuse_if_slow(job, math.log(1e-9) + math.log(1 + products) + 1.1 * math.log(1 + bits_each), advice)
 
 

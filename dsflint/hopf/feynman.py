@@ -1,95 +1,129 @@
-"""The renormalised Feynman rules, from the differential equation (20), with no regulator.
+"""The renormalised Feynman rules of a theory with one primitive and one insertion place, with no regulator.
 
-Σ is a character, and Σ[B₊(F)] is the polynomial in L = log(q²/μ²) with P(D) Σ[B₊(F)] = Σ[F] that
-vanishes at L = 0.
+For G = 1 − Σ = 1 + c aᵏ B(G^(1+s)), the self-energy is a character on trees, and
+
+    Σ[B₊(F)] = −c ∫₀ᴸ H(D) Σ[F] dL.
+
+For a kernel that is the solution of P(D) Σ[B₊(F)] = Σ[F] that vanishes at L = 0, as in (20).
 """
 
-import operator
-from functools import reduce
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
-from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq
 
-from dsflint.display.progress import progress
+from dsflint.display.progress import progress, refuse_if_slow
+from dsflint.errors import InputError
 from dsflint.hopf import brackets, equation
-from dsflint.hopf.brackets import Trees, children
-from dsflint.model.kernel import Kernel
-from dsflint.numbers.exact import Exact, simplest
-from dsflint.perturbative.logs import invert
-from dsflint.support import cache
+from dsflint.hopf.brackets import Trees
+from dsflint.numbers import kinds
+from dsflint.numbers.exact import simplest
+from dsflint.numbers.general import Polynomial
+from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.rings import EXACT, Element, Ring
+from dsflint.physics.model import constants
+from dsflint.physics.model.system import System
+from dsflint.physics.model.terms import Term
+from dsflint.physics.perturbative import sizing
+
+#: About the seconds for one product of coefficients that are not rational.
+_SECONDS = 2e-5
 
 
-def normalisation(kernel: Kernel, n: int) -> Exact:
-    """G_n over the coefficient of aⁿL in Σ. For the scalar theory it is the 6(−36)^(n−1) of section 2.2."""
-    return simplest(kernel.slope * (-(kernel.slope**2)) ** (n - 1))
+@dataclass(frozen=True)
+class Primitive:
+    """The one term of a theory, and the exponent s of its argument G^(1+s)."""
+
+    system: System
+    term: Term
+    s: Coefficient
+
+    @classmethod
+    def of(cls, system: System, verb: str, instead: str = "logs") -> "Primitive":
+        if len(system.greens) > 1 or len(system.terms) != 1 or len(system.terms[0].places) > 1:
+            raise InputError(
+                f"{verb} needs one primitive with one insertion place; for this theory use {instead}"
+            )
+        return cls(system, system.terms[0], simplest(system.terms[0].places[0][0] - 1))
+
+    def operator(self, n: int, ring: Ring = EXACT) -> Polynomial:
+        """−c·H below degree n."""
+        table, factor = self.term.transform.taylor(n, ring), ring.element(-self.term.factor)
+        return ring.polynomial([table.get((j,), ring.zero) * factor for j in range(n)])
+
+    def ratio(self, nodes: int) -> Coefficient:
+        """The coefficient that `series` shows, over the term in L of Σ. For (4) it is 6(−36)^(n−1)."""
+        return simplest(-self.system.normalisation.ratio(nodes * self.term.loops))
+
+    @property
+    def bits(self) -> int:
+        """About what each node adds to the size of a coefficient."""
+        return equation.bits(self.system.numbers or self.operator(3).coeffs())
 
 
 class Rules:
-    """The amplitudes of one kernel. It only memoises, so an interrupt or a second thread does no harm."""
+    """The amplitudes of trees with up to `nodes` nodes, each worked out once."""
 
-    def __init__(self, kernel: Kernel) -> None:
-        self.kernel = kernel
-        self.amplitudes: dict[str, fmpq_poly] = {}
-        self.solutions: dict[int, fmpq_poly] = {}
-        self.inverses: dict[int, tuple[fmpz_mat, fmpz]] = {}
+    def __init__(self, primitive: Primitive, nodes: int, ring: Ring) -> None:
+        self.ring, self.h = ring, primitive.operator(nodes, ring)
+        self.known: dict[Trees, Polynomial] = {(): ring.polynomial([ring.element(fmpq(1))])}
 
-    def solution(self, k: int) -> fmpq_poly:
-        """The f with P(D) f = L^k and f(0) = 0."""
-        if k not in self.solutions:
-            self.solutions[k] = invert(self.kernel.coefficients, fmpq_poly([1]).left_shift(k))
-        return self.solutions[k]
-
-    def inverse(self, n: int) -> tuple[fmpz_mat, fmpz]:
-        """The first n solutions as the rows of a matrix, over one denominator."""
-        if n not in self.inverses:
-            rows = [self.solution(k) for k in range(n)]
-            below = reduce(fmpz.lcm, (f.denom() for f in rows))
-            scaled = ((f * below).numer() for f in rows)
-            self.inverses[n] = fmpz_mat([[f[j] for j in range(n + 1)] for f in scaled]), below
-        return self.inverses[n]
-
-    def amplitude(self, tree: str) -> fmpq_poly:
-        if (found := self.amplitudes.get(tree)) is None:
-            f = self.product(children(tree))
-            matrix, below = self.inverse(len(f))
-            above = (fmpz_mat([f.numer().coeffs()]) * matrix).entries()
-            found = self.amplitudes[tree] = fmpq_poly(fmpz_poly(above), below * f.denom())
+    def __call__(self, forest: Trees) -> Polynomial:
+        """Σ[forest], as a polynomial in L."""
+        if (found := self.known.get(forest)) is None:
+            if len(forest) > 1:
+                return self(forest[:1]) * self(forest[1:])
+            found = self.known[forest] = self.ring.applied(
+                self.h, self(brackets.children(forest[0]))
+            ).integral()
         return found
 
-    def product(self, forest: Trees) -> fmpq_poly:
-        return reduce(operator.mul, map(self.amplitude, forest)) if forest else fmpq_poly([1])
 
-
-rules = cache.remembered(Rules)
-
-
-def amplitude(kernel: Kernel, tree: str) -> fmpq_poly:
-    """Σ[tree], without its weight or its power of a."""
-    n = len(tree) // 2
-    # Up to n matrices, each with up to n rows of n coefficients, which grow at every loop.
-    equation.check_time(f"a tree with {n} nodes", n * n // 2, 2 * n * n * equation.bits(kernel.coefficients))
-    return rules(kernel).amplitude(tree)
-
-
-def share(kernel: Kernel, tree: str) -> Exact:
-    """What one tree adds to G_n, its weight included."""
-    slope = amplitude(kernel, tree)[1]
-    return simplest(slope * equation.weight(tree, kernel.s) * normalisation(kernel, len(tree) // 2))
-
-
-@cache.remembered
-def shares(kernel: Kernel, n: int) -> dict[str, Exact]:
-    """The share of each tree with n nodes."""
-    equation.check_memory(n, n * (n * equation.bits(kernel.coefficients) + 2 * equation.bits([kernel.s])))
-    these = Rules(kernel) if n > 14 else rules(kernel)  # a long table of amplitudes is not worth keeping
-    # Only the term in L of each amplitude is wanted. That is a scalar product with the integrand,
-    # which is one coefficient of a product of polynomials.
-    dual = fmpq_poly([these.solution(k)[1] for k in reversed(range(n))]) * normalisation(kernel, n)
-    found = {}
-    weights = equation.weights(n, kernel.s)
-    with progress(f"shares of G_{n}") as done:
-        for i, (tree, forest) in enumerate(brackets.level(n).items()):
-            w = weights[tree]
-            found[tree] = simplest((these.product(forest) * dual)[n - 1] * w) if w else w
-            if i % 256 == 0:
-                done(i / len(weights))
+def _computed(
+    primitive: Primitive, nodes: int, trees: int, digits: int | None, job: Callable[[Rules], list[Element]]
+) -> list[Coefficient]:
+    """What `job` makes of the rules, exactly or to `digits` digits. It works on `trees` trees."""
+    if digits is not None or kinds.foreign(primitive.operator(min(nodes, 5)).coeffs()):
+        refuse_if_slow(
+            f"trees with {nodes} nodes", math.log(_SECONDS * trees) + 3 * math.log(nodes), "ask for fewer"
+        )
+    equation.check_time(f"a tree with {nodes} nodes", 2 * nodes, nodes**3 * primitive.bits)
+    if digits is not None:
+        return sizing.to_digits(
+            lambda _, ring: [job(Rules(primitive, nodes, ring))], 1, digits, sizing.Shape(1, 1)
+        )[0]
+    found = list(map(simplest, job(Rules(primitive, nodes, EXACT))))
+    constants.require_exact(found)
     return found
+
+
+def amplitude(primitive: Primitive, tree: str, digits: int | None) -> list[Coefficient]:
+    """The coefficients of Σ[tree] in L, without its weight or its power of a."""
+    return _computed(primitive, len(tree) // 2, len(tree) // 2, digits, lambda rules: rules((tree,)).coeffs())
+
+
+def shares(
+    primitive: Primitive, weights: Mapping[str, Coefficient], digits: int | None
+) -> dict[str, Coefficient]:
+    """What each tree, with its weight, adds to the coefficient that `series` shows. They are of one size."""
+    n = len(next(iter(weights))) // 2
+    forests = brackets.level(n).values() if len(weights) > 1 else map(brackets.children, weights)
+    pairs = list(zip(forests, weights.values(), strict=True))
+
+    def job(rules: Rules) -> list[Element]:
+        # Only the term in L of each amplitude is wanted. That is H(D) Σ[F] at L = 0, which is one
+        # coefficient of a product of polynomials.
+        ring, found = rules.ring, []
+        scale = ring.element(primitive.ratio(n))
+        dual = ring.polynomial([rules.h[k] * scale * math.factorial(k) for k in reversed(range(n))])
+        with progress("shares") as report:
+            for forest, weight in pairs:
+                found.append(
+                    (rules(forest) * dual)[n - 1] * (weight if ring is EXACT else ring.element(weight))
+                )
+                if len(found) % 64 == 0:
+                    report(len(found) / len(pairs))
+        return found
+
+    return dict(zip(weights, _computed(primitive, n, max(n, len(pairs)), digits, job), strict=True))

@@ -15,14 +15,15 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from dsflint.display.progress import progress
 from dsflint.display.typeset import Math
-from dsflint.hopf import bphz, brackets, cuts, equation, feynman
+from dsflint.hopf import bphz, brackets, cuts, equation
 from dsflint.hopf.brackets import Trees, nodes
 from dsflint.hopf.cuts import Terms
 from dsflint.hopf.elements import Element, add_up, element
+from dsflint.hopf.feynman import Primitive
 from dsflint.hopf.operators import b_plus, befoot, coproduct
-from dsflint.model.kernel import Kernel
-from dsflint.numbers.exact import Exact, abridge, counted
-from dsflint.perturbative.gamma import normalised
+from dsflint.numbers.exact import Exact, abridge, counted, simplest
+from dsflint.physics.model.system import System
+from dsflint.physics.perturbative import gammas
 from dsflint.results.report import Claim, Report
 
 MOST_LOOPS = 12
@@ -61,8 +62,8 @@ def _powers(x: Sequence[Any], exponent: Exact, count: int) -> list[Any]:
 class Proof:
     """The steps, for x[k] = X_k from k = 0, and φ held as in `bphz`."""
 
-    def __init__(self, kernel: Kernel, x: Sequence[Element], phi: Callable[[Trees], fmpq_poly]) -> None:
-        self.kernel, self.s, self.x, self.phi = kernel, kernel.s, x, phi
+    def __init__(self, primitive: Primitive, x: Sequence[Element], phi: Callable[[Trees], fmpq_poly]) -> None:
+        self.primitive, self.s, self.x, self.phi = primitive, primitive.s, x, phi
         self.loops = range(1, len(x))
         #: The pairs (m, k) with m < k.
         self.pairs = list(itertools.combinations(self.loops, 2))
@@ -82,7 +83,7 @@ class Proof:
 
     def places(self, j: int) -> Exact:
         """2j − 1 for s = −2: the propagators of a j-loop diagram, into which a subdiagram can go."""
-        return -1 - self.s * j
+        return simplest(-1 - self.s * j)
 
     def fixed_point(self) -> Cases:
         inserted = _powers(self.x, 1 + self.s, len(self.loops))
@@ -170,9 +171,10 @@ class Proof:
             yield f"order {k}", left == sum(table[1, m] * running[m][k - m] for m in range(1, k + 1))
 
     def coefficients(self) -> Cases:
-        g = normalised(self.kernel)[: len(self.x)]
+        step = self.primitive.term.loops
+        gamma = gammas.of(self.primitive.system, step * len(self.loops)).gamma
         for m in self.loops:
-            yield f"m = {m}", -self.sigma(1, m) * feynman.normalisation(self.kernel, m) == g[m]
+            yield f"m = {m}", self.sigma(1, m) == gamma[step * m]
 
 
 def _linear(slope: Exact, name: str, constant: str = "") -> str:
@@ -243,7 +245,7 @@ def _claim(label: str, text: str, latex: str, cases: Cases) -> Claim:
 
 
 def conclude(proof: Proof) -> Report:
-    n = len(proof.loops)
+    n, system = len(proof.loops), proof.primitive.system
     with progress(f"hopf {n}") as proof.done:
         claims = [_claim(*step) for step in _steps(proof)]
     formulas = [
@@ -262,13 +264,14 @@ def conclude(proof: Proof) -> Report:
         f"N_m = {first(proof.norm)} is the sum of the squared weights in X_m. The paper prints "
         "Proposition 1 without it; the proof needs only the form for each tree.",
     ]
-    title = f"{proof.kernel.name}: the proof of the duality (section 3.2), through {n} loops"
+    title = f"{system.short_name}: the proof of the duality (section 3.2), through {n} loops"
     return Report(title, claims, formulas=[(formula, "") for formula in formulas], notes=notes)
 
 
-def report(kernel: Kernel, n: int) -> Report:
+def report(system: System, n: int) -> Report:
+    primitive = bphz.primitive(system, "hopf")
     n = brackets.listable(n, 2, MOST_LOOPS, "the proof is carried out on trees")
     # φ is kept for every forest, and each term of Δ, of which a tree has about n², carries a weight.
-    equation.check_memory(n, 4 * n * n * (equation.bits(kernel.coefficients) + n * equation.bits([kernel.s])))
-    x = [Element(0), *(equation.X(k, kernel.s) for k in range(1, n + 1))]
-    return conclude(Proof(kernel, x, bphz.Regularised(kernel, n)))
+    equation.check_memory(n, 4 * n * n * (primitive.bits + n * equation.bits([primitive.s])))
+    x = [Element(0), *(equation.X(k, primitive.s) for k in range(1, n + 1))]
+    return conclude(Proof(primitive, x, bphz.Regularised(primitive, n)))

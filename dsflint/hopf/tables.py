@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from flint import fmpz
 
@@ -13,12 +12,15 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.elements import Tree
-from dsflint.model.kernel import Kernel
+from dsflint.hopf.feynman import Primitive
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
+from dsflint.physics.model import constants
+from dsflint.physics.model.system import System
+from dsflint.physics.perturbative import gammas
 from dsflint.results.base import Result
-from dsflint.results.values import Values
+from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, leading_terms
 
 _SHOWN_TERMS = 6
@@ -81,7 +83,7 @@ class Weights(Result):
         """Each tree with `r[tree]`."""
         return zip(self, map(ordinary, self._values.values()), strict=True)
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Weights":
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Weights":
         """The weights with values for some of the parameters in s."""
         given = Values({**values, **named}, kinds.parameters([self._s]))
         return Weights(
@@ -121,37 +123,46 @@ class Weights(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Shares(Weights):
-    """Trees with n nodes. `r[tree]` is a tree's share of G_n, weight included; `r.total` is their sum."""
+class Shares(Weights, formerly="GeneralShares"):
+    """Trees with n nodes. `r[tree]` is a tree's share of what `series` shows; `r.total` is their sum."""
 
-    _kernel: Any
+    #: The theory. Pickles hold it by this name.
+    _kernel: System
+    _digits: int | None = None
+
+    @property
+    def _primitive(self) -> Primitive:
+        return Primitive.of(System.of(self._kernel), "trees")
 
     def amplitude(self, tree: Tree | str) -> Series:
         """The renormalised self-energy of any one tree, without its weight and aⁿ: a polynomial in L."""
-        return Series(self._amplitude(Tree(tree)._trees[0]), var="L")
+        return Series(feynman.amplitude(self._primitive, Tree(tree)._trees[0], self._digits), var="L")
 
-    def _amplitude(self, tree: str) -> list[Exact]:
-        return list(feynman.amplitude(self._kernel, tree).coeffs())
-
-    def _sum(self) -> tuple[Math, Exact, int]:
-        """What the shares add up to, its ratio to the term in L of Σ, and its number of loops."""
-        n = self._nodes
-        return Math(f"G_{n}", f"G_{{{n}}}"), feynman.normalisation(self._kernel, n), n
-
-    def _formulas(self) -> list[tuple[Math, str]]:
-        return [(equation.formula(self._s), "(63)" * (self._s == -2))]
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Shares":
+        """The table with values for some of its parameters."""
+        system = self._primitive.system.substituted({**values, **named})
+        return shares(system, self._nodes if len(self) > 1 else next(iter(self._values)), self._digits)
 
     def _page(self) -> Page:
-        whole, ratio, loops = self._sum()
+        primitive = self._primitive
+        system, ratio, loops = (
+            primitive.system,
+            primitive.ratio(self._nodes),
+            self._nodes * primitive.term.loops,
+        )
+        name = typeset.symbol("γ" if system.normalisation.slope is None else "G")
+        whole = Math(f"{name.text}_{loops}", f"{name.latex}_{{{loops}}}")
+        is_plain = system.rational_kernel and self._digits is None
         negative, size = typeset.signed(ratio)
         factor = Math("-" * negative + size.text, "-" * negative + size.latex)
         share = Math(
             f"share = {factor.text} × weight × dΣ[t]/dL at L = 0",
             rf"\text{{share}} = {factor.latex} \times \text{{weight}} \times d\Sigma[t]/dL \,|_{{L=0}}",
         )
-        formulas = [*self._formulas(), (share, "")]
+        formulas = [(formula, "") for formula in ([] if is_plain else system.formulas)]
+        formulas += [(equation.formula(self._s), "(63)" * (self._s == -2)), (share, "")]
         if len(self) == 1:
-            amplitude = self._amplitude(next(iter(self._values)))
+            amplitude = feynman.amplitude(primitive, next(iter(self._values)), self._digits)
             formulas.append((_in_logs(Math("Σ[t]", r"\Sigma[t]"), amplitude), ""))
         trees, notes = "one of the trees", []
         if self._complete:
@@ -159,7 +170,7 @@ class Shares(Weights):
             notes = [f"The shares sum to {whole.text} = {typeset.number(self._total).text}."]
         notes += ['r.amplitude("[…]") is Σ[t], a polynomial in L = log(q²/μ²).'] * (len(self) > 1)
         table = self._table(Math(f"share of {whole.text}", rf"\text{{share of }} {whole.latex}"))
-        title = f"{self._kernel.name}: {trees} at {counted(loops, 'loop')}"
+        title = f"{system.short_name if is_plain else system.name}: {trees} at {counted(loops, 'loop')}"
         return Page(title, formulas, table, notes, 'r["[…]"] is a share')
 
 
@@ -170,19 +181,24 @@ def weights(request: object, s: Exact) -> Weights:
     )
 
 
-def shares(kernel: Kernel, request: object) -> Shares:
-    tree = one_tree(request)
-    found = (
-        {tree: feynman.share(kernel, tree)} if tree else feynman.shares(kernel, brackets.listable(request))
+def shares(system: System, request: object, digits: object) -> Shares:
+    primitive, wanted = Primitive.of(system, "trees"), gammas.digits_for(system, digits)
+    (s,) = constants.rounded(
+        [primitive.s], wanted + 20 if wanted and constants.among([primitive.s]) else None
     )
-    return Shares(kernel.s, found, kernel)
+    constants.require_exact([s])
+    if one_tree(request) is None:
+        n = brackets.listable(request)
+        equation.check_memory(n, n * (n * primitive.bits + 2 * equation.bits([s])))
+    return Shares(s, feynman.shares(primitive, weights(request, s)._values, wanted), system, wanted)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Subtraction(Result):
     """BPHZ for a tree or an X_n. `bare` and `counterterm` are series in ε; `renormalised` is one in L."""
 
-    _kernel: Kernel
+    #: The theory. Pickles hold it by this name.
+    _kernel: System
     #: A tree in brackets, or X_n.
     _subject: Math
     _loops: int
@@ -210,12 +226,18 @@ class Subtraction(Result):
         return Series(self._renormalised, var="L")
 
     def _page(self) -> Page:
-        x, n = self._subject, self._loops
+        x, n, system = self._subject, self._loops, System.of(self._kernel)
+        rule = Math(
+            "φ(B₊(F)) = φ(F)/P(-nε), at n loops",
+            r"\phi(B_+(F)) = \phi(F)/P(-n\epsilon) \text{ at } n \text{ loops}",
+        )
+        general = Math(
+            "1/P(x) = -c B(x), for the term c a^k B(…)",
+            r"1/P(x) = -c\,B(x) \text{ for the term } c\,a^k B(\ldots)",
+        )
         formulas = [
-            Math(
-                "φ(B₊(F)) = φ(F)/P(-nε), at n loops",
-                r"\phi(B_+(F)) = \phi(F)/P(-n\epsilon) \text{ at } n \text{ loops}",
-            ),
+            *([] if system.rational_kernel else [*system.formulas, *[general] * (system.s is None)]),
+            rule,
             Math(
                 "Σ = lim φ∘(S ⋆ Θ), as ε → 0, where Θ = exp(-εLY)",
                 r"\Sigma = \lim_{\epsilon \to 0} \phi \circ (S \star \Theta_{-\epsilon L})",
@@ -239,7 +261,7 @@ class Subtraction(Result):
         if len(self._bare) > _SHOWN_TERMS:
             notes.append("Abridged: r.bare, r.counterterm and r.renormalised are whole.")
         subject = f"a tree with {counted(n, 'node')}" if x.text.startswith("[") else x.text
-        title = f"{self._kernel.name}: BPHZ renormalisation of {subject}"
+        title = f"{system.short_name}: BPHZ renormalisation of {subject}"
         shown = [drawing.illustrated(f) if "[" in f.latex else f for f in formulas]
         return Page(title, [(formula, "") for formula in shown], notes=notes)
 
@@ -253,13 +275,13 @@ class Subtraction(Result):
         return replace(page, table=Table.of(["in", "k", "coefficient"], rows), notes=notes)
 
 
-def subtraction(kernel: Kernel, request: object, order: int) -> Subtraction:
+def subtraction(system: System, request: object, order: int) -> Subtraction:
     tree = one_tree(request)
     n = len(tree) // 2 if tree else whole(request, "the number of loops", most=10**9)
-    phi = bphz.Regularised(kernel, n + 1 + whole(order, "order", 0, 1000))
+    phi = bphz.Regularised(bphz.primitive(system, "bphz"), n + 1 + whole(order, "order", 0, 1000))
     parts = phi.tree_parts(tree) if tree else phi.series_parts(n)[-1]
     bare, counterterm = ([simplest(part[i]) for i in range(phi.length)] for part in (parts[-1], parts[0]))
     subject = Math(tree, tree) if tree else Math(f"X_{n}", f"X_{{{n}}}")
     return Subtraction(
-        kernel, subject, n, bare, counterterm, [*map(simplest, bphz.renormalised(parts).coeffs())]
+        system, subject, n, bare, counterterm, [*map(simplest, bphz.renormalised(parts).coeffs())]
     )

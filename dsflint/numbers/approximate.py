@@ -36,6 +36,7 @@ class Approximate(Kind):
     """It carries its own precision, so a lazy series does not depend on FLINT's when it is read."""
 
     __slots__ = ("_ball", "bits", "digits")
+    is_exact = False
     _ball: Any
     bits: int
     digits: int

@@ -17,9 +17,9 @@ from dsflint.support.settings import borrowed
 
 #: flint.arb, whose type hints cover only a part of it.
 Ball: TypeAlias = Any
-arb: Any = flint.arb
-acb: Any = flint.acb
-arb_poly: Any = flint.arb_poly
+_flint: Any = flint
+arb, acb, arb_poly = _flint.arb, _flint.acb, _flint.arb_poly
+arb_mat, arb_series = _flint.arb_mat, _flint.arb_series
 
 MOST_DIGITS = 5000
 #: What `refine` adds to the precision, run by run.

@@ -21,6 +21,8 @@ class Kind(Stored):
     # These make sympy and NumPy leave a mixed operation to us.
     _op_priority = 50.0
     __array_ufunc__ = None
+    #: False for a kind that holds rounded numbers.
+    is_exact = True
 
     def __add__(self, other: Any) -> Coefficient:
         raise NotImplementedError

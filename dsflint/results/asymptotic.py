@@ -1,8 +1,7 @@
 """The table of A_n and B_n."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
@@ -10,7 +9,7 @@ from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Column
-from dsflint.results.values import Values
+from dsflint.results.values import NO_VALUES, Assignment, Values
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,11 +29,13 @@ class Asymptotic(Result):
     def __post_init__(self) -> None:
         object.__setattr__(self, "k", ordinary(self.k))
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Asymptotic":
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Asymptotic":
         """The table with values for some of its parameters."""
         given = Values({**values, **named}, self.names)
         big_a, big_b = (Column(given(column.values)) for column in (self.A, self.B))
-        return replace(self, A=big_a, B=big_b, k=given([self.k])[0], **given.heading(self.title))
+        return replace(
+            self, A=big_a, B=big_b, k=given([self.k])[0], title=given.title(self.title), names=given.left
+        )
 
     def _page(self) -> Page:
         headings = [Math(name, name) for name in ("n", "A_n", "B_n")]

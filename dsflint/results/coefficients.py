@@ -1,23 +1,24 @@
-"""A table of the coefficients of γ(a), in the paper's normalisation."""
+"""The table of the coefficients of a theory's anomalous dimensions."""
 
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, SupportsIndex, overload
-
-from flint import fmpq
+from typing import SupportsIndex, overload
 
 from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers.exact import Exact
-from dsflint.numbers.kinds import Coefficient, Kind, in_field
+from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.numbers.ordinary import ordinary
-from dsflint.pickles import Stored
+from dsflint.pickles import State, Stored
 from dsflint.results.base import Result
-from dsflint.results.values import Values
-from dsflint.series import Series, rescaled
+from dsflint.results.normalisation import Normalisation
+from dsflint.results.values import NO_VALUES, Assignment, Values
+from dsflint.series import Series, leading_terms, systems
+
+_SHOWN_TERMS = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,43 +64,85 @@ def not_gamma(heading: str) -> str:
     return f"The series is Σ {heading} a^n. For γ itself, give the table's .gamma."
 
 
+def gamma_name(green: str, greens: Sequence[str]) -> Math:
+    """γ, with the name of its Green function as a subscript if there are several."""
+    if len(greens) < 2:
+        return Math("γ", r"\gamma")
+    return Math(f"γ_{green}", rf"\gamma_{{{typeset.symbol(green).latex}}}")
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Coefficients(Result, Column):
-    """`r[n]` is G_n, for n from 1 to `len(r)`, and `r.gamma` is γ(a) = p Σ G_n (−a/p²)ⁿ."""
+class Coefficients(Result, Column, formerly="Dimensions"):
+    """`r[n]`, for n from 1 to `len(r)`, is G_n for a theory with a kernel, else the coefficient of aⁿ in γ.
+
+    `r.gamma` is the γ of G, or of the first equation, and `r.gammas["V"]` that of the Green function V.
+    `r.charge` has the exponents of the invariant charge, and `r.beta` is the sum of each times its γ.
+    Both are None if there is no such charge.
+    """
 
     title: str
-    #: p = P′(0).
-    slope: Exact
-    #: Σ G_n xⁿ if it can be continued beyond `values`.
-    source: Series | None = None
+    #: P′(0), if the table holds G_n.
+    slope: Coefficient | None
+    #: The series behind each column, this one first, if they go on beyond the table.
+    sources: Sequence[Series] = ()
     formulas: Sequence[tuple[Math, str]] = ()
     notes: Sequence[str] = ()
     heading: Math = Math("G_n", "G_n")
-    #: Further columns, shown beside this one.
-    beside: Sequence[tuple[Math, Sequence[Exact]]] = ()
+    #: Further columns: first those of the other Green functions, in the order of `greens`.
+    beside: Sequence[tuple[Math, Sequence[Coefficient]]] = ()
     modulus: int | None = None
     #: The parameters.
     names: Sequence[str] = ()
-    #: The name of the Green function.
+    #: The Green function of this column, and all of them if there are several.
     green: str = "G"
+    greens: Sequence[str] = ()
+    #: The exponent of each Green function in the invariant charge.
+    exponents: Sequence[Coefficient] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.slope, Kind):
             object.__setattr__(self, "slope", ordinary(self.slope))
 
+    def __getitem__(self, n: SupportsIndex | slice) -> Coefficient:
+        if isinstance(n, str):
+            raise InputError(f'r[n] is a coefficient; the γ of a Green function is r.gammas["{n}"]')
+        return super().__getitem__(n)
+
     @property
-    def gamma(self) -> Series:
-        if self.modulus is not None:
-            raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
-        g = self._as_series() if self.source is None else self.source
-        return rescaled(g, in_field(self.slope), -1 / in_field(self.slope) ** 2)
+    def source(self) -> Series | None:
+        """The series of this column, if it goes on beyond the table."""
+        return self.sources[0] if self.sources else None
 
     @property
     def gammas(self) -> dict[str, Series]:
-        """γ by the name of its Green function, as for a theory with several."""
-        return {self.green: self.gamma}
+        if self.modulus is not None:
+            raise InputError(f"these are residues modulo {self.modulus}, so there is no exact series gamma")
+        names = dict.fromkeys([self.green, *self.greens])
+        columns = self.sources or [Column(c)._as_series() for _, c in self._columns[: len(names)]]
+        found = dict(zip(names, map(Normalisation(self.slope).gamma, columns), strict=True))
+        return {name: found[name] for name in self.greens or names}
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Coefficients":
+    @property
+    def gamma(self) -> Series:
+        return self.gammas[self.green]
+
+    @property
+    def charge(self) -> dict[str, Coefficient] | None:
+        if self.exponents is None:
+            return None
+        return dict(zip(self.greens or [self.green], map(ordinary, self.exponents), strict=True))
+
+    @property
+    def beta(self) -> Series | None:
+        if self.exponents is None:
+            return None
+        return sum((h * s for h, s in zip(self.gammas.values(), self.exponents, strict=True)), Series())
+
+    @property
+    def _columns(self) -> list[tuple[Math, Sequence[Coefficient]]]:
+        return [(self.heading, self.values), *self.beside]
+
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Coefficients":
         """The table with values for some of its parameters.
 
         >>> from dsflint import Theory
@@ -107,59 +150,64 @@ class Coefficients(Result, Column):
         [1, 1, 4, 27]
         """
         given = Values({**values, **named}, self.names)
-        heading, (slope,) = given.heading(self.title), given([self.slope])
+        title, slope = given.title(self.title), self.slope and given([self.slope])[0]
         if slope == 0:
-            raise InputError(f"at {heading['title'].rpartition(', at ')[2]} the denominator P'(0) vanishes")
+            raise InputError(f"at {title.rpartition(', at ')[2]} the denominator P'(0) vanishes")
         return replace(
             self,
             values=given(self.values),
             slope=slope,
-            source=None if self.source is None else given.in_series(self.source),
+            sources=list(map(given.in_series, self.sources)),
             beside=[(name, given(column)) for name, column in self.beside],
-            **heading,
+            exponents=self.exponents and given(self.exponents),
+            title=title,
+            names=given.left,
         )
 
     def _which_series(self) -> list[str]:
-        return [not_gamma(self.heading.text)]
+        if self.slope is not None:
+            return [not_gamma(self.heading.text)]
+        return [f"The series is the γ of {self.green}."] * (len(self.greens) > 1)
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"source": None}
+        beside = [(name, list(column)) for name, column in self.beside]
+        return vars(self) | {"sources": (), "values": list(self.values), "beside": beside}
+
+    def __setstate__(self, state: State) -> None:
+        if series := state.pop("_series", None):  # once the class Dimensions, which held a series for each γ
+            main, stop = state.pop("main"), state.pop("_loops") + 1
+            names = dict.fromkeys([main, *series])
+            columns = [(gamma_name(name, series), systems.terms(series[name], 1, stop)) for name in names]
+            (state["heading"], state["values"]), *state["beside"] = columns
+            state |= {"slope": None, "green": main, "greens": tuple(series)}
+        vars(self).update(state)
+
+    def _starts(self) -> Iterator[Math]:
+        """The first terms of each γ, and of β if there are several."""
+        shown = [(gamma_name(name, self.greens), h) for name, h in self.gammas.items()]
+        if len(shown) > 1 and self.beta is not None:
+            shown.append((Math("β", r"\beta"), self.beta))
+        for name, h in shown:
+            start = leading_terms(h.truncate(min(len(self), _SHOWN_TERMS) + 1), _SHOWN_TERMS + 1)
+            yield Math(f"{name.text} = {start.text}", f"{name.latex} = {start.latex}")
 
     def _page(self) -> Page:
-        columns = [(self.heading, self.values), *self.beside]
         table = Table(
-            [Math("n", "n"), *(heading for heading, _ in columns)],
+            [Math("n", "n"), *(heading for heading, _ in self._columns)],
             len(self),
-            lambda i: [i + 1, *(values[i] for _, values in columns)],
+            lambda i: [i + 1, *(values[i] for _, values in self._columns)],
         )
-        facts: dict[str, object] = {
-            "slope": self.slope if isinstance(self.slope, Kind) else str(self.slope),
-            "modulus": self.modulus and str(self.modulus),
-        }
+        facts: dict[str, object]
+        if self.slope is None:
+            last, facts = [] if self.modulus else list(self._starts()), {"variable": "a"}
+        else:
+            last = [Normalisation(self.slope).formula]
+            facts = {"slope": self.slope if isinstance(self.slope, Kind) else str(self.slope)}
         return Page(
             self.title,
-            [*self.formulas, (_normalisation(self.slope), "")],
+            [*self.formulas, *((formula, "") for formula in last)],
             table,
             [*Values.note(self.names), *self.notes],
-            "r[n] is whole",
-            facts,
+            f'r.gammas["{self.green}"][n] is whole' if len(self.greens) > 1 else "r[n] is whole",
+            facts | {"modulus": self.modulus and str(self.modulus)},
         )
-
-
-def _normalisation(slope: Exact) -> Math:
-    """γ = p Σ G_n (−a/p²)ⁿ, with no factor or divisor of 1."""
-    if isinstance(slope, Kind):
-        p = typeset.number(slope)
-        latex = r"\gamma = P'(0) \sum_{n>0} G_n \left(-\frac{a}{P'(0)^2}\right)^n,\quad P'(0) = "
-        return Math(f"γ = P'(0) Σ G_n (-a/P'(0)^2)^n, with P'(0) = {p.text}", latex + p.latex)
-    p, square = typeset.number(slope), fmpq(slope) ** 2
-    factor = (
-        Math(f"{p.text} ", f"{p.latex} ") if slope**2 != 1 else Math("-" * (slope < 0), "-" * (slope < 0))
-    )
-    top, below = typeset.polynomial([(1, square.q)], "a"), typeset.number(square.p)
-    if square.p != 1:
-        top = Math(f"{top.text}/{below.text}", rf"\frac{{{top.latex}}}{{{below.latex}}}")
-    return Math(
-        f"γ = {factor.text}Σ G_n (-{top.text})^n",
-        rf"\gamma = {factor.latex}\sum_{{n>0}} G_n \left(-{top.latex}\right)^n",
-    )

@@ -15,7 +15,7 @@ from dsflint.errors import InputError, PrecisionError, unknown_word
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
-from dsflint.results.values import Values
+from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series
 
 _ANSATZ = Math(
@@ -66,12 +66,16 @@ class Logs(Result):
     def __iter__(self) -> Iterator[Series]:
         return (self[n + 1] for n in range(len(self)))
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Logs":
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Logs":
         """The table with values for some of its parameters."""
         given = Values({**values, **named}, self.names)
         greens = self._greens and {name: table.subs(given.values) for name, table in self._greens.items()}
         return replace(
-            self, _orders=list(map(given, self._orders)), _greens=greens, **given.heading(self.title)
+            self,
+            _orders=list(map(given, self._orders)),
+            _greens=greens,
+            title=given.title(self.title),
+            names=given.left,
         )
 
     def _page(self) -> Page:

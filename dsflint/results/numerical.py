@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import mpmath
 
@@ -108,6 +108,20 @@ class Propagator(Numerical):
         return self._page_of(["quantity", "value"], rows, *[f"r.pole has {self.pole_digits} digits."] * fewer)
 
 
+class Summary(Protocol):
+    """A result at one coupling, as a `Sweep` lists it."""
+
+    @property
+    def value(self) -> Mpf: ...
+    @property
+    def error(self) -> Mpf: ...
+    def _row(self) -> dict[str, str]: ...
+    def _warnings(self) -> Sequence[str]: ...
+
+
+AtCoupling = TypeVar("AtCoupling", bound=Summary)
+
+
 @dataclass(frozen=True, repr=False)
 class Sweep(Result):
     """One result for each of several couplings. `r[i]` is a result, and `value` and `error` are lists."""
@@ -115,15 +129,15 @@ class Sweep(Result):
     title: str
     #: Each coupling as it was given, such as "a = 1/2".
     couplings: Sequence[str]
-    results: Sequence[Any]
+    results: Sequence[Summary]
 
-    def __getitem__(self, i: int) -> Any:
+    def __getitem__(self, i: int) -> Summary:
         return self.results[i]
 
     def __len__(self) -> int:
         return len(self.results)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Summary]:
         return iter(self.results)
 
     @property

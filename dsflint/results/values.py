@@ -1,15 +1,19 @@
 """What `subs` does to a result of a theory."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
 
+#: A value for each of some parameters, by its name or its symbol.
+Assignment: TypeAlias = Mapping[Any, object]
+NO_VALUES: Assignment = {}
 
-def read(values: Mapping[Any, Any], names: Sequence[str]) -> dict[str, Coefficient]:
+
+def read(values: Assignment, names: Sequence[str]) -> dict[str, Coefficient]:
     """The arguments of `subs`. Text may be the name of another parameter."""
     renamed = {k: symbolic.parameter(x) for k, x in values.items() if isinstance(x, str) and x.isidentifier()}
     return symbolic.read_values({**values, **renamed}, names)
@@ -18,7 +22,7 @@ def read(values: Mapping[Any, Any], names: Sequence[str]) -> dict[str, Coefficie
 class Values:
     """Values for some of the parameters `names`."""
 
-    def __init__(self, values: Mapping[Any, Any], names: Sequence[str]) -> None:
+    def __init__(self, values: Assignment, names: Sequence[str]) -> None:
         self.values, self.names = read(values, names), names
 
     def __call__(self, numbers: Iterable[Coefficient]) -> list[Coefficient]:
@@ -30,11 +34,15 @@ class Values:
         given = {name: x for name, x in self.values.items() if name in own}
         return h.subs(given) if given else known
 
-    def heading(self, title: str) -> dict[str, Any]:
-        """The fields `title` and `names` of the new result."""
+    def title(self, title: str) -> str:
+        """The title of the new result."""
         listed = ", ".join(f"{name} = {abridge(x)}" for name, x in self.values.items())
-        left = {*self.names} - {*self.values} | {*kinds.parameters(self.values.values())}
-        return {"title": f"{title}, at {listed}" if listed else title, "names": tuple(sorted(left))}
+        return f"{title}, at {listed}" if listed else title
+
+    @property
+    def left(self) -> tuple[str, ...]:
+        """The parameters of the new result."""
+        return tuple(sorted({*self.names} - {*self.values} | {*kinds.parameters(self.values.values())}))
 
     @staticmethod
     def note(names: Sequence[str]) -> list[str]:

@@ -1,18 +1,18 @@
 """One request of a verb: some series to some order, exactly or modulo a prime."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import fmpz
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.numbers import kinds
+from dsflint.numbers import kinds, rings
 from dsflint.numbers.exact import Exact, abridge, whole
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import systems
 from dsflint.series.evaluators import dispatch, one_prime, tape
-from dsflint.series.evaluators.confirm import attempt, failure, holds
+from dsflint.series.evaluators.confirm import failure, holds
 from dsflint.series.graph.nodes import Confirmation, Known, Node, Recurrence
 from dsflint.series.graph.walks import demands, foreign, operands, postorder
 from dsflint.series.long_runs import memory
@@ -43,6 +43,10 @@ class Job:
         """`terms`, where few of them may ever be read."""
         return Stretch(h._node, range(start, self.stop)) if self.residues is None else self.terms(h, start)
 
+    def reduced(self, h: Series, p: int) -> Sequence[Coefficient]:
+        """The orders of h from 0 modulo p, which is the job's own modulus if it has one."""
+        return self.terms(h, 0) if self.modulus else Stretch(h._node, range(self.stop)).residues(p)
+
     def terms(self, h: Series, start: int) -> list[Exact]:
         if self.residues is None:
             return systems.terms(h, start, self.stop)
@@ -60,7 +64,7 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
     least = 0 if others else dispatch.LARGE
     marks = [x.confirmed for x in sources if x.confirmed and x.confirmed.stop >= stop > least]
     worst = min(marks, key=lambda mark: (bool(mark.prime), not mark.caveat), default=None)
-    notes = [confirmation(worst, bool(others))] if worst else []
+    notes = [confirmation(worst, bool(others))] if worst and options.confirms else []
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
         notes.append(
             "Computed on FLINT: the fast evaluator takes only sums, products and equations of rationals."
@@ -74,22 +78,6 @@ def confirmation(outcome: Confirmation, at_a_point: bool = False) -> str:
     caveat = outcome.caveat and f"; {outcome.caveat}"
     where = " at a random point," * at_a_point
     return f"Confirmed{where} modulo {outcome.prime}, a prime not used to compute it{caveat}."
-
-
-def confirm_by(test: Callable[[int], None], orders: int) -> list[str]:
-    """Run a test modulo a spare prime, if a result has enough orders to need one. Returns notes."""
-    return [confirmation(attempt(test))] if orders >= dispatch.LARGE else []
-
-
-def confirm_against(terms: Sequence[Exact], series: Series) -> list[str]:
-    """Compare orders 1, 2, … from another method with a series solved modulo a spare prime. Returns notes."""
-
-    def test(p: int) -> None:
-        expected = run([series], len(terms) + 1, Options.of(), p).terms(series, 1)
-        if [one_prime.residue(c, p) for c in terms] != expected:
-            raise ArithmeticError(f"two methods disagree modulo {p}")
-
-    return confirm_by(test, len(terms))
 
 
 def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job:
@@ -114,14 +102,14 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
                     {x: min([k + 1 for k in implicit.resonances(x.divisor, x.start) if k < n] or [0])}
                 )
         exact, rows = tape.flatten(inside, goals)
-        reduced = exact.mapped(lambda c: one_prime.residue(c, p))
+        reduced = exact.mapped(lambda c: rings.residue(c, p))
         wanted = [i for i, row in enumerate(reduced.rows) if rows[i] in goals or row.recurrence]
         found = (
             dict(zip(wanted, one_prime.solve(reduced, p, wanted, options, report), strict=True))
             if goals
             else {}
         )
-        if not holds(reduced, p, found):
+        if options.confirms and not holds(reduced, p, found):
             raise failure(p)
         solved = {x: found[rows.index(x)] for x in goals}
     residues: dict[Node, list[Exact]] = {}
@@ -129,4 +117,4 @@ def _modulo(roots: Sequence[Node], stop: int, options: Options, mod: int) -> Job
         terms = solved.get(x, [])[: max(0, stop - x.low)]
         residues[root] = [*(map(fmpz, terms) if scaling is None else scaled(terms, x.low, scaling, p))]
     notes = ["Confirmed: every term satisfies the equations modulo that prime."] * (stop > dispatch.LARGE)
-    return Job(stop, notes, p, residues)
+    return Job(stop, notes * options.confirms, p, residues)

@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpz
 
 from dsflint.numbers.kinds import Coefficient
-from dsflint.series.evaluators.one_prime import residue
+from dsflint.numbers.rings import residue
 from dsflint.series.graph.nodes import Node, Recurrence, Scaled
 
 #: So many terms at the start, and the last one, are always reduced from what a user would read.

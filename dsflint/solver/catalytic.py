@@ -12,7 +12,7 @@ from dsflint.language.tree import TextError, Tree
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.symbolic import Symbolic
 from dsflint.solver.meanings import Head, OnTruncated
-from dsflint.solver.truncated import Ring
+from dsflint.solver.truncated import Truncation
 
 #: How many coefficients of each unknown are looked at.
 WINDOW = 5
@@ -46,7 +46,7 @@ def _lookahead(sides: Sequence[Tree], variable: str, unknowns: Collection[str]) 
     """The names that multiply a later coefficient of an unknown in the lowest order of an equation."""
     symbols = {name: [f"?{name} {n}" for n in range(WINDOW)] for name in unknowns}
     heads = {name: Head(0, list(map(symbolic.generator, names))) for name, names in symbols.items()}
-    meaning = OnTruncated(variable, Ring(WINDOW), heads)
+    meaning = OnTruncated(variable, Truncation(WINDOW), heads)
     try:
         lowest = (meaning.value(sides[0]) - meaning.value(sides[1])).leading()
     except InputError:  # the solver will say what is wrong, if anything is

@@ -8,7 +8,7 @@ from dsflint.numbers.exact import abridge
 from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.system import System
-from dsflint.solver.truncated import Residues, Ring, Truncated
+from dsflint.solver.truncated import Modular, Truncated, Truncation
 from dsflint.solver.witness import SPARE_ORDERS, Witness
 
 #: The number of exact orders that show how far an equation looks ahead, and which roots it takes.
@@ -18,7 +18,7 @@ MARGINS = (0, 1, 2, 4, 8, 16, 44)
 
 
 def _differences(
-    system: System, ring: Ring, heads: Mapping[str, Head], guide: OnSeries, searching: bool = False
+    system: System, ring: Truncation, heads: Mapping[str, Head], guide: OnSeries, searching: bool = False
 ) -> dict[str, list[Truncated]]:
     """For each unknown, the differences between the neighbouring sides of its line. `guide` says where
     the solver would cut an endless sum, and `searching` looks past that."""
@@ -39,7 +39,9 @@ def _cap(heads: Mapping[str, Head]) -> int:
     )
 
 
-def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Ring, p: int) -> int:
+def margin(
+    system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Truncation, p: int
+) -> int:
     """The further orders with which a wrong last coefficient of any unknown is seen. `exact` learns roots."""
     last = max(TRIAL, *(head.low + 1 for head in heads_below(TRIAL + 1).values()))
     for extra in MARGINS:
@@ -47,7 +49,7 @@ def margin(system: System, heads_below: Callable[[int], Mapping[str, Head]], exa
         exact.cap, guide = _cap(heads), OnSeries(system.variable, heads)
         if not exact.roots and _takes_roots(system):
             _differences(system, exact, heads, guide)
-        ring = Residues(exact.cap, p, exact)
+        ring = Modular(exact.cap, p, exact)
 
         def is_seen(name: str) -> bool:
             low, terms = heads[name]  # noqa: B023
@@ -70,14 +72,14 @@ def _is_whole(value: object) -> bool:
 
 
 def confirm(
-    system: System, starts: Mapping[str, Head], heads: Mapping[str, Head], p: int, exact: Ring
+    system: System, starts: Mapping[str, Head], heads: Mapping[str, Head], p: int, exact: Truncation
 ) -> None:
     """Raise `ArithmeticError` if `heads` fail their equations or the initial values `starts`, modulo p, and
     `SolveError` if the rest of a chain of equalities is false. An `InputError` says that p will not do."""
-    ring, guide = Residues(_cap(heads), p, exact), OnSeries(system.variable, starts)
+    ring, guide = Modular(_cap(heads), p, exact), OnSeries(system.variable, starts)
     for name, (low, terms) in heads.items():
         for n, c in [*enumerate(starts[name].terms, starts[name].low), *system.given[name].items()]:
-            if n < heads[name].end and ring.scalar(c) != ring.scalar(terms[n - low] if n >= low else 0):
+            if n < heads[name].end and ring.element(c) != ring.element(terms[n - low] if n >= low else 0):
                 raise failure(p)
     for name, (first, *rest) in _differences(system, ring, heads, guide, searching=True).items():
         if first:
@@ -95,7 +97,4 @@ def statement(system: System, p: int) -> str:
     """What a result says once it has passed `confirm`."""
     where = " and at a random point" * bool(system.parameters)
     endless = " Endless sums and products are cut where their formula proves that no later term counts."
-    return (
-        f"Confirmed modulo {abridge(p)}{where}, in the equations as read above."
-        + endless * system.has_endless_sum
-    )
+    return f"Confirmed modulo {abridge(p)}{where}, in the equations above." + endless * system.has_endless_sum

@@ -13,7 +13,7 @@ from dsflint.numbers.symbolic import Symbolic
 from dsflint.series import systems
 from dsflint.solver.meanings import Head, OnSeries, OnTruncated
 from dsflint.solver.system import System
-from dsflint.solver.truncated import Ring, Truncated
+from dsflint.solver.truncated import Truncated, Truncation
 
 #: A solution that is 0 through this many orders shows that the equation has no source term.
 ZERO_ORDERS = 100
@@ -80,7 +80,7 @@ def _is_linear(system: System, y: str) -> bool:
 
     def residual(scale: fmpq) -> Truncated:
         head = Head(0, [scale * c for c in _SAMPLE])
-        meaning = OnTruncated(system.variable, Ring(len(_SAMPLE)), {y: head})
+        meaning = OnTruncated(system.variable, Truncation(len(_SAMPLE)), {y: head})
         found: Truncated = next(system.residuals(meaning))[1]
         return found
 

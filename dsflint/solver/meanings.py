@@ -16,7 +16,7 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
 from dsflint.solver.ranges import Unproved
 from dsflint.solver.tails import Expansion, Tail
-from dsflint.solver.truncated import Imprecise, Ring, Truncated
+from dsflint.solver.truncated import Imprecise, Truncated, Truncation
 
 #: The most that the exponents around any one term may multiply to, unless its leading coefficient is ±1.
 MAX_POWER = 10_000
@@ -75,7 +75,7 @@ class _WithConstants(Meaning):
 class OnTruncated(_WithConstants):
     """Each unknown is its head. An endless sum is taken through the orders below the ring's cap."""
 
-    def __init__(self, variable: str, ring: Ring, heads: Mapping[str, Head]) -> None:
+    def __init__(self, variable: str, ring: Truncation, heads: Mapping[str, Head]) -> None:
         super().__init__()
         self.ring = ring
         self.series = {name: ring.series(head.terms, head.low, head.end) for name, head in heads.items()}

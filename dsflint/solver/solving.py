@@ -14,15 +14,15 @@ from dsflint.language.tree import Tree
 from dsflint.numbers import symbolic
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.rings import BadPrime
 from dsflint.results.solution import Problem, Solution
 from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
-from dsflint.series.evaluators.one_prime import BadPrime
 from dsflint.series.stretch import Stretch
 from dsflint.solver import confirmation, indicial, start
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.start import Heads
 from dsflint.solver.system import System
-from dsflint.solver.truncated import Ring
+from dsflint.solver.truncated import Truncation
 
 #: How far past the order wanted an endless sum is taken, try by try.
 MARGINS = (6, 24, 96)
@@ -142,7 +142,7 @@ class Solver:
 
     def confirm(self, heads: Heads, modulus: int | None) -> str:
         """Put a result back into the equations. Returns what to say of that; raises if it fails."""
-        stop, exact, options = min(head.end for head in heads.values()), Ring(0), Options.of()
+        stop, exact, options = min(head.end for head in heads.values()), Truncation(0), Options.of()
         problem = None
         for p in SPARE_PRIMES if modulus is None else [modulus]:
             try:

@@ -22,7 +22,7 @@ from dsflint.series.graph.nodes import Undetermined
 from dsflint.series.rules.implicit import WrongStart
 from dsflint.solver.meanings import Head, OnTruncated
 from dsflint.solver.system import System
-from dsflint.solver.truncated import Imprecise, Ring
+from dsflint.solver.truncated import Imprecise, Truncation
 
 Heads = dict[str, Head]
 
@@ -48,7 +48,7 @@ def _symbols(c: Coefficient) -> list[str]:
     return [name for name in kinds.parameters([c]) if name.startswith(_MARK)]
 
 
-class _Searching(Ring):
+class _Searching(Truncation):
     def __init__(self, cap: int, fresh: Callable[[], Coefficient]) -> None:
         super().__init__(cap)
         self.fresh, self.work = fresh, 0

@@ -8,15 +8,14 @@ import itertools
 import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from flint import fmpq, fmpz_mod_poly_ctx, nmod_poly
+from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.numbers import general, kinds
+from dsflint.numbers import kinds
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
-from dsflint.series import residue
+from dsflint.numbers.rings import Element, Residues, Ring
 
 #: The order at which 0 starts.
 NEVER = 10**30
@@ -29,68 +28,42 @@ class Imprecise(InputError):
         super().__init__(self.REASON)
 
 
-class Ring:
-    """Exact coefficients. A series keeps `cap` orders from its first."""
+class Truncation(Ring):
+    """Exact coefficients, for series that keep `cap` orders from their first."""
 
     def __init__(self, cap: int) -> None:
         self.cap = cap
         #: Each root that was taken of a leading coefficient c, by (c, k).
         self.roots: list[tuple[Coefficient, int, Coefficient]] = []
 
-    def scalar(self, c: Coefficient) -> Any:
-        return kinds.in_field(c)
-
-    def polynomial(self, scalars: list[Any]) -> Polynomial:
-        return general.polynomial(scalars)
-
-    def multiply(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
-        return general.mul_low(f, g, n)
-
-    def compose(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
-        total = self.polynomial([])
-        for c in reversed(f.coeffs()):
-            total = self.multiply(total, g, n) + self.polynomial([c])
-        return total
-
-    def inverse(self, c: Any) -> Any:
+    def inverse(self, c: Element) -> Element:
         return 1 / c
 
-    def root(self, c: Any, k: int) -> Any:
+    def root(self, c: Element, k: int) -> Element:
         if (found := kinds.root(c, k)) is None:
             raise InputError(f"the power 1/{k} of the leading coefficient {c!r} is not rational")
         self.roots.append((c, k, found))
         return found
 
-    def vanish(self, c: Any, problem: str) -> None:
+    def vanish(self, c: Element, problem: str) -> None:
         """Called with a coefficient that must be 0 for a function to be taken, and is not."""
         raise InputError(problem)
 
     def series(self, terms: Iterable[Coefficient], low: int = 0, end: int | None = None) -> "Truncated":
-        body = self.polynomial([self.scalar(c) for c in terms])
+        body = self.polynomial([self.element(c) for c in terms])
         return Truncated.of(self, low, body, (low + self.cap if body else NEVER) if end is None else end)
 
 
-class Residues(Ring):
+class Modular(Residues, Truncation):
     """Coefficients modulo a prime. Which root is meant is learnt from a run on exact coefficients."""
 
-    def __init__(self, cap: int, p: int, exact: Ring) -> None:
-        super().__init__(cap)
-        self.p, self.exact = p, exact
-        self.make: Any = (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
+    def __init__(self, cap: int, p: int, exact: Truncation) -> None:
+        Residues.__init__(self, p)
+        Truncation.__init__(self, cap)
+        self.exact = exact
 
-    def scalar(self, c: Coefficient) -> Any:
-        return residue(fmpq(c) if isinstance(c, int) else c, self.p)
-
-    def polynomial(self, scalars: list[Any]) -> Polynomial:
-        return self.make(scalars)
-
-    def compose(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
-        if f.degree() * g.degree() <= 2 * n:  # as when g is a monomial
-            return f.compose(g).truncate(n)
-        return f.compose_mod(g.truncate(n), self.make([1]).left_shift(n))
-
-    def root(self, c: Any, k: int) -> Any:
-        found = {int(self.scalar(r)) for x, j, r in self.exact.roots if j == k and self.scalar(x) == int(c)}
+    def root(self, c: Element, k: int) -> Element:
+        found = {int(self.element(r)) for x, j, r in self.exact.roots if j == k and self.element(x) == int(c)}
         if not found and c == 1:  # as in (1 - x^k)^(1/k), for a k that the exact run did not reach
             return 1
         if len(found) != 1:
@@ -102,13 +75,13 @@ class Residues(Ring):
 class Truncated:
     """x^low·body + O(x^end). The body has a constant term, or else it is 0 and low is end."""
 
-    ring: Ring
+    ring: Truncation
     low: int
     body: Polynomial
     end: int
 
     @classmethod
-    def of(cls, ring: Ring, low: int, body: Polynomial, end: int) -> "Truncated":
+    def of(cls, ring: Truncation, low: int, body: Polynomial, end: int) -> "Truncated":
         body = body.truncate(max(0, end - low)) if len(body) > end - low else body
         if not len(body):
             return cls(ring, end, body, end)
@@ -122,7 +95,7 @@ class Truncated:
     def __bool__(self) -> bool:
         return self.length > 0
 
-    def leading(self) -> Any:
+    def leading(self) -> Element:
         if not self:
             raise InputError("division by zero") if self.end > NEVER // 2 else Imprecise()
         return self.body[0]
@@ -134,16 +107,16 @@ class Truncated:
     def _shifted(self, k: int) -> "Truncated":
         return Truncated(self.ring, self.low + k, self.body, self.end + k)
 
-    def _lift(self, x: Any) -> "Truncated":
+    def _lift(self, x: "Truncated | Coefficient") -> "Truncated":
         return x if isinstance(x, Truncated) else self.ring.series([x])
 
-    def __add__(self, other: Any) -> "Truncated":
+    def __add__(self, other: "Truncated | Coefficient") -> "Truncated":
         f, g = sorted((self, self._lift(other)), key=lambda h: h.low)
         end = min(f.end, g.end, f.low + self.ring.cap if f else NEVER)
         body = f.body + g.body.left_shift(g.low - f.low) if g.low < end else f.body
         return Truncated.of(self.ring, f.low, body, end)
 
-    def __mul__(self, other: Any) -> "Truncated":
+    def __mul__(self, other: "Truncated | Coefficient") -> "Truncated":
         g = self._lift(other)
         n, low = min(self.length, g.length), min(self.low + g.low, NEVER)
         return Truncated.of(self.ring, low, self.ring.multiply(self.body, g.body, n), low + n)
@@ -153,16 +126,16 @@ class Truncated:
     def __neg__(self) -> "Truncated":
         return Truncated(self.ring, self.low, -self.body, self.end)
 
-    def __sub__(self, other: Any) -> "Truncated":
+    def __sub__(self, other: "Truncated | Coefficient") -> "Truncated":
         return self + -self._lift(other)
 
-    def __rsub__(self, other: Any) -> "Truncated":
+    def __rsub__(self, other: "Truncated | Coefficient") -> "Truncated":
         return -self + self._lift(other)
 
     def __truediv__(self, other: "Truncated") -> "Truncated":
         return self * other.inverse()
 
-    def _constant(self, scalar: Any) -> "Truncated":
+    def _constant(self, scalar: Element) -> "Truncated":
         return Truncated(self.ring, 0, self.ring.polynomial([scalar]), self.ring.cap)
 
     def inverse(self) -> "Truncated":
@@ -172,7 +145,7 @@ class Truncated:
             y = y * (2 - unit * y)
         return y._until(self.length)._shifted(-self.low)
 
-    def __pow__(self, exponent: Any) -> "Truncated":
+    def __pow__(self, exponent: "Truncated | Coefficient") -> "Truncated":
         if isinstance(exponent, Truncated):
             return (exponent * self.log()).exp()
         p, q = int(exponent.numerator), int(exponent.denominator)
@@ -197,7 +170,7 @@ class Truncated:
     def derivative(self) -> "Truncated":
         return self.theta()._shifted(-1)
 
-    def _termwise(self, factors: Iterable[Any]) -> "Truncated":
+    def _termwise(self, factors: Iterable[Element]) -> "Truncated":
         body = self.ring.polynomial(list(map(operator.mul, self.body.coeffs(), factors)))
         return Truncated.of(self.ring, self.low, body, self.end)
 
@@ -207,14 +180,14 @@ class Truncated:
         if self.low <= -1 and (c := self.body[-1 - self.low]) != 0:
             self.ring.vanish(c, "the integral of a term of order -1 is a logarithm, not a series")
         orders = itertools.count(self.low + 1)
-        return self._termwise(self.ring.scalar(fmpq(1, n or 1)) for n in orders)._shifted(1)
+        return self._termwise(self.ring.element(fmpq(1, n or 1)) for n in orders)._shifted(1)
 
     def _factorials(self, sign: int) -> "Truncated":
         self._starts_from(0, "the argument of a Borel or Laplace transform cannot have negative powers")
         if not self:
             return self
-        steps = (self.ring.polynomial([self.ring.scalar(fmpq(n) ** sign)])[0] for n in itertools.count(1))
-        products = itertools.accumulate(steps, operator.mul, initial=self.ring.scalar(1))
+        steps = (self.ring.polynomial([self.ring.element(fmpq(n) ** sign)])[0] for n in itertools.count(1))
+        products = itertools.accumulate(steps, operator.mul, initial=self.ring.element(1))
         return self._termwise(itertools.islice(products, self.low, None))
 
     def borel(self) -> "Truncated":

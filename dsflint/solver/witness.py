@@ -15,7 +15,7 @@ from dsflint.errors import InputError
 from dsflint.language.tree import TextError, Tree
 from dsflint.numbers import symbolic
 from dsflint.solver.tails import Tail
-from dsflint.solver.truncated import Residues, Ring, Truncated
+from dsflint.solver.truncated import Modular, Truncated, Truncation
 
 Value = fmpq | Truncated
 Indices = Mapping[str, fmpq]
@@ -83,7 +83,7 @@ class Witness:
 
     def __init__(
         self,
-        ring: Ring,
+        ring: Truncation,
         variable: str,
         series: Mapping[str, Truncated],
         tail: Callable[[Tree, Indices], Tail],
@@ -234,7 +234,7 @@ class Witness:
                 self.ring.cap = cap
             return best
 
-        if not isinstance(self.ring, Residues):  # exact coefficients of late terms may be huge
+        if not isinstance(self.ring, Modular):  # exact coefficients of late terms may be huge
             return [term(k) for k, _ in tail.early(cap)]
         k, stop = first, max(first, tail.stop(cap))
         while k < stop + self.searching * (QUIET_TERMS + (stop - first) // 4):

@@ -1,25 +1,23 @@
 """`Theory`: a kernel or a system of equations, and one thin method for each verb."""
 
 import json
-from collections.abc import Mapping
-from typing import Any
 
-from dsflint.display.typeset import number, printable
+from dsflint.display.typeset import Printer, number, printable
 from dsflint.errors import InputError
-from dsflint.model import system
-from dsflint.model.kernel import MAX_BITS, SCALAR, YUKAWA, Kernel
-from dsflint.model.system import Model, System
 from dsflint.numbers.exact import Number
 from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.physics.model import system
+from dsflint.physics.model.kernel import MAX_BITS, SCALAR, YUKAWA
+from dsflint.physics.model.system import System
+from dsflint.results.values import NO_VALUES, Assignment
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
-from dsflint.theory.transseries import TransseriesVerbs
 
 __all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 
 
-class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerbs):
+class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     """The Dyson-Schwinger equation P(D) G = −a G^(1+s), for G = 1 − Σ and D = d/d log q².
 
     With s = −2 this is the paper's (20). P is any function of D with a simple zero at 0. Any other name in
@@ -32,12 +30,12 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
     """
 
     def __init__(self, kernel: str, s: Number | Kind = -2) -> None:
-        self._kernel = system.of_kernel(kernel, s)
+        self._system = system.of_kernel(kernel, s)
 
     @classmethod
-    def _of(cls, model: Model) -> "Theory":
+    def _of(cls, model: System) -> "Theory":
         made = object.__new__(cls)
-        made._kernel = model
+        made._system = model
         return made
 
     @classmethod
@@ -53,33 +51,31 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
         """
         if not isinstance(text, str):
             raise InputError(f'equations are text, such as "G = 1 - a B(1/G); B(x) = 1/x", not {text!r}')
-        return cls._of(System(text, name or "").simplest())
+        return cls._of(System(text, name or "").checked())
 
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names in the equations that stand for no particular number."""
-        return self._kernel.parameters
+        return self._system.parameters
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Theory":
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Theory":
         """The theory with values for some of its parameters. A value may be a formula in others.
 
         >>> Theory("D*(D+c)").subs(c=2) == yukawa
         True
         """
-        from dsflint.model.terms import read_values
-
-        return self._of(self._kernel.substituted(read_values({**values, **named}, self.parameters)))
+        return self._of(self._system.substituted({**values, **named}))
 
     def __eq__(self, other: object) -> bool:
-        return self._kernel == other._kernel if isinstance(other, Theory) else NotImplemented
+        return self._system == other._system if isinstance(other, Theory) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._kernel)
+        return hash(self._system)
 
     def __repr__(self) -> str:
-        model = self._kernel
-        if isinstance(model, Kernel):
-            return f'Theory("{model.formula.text}", s={_literal(model.s)})'
+        model = self._system
+        if model.quoted:
+            return f'Theory("{model.quoted.formula.text}", s={_literal(model.s)})'
         lines = [formula.text for formula in model.reading.formulas]
         if model.s is None:
             made = f"Theory.from_equations({json.dumps('; '.join(lines), ensure_ascii=False)})"
@@ -88,10 +84,10 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
         values = ", ".join(f"{name}={_literal(x)}" for name, x in model.values)
         return f"{made}.subs({values})" if values else made
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: Printer, cycle: bool) -> None:
         """What IPython shows: typed equations as they were read, and what was found in them."""
-        model = self._kernel
-        if isinstance(model, Kernel) or model.s is not None:
+        model = self._system
+        if model.s is not None:
             printer.text(printable(repr(self)))
             return
         charge = model.charge_formula.text if model.charge_formula else "no invariant charge"
@@ -100,9 +96,9 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs, TransseriesVerb
         printer.text(printable("\n  ".join([f"{model.name}:", *lines])))
 
     def _latex_(self) -> str:
-        model = self._kernel
-        if isinstance(model, Kernel):
-            return rf"{model.formula.latex}\,G = -a\,G^{{{number(1 + model.s).latex}}}"
+        model = self._system
+        if kernel := model.quoted:
+            return rf"{kernel.formula.latex}\,G = -a\,G^{{{number(1 + kernel.s).latex}}}"
         return r",\quad ".join(formula.latex for formula in model.formulas)
 
 
@@ -111,8 +107,8 @@ def _literal(x: Coefficient) -> str:
     return text if text.lstrip("-").isdigit() else repr(text)
 
 
-yukawa = Theory._of(YUKAWA)
-scalar = Theory._of(SCALAR)
+yukawa = Theory._of(System.of(YUKAWA))
+scalar = Theory._of(System.of(SCALAR))
 #: The massless model of Bellon and Schaposnik, arXiv:0801.0727. Their γ is that of 1/G, so minus this one.
 wess_zumino = Theory._of(
     System(

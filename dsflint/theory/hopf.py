@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from dsflint.hopf import Tree
-from dsflint.model.system import as_numbers
 from dsflint.numbers.exact import Number
 from dsflint.theory.base import Verbs
 
@@ -23,7 +22,7 @@ def trees(n: int | str | Tree = 4, *, s: Number = -2) -> "Weights":
     {[[[[]]]]: 1, [[[][]]]: 1, [[][[]]]: 2, [[][][]]: 1}
     """
     from dsflint.hopf import tables
-    from dsflint.model.terms import read_constant
+    from dsflint.physics.model.reader import read_constant
 
     return tables.weights(n, read_constant(s, "s"))
 
@@ -46,11 +45,9 @@ class HopfVerbs(Verbs):
         >>> r.amplitude("[[]]")
         -11/216*L + 1/72*L^2
         """
-        from dsflint.hopf import general, tables
+        from dsflint.hopf import tables
 
-        if digits is None and (kernel := as_numbers(self._kernel)):
-            return tables.shares(kernel, n)
-        return general.shares(self._kernel, n, digits)
+        return tables.shares(self._system, n, digits)
 
     def bphz(self, n: int | str | Tree = 3, *, order: int = 0) -> "Subtraction":
         """The BPHZ renormalisation of X_n, or of one tree given in brackets.
@@ -70,7 +67,7 @@ class HopfVerbs(Verbs):
         """
         from dsflint.hopf import tables
 
-        return tables.subtraction(self._polynomial("bphz", "trees"), n, order)
+        return tables.subtraction(self._system, n, order)
 
     def hopf(self, n: int = 7) -> "Report":
         """Check each step of the proof of the duality, on all trees through n loops.
@@ -84,4 +81,4 @@ class HopfVerbs(Verbs):
         """
         from dsflint.hopf import proof
 
-        return proof.report(self._polynomial("hopf", "duality"), n)
+        return proof.report(self._system, n)

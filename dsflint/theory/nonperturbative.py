@@ -1,10 +1,10 @@
 """The verbs that go beyond perturbation theory."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
-from dsflint.analysis.verbs import Couplings, Method, Side, resum
-from dsflint.model.system import as_numbers
-from dsflint.numbers.exact import Number, whole
+from dsflint.analysis.sums.choices import Couplings, Method, Side
+from dsflint.analysis.verbs import resum
+from dsflint.numbers.exact import Number
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
 from dsflint.theory.base import Verbs
@@ -12,15 +12,19 @@ from dsflint.theory.base import Verbs
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from dsflint.results.growth import Growth
-    from dsflint.results.guess import Guess
-    from dsflint.results.numerical import Propagator
+    from dsflint.analysis.growth.law_table import Growth
+    from dsflint.analysis.guess.guessed import Guess
+    from dsflint.analysis.sums.resummation import Resummation
+    from dsflint.analysis.transseries.sector_table import Transseries
+    from dsflint.results.numerical import Propagator, Sweep, Value
 
 __all__ = ["NonperturbativeVerbs", "resum"]  # the first release had `resum` here
 
 
 class NonperturbativeVerbs(Verbs):
-    def value(self, *, a: Couplings | None = None, g: Couplings | None = None, digits: int = 30) -> Any:
+    def value(
+        self, *, a: Couplings | None = None, g: Couplings | None = None, digits: int = 30
+    ) -> "Value | Sweep":
         """The anomalous dimension γ at any coupling, to any number of digits.
 
         For Yukawa theory, a proved enclosure from (1): √(a/2π) = exp(p₀²) erfc(p₀), with
@@ -35,13 +39,16 @@ class NonperturbativeVerbs(Verbs):
         >>> print(dsflint.yukawa.value(a="2*pi").value)  # the critical point
         -2.0
         """
-        from dsflint.nonperturbative import value
-        from dsflint.nonperturbative.coupling import at_each_coupling
         from dsflint.numbers import balls
+        from dsflint.physics.nonperturbative import value
+        from dsflint.physics.nonperturbative.coupling import at_each_coupling
+        from dsflint.the_paper import erfc
 
-        kernel, wanted = self._polynomial("value", "resum"), balls.read_digits(digits)
+        kernel, wanted = self._system.require_kernel("value", "resum"), balls.read_digits(digits)
         title = f"{kernel.name}: the anomalous dimension"
-        return at_each_coupling(kernel, a, g, title, lambda x: value.value(kernel, x, wanted))
+        return at_each_coupling(
+            kernel.dimension, a, g, title, lambda x: value.value(erfc.method(kernel), x, wanted)
+        )
 
     def propagator(
         self,
@@ -69,13 +76,14 @@ class NonperturbativeVerbs(Verbs):
         >>> print(r.value, r.pole)
         -0.7... 0.965221154773675
         """
-        from dsflint.nonperturbative import propagator
-        from dsflint.nonperturbative.coupling import read_coupling
         from dsflint.numbers import balls
+        from dsflint.physics.nonperturbative import propagator
+        from dsflint.physics.nonperturbative.coupling import read_coupling
+        from dsflint.the_paper import erfc
 
-        kernel = self._polynomial("propagator", "logs")
-        coupling, momentum = read_coupling(kernel, a, g), propagator.read_momentum(L, q2)
-        return propagator.propagator(kernel, coupling, momentum, balls.read_digits(digits))
+        kernel = self._system.require_kernel("propagator", "logs")
+        coupling, momentum = read_coupling(kernel.dimension, a, g), propagator.read_momentum(L, q2)
+        return propagator.propagator(erfc.method(kernel), coupling, momentum, balls.read_digits(digits))
 
     def resum(
         self,
@@ -87,7 +95,7 @@ class NonperturbativeVerbs(Verbs):
         side: Side | None = None,
         series: Series | None = None,
         digits: int = 30,
-    ) -> Any:
+    ) -> "Resummation | Sweep":
         """γ from its first n loops, by resummation, beside the exact value.
 
         The series (2) or (4) is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé
@@ -106,24 +114,10 @@ class NonperturbativeVerbs(Verbs):
         >>> abs(r.value - r.exact) < r.error < 1e-5
         True
         """
-        from dsflint.analysis import summation
-        from dsflint.analysis.subject import Subject
-        from dsflint.nonperturbative import resum
-        from dsflint.nonperturbative.coupling import at_each_coupling
-        from dsflint.numbers import balls
-        from dsflint.theory import coefficients
+        from dsflint.physics import large_orders
+        from dsflint.the_paper import erfc
 
-        wanted = balls.read_digits(digits, summation.MOST_DIGITS)
-        kernel = as_numbers(self._kernel)
-        if series is not None:
-            title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
-        elif kernel is not None:
-            title, work = resum.resum(kernel, n, method, side, wanted)
-        else:
-            title, work = coefficients.resum(self._kernel, n, method, side, wanted)
-        if kernel is None:
-            return summation.at_each(coefficients.coupling(a, g), title, summation.read_coupling, work)
-        return at_each_coupling(kernel, a, g, title, work, anywhere=True)
+        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits)
 
     def guess(self, n: int | None = None) -> "Guess":
         """An equation for γ(a), guessed from its first n loops as if the theory were not known.
@@ -135,22 +129,17 @@ class NonperturbativeVerbs(Verbs):
         >>> print(dsflint.yukawa.guess(30).equation)
         2*a*γ*γ' - γ^2 - 2*γ = a
         """
-        from dsflint.analysis import guessing
-        from dsflint.perturbative.gamma import normalised, to_gamma
-        from dsflint.theory import coefficients
+        from dsflint.physics import large_orders
 
-        if kernel := as_numbers(self._kernel):
-            gamma = to_gamma(normalised(kernel), kernel)
-        else:
-            gamma = coefficients.exact_gamma(self._kernel, None if n is None else whole(n, "the order"))
-        return guessing.of_subject(gamma, n, "γ", f"γ of {self._kernel.name}")
+        return large_orders.guess(self._system, n)
 
     def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
         """How G_n grows at large order, with n exact corrections.
 
         G_n ~ constant · baseⁿ · Σ c_k Γ(n + power − k), from (60) linearised about γ. `r.base`, `r.power`
         and `r.corrections`, the c_k from c_0 = 1, are exact. `r.constant` is the Stokes constant.
-        With no polynomial kernel, the law is extrapolated from the coefficients that `series` shows.
+        The law is that of what `series` shows. Where the theory is no finite system, or its equations give no
+        such law, it is extrapolated from the coefficients, and `r.derived` is false.
 
         digits: significant digits of the constant, at most 3,000
 
@@ -161,15 +150,28 @@ class NonperturbativeVerbs(Verbs):
         >>> print(r.constant)  # 1/(e√π)
         0.207553748710297
         """
-        from dsflint.nonperturbative import growth
-        from dsflint.numbers import balls
+        from dsflint.physics import large_orders
 
-        if (kernel := as_numbers(self._kernel)) is None:
-            from dsflint.theory import coefficients
+        return large_orders.growth(self._system, n, digits)
 
-            return coefficients.growth(self._kernel, n, digits)
-        count = whole(n, "the number of corrections", least=0, most=growth.MOST_CORRECTIONS)
-        return growth.growth(kernel, count, balls.read_digits(digits, growth.MOST_DIGITS))
+    def transseries(self, n: int = 8, *, order: int = 2) -> "Transseries":
+        """The exponentially small sectors of γ, to n terms each.
+
+        γ = Σ σ^m · exp(−m·t/a) · a^power · Σ logʲ(a) f_j(a) solves (60), where m counts the instantons of
+        each action t. `r.actions` are the t. `r[2, 0, 0]` is a sector, with `.action`, `.power`, `.series`
+        and `.logs`, all exact. `r["V"]` is the trans-series for the Green function V. `r.ok` says whether the
+        claims in `r.checks` hold.
+
+        order: the most instantons in a sector
+
+        >>> import dsflint
+        >>> dsflint.yukawa.transseries(3)[1].series[:3]
+        [1, 5/8, -43/128]
+        """
+        from dsflint.analysis.transseries import instantons
+        from dsflint.physics import differential
+
+        return instantons.transseries(differential.linearisable(self._system), n, order)
 
     def plot(
         self,
@@ -199,10 +201,7 @@ class NonperturbativeVerbs(Verbs):
         20.0
         """
         from dsflint.analysis.charts import plot
-        from dsflint.nonperturbative.charts import chart
-        from dsflint.theory import coefficients
+        from dsflint.physics import large_orders
+        from dsflint.the_paper import erfc
 
-        if as_numbers(self._kernel) or what in ("gamma", "propagator"):
-            kernel = self._polynomial(f"plot {what}", "plot resum, growth or borel")
-            return plot(lambda: chart(kernel, what, n, a, g, side), out)
-        return plot(lambda: coefficients.chart(self._kernel, what, n, a, g, side), out)
+        return plot(lambda: large_orders.chart(self._system, erfc.method, what, n, a, g, side), out)

@@ -1,28 +1,20 @@
 """The verbs of sections 1 to 3.1."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
-from dsflint.errors import InputError
-from dsflint.model.kernel import Kernel
-from dsflint.model.system import as_kernel, as_numbers, as_system
 from dsflint.numbers.exact import Number
-from dsflint.perturbative import forms
+from dsflint.physics.perturbative.gammas import digits_for
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Evaluator, Executor, Folder, Options
+from dsflint.the_paper import forms
 from dsflint.theory.base import Verbs
 
 if TYPE_CHECKING:
     from dsflint.results.asymptotic import Asymptotic
     from dsflint.results.logs import Logs
+    from dsflint.results.odes import Odes
     from dsflint.results.report import Report
-
-
-def _by_bphz() -> forms.Route:
-    from dsflint.hopf import bphz
-
-    return forms.Route(bphz.loop_coefficients, "From BPHZ subtraction, in a triple series in a, L and ε.")
 
 
 class PerturbativeVerbs(Verbs):
@@ -39,7 +31,7 @@ class PerturbativeVerbs(Verbs):
         executor: Executor = None,
         checkpoint: Folder | None = None,
         memory: Number | None = None,
-    ) -> Any:
+    ) -> Coefficients:
         """The coefficients G_1 … G_n of the anomalous dimension.
 
         γ = p Σ G_n (−a/p²)ⁿ with p = P′(0), as in (2) and (4). `r[n]` is G_n and `r.gamma` is γ(a).
@@ -60,28 +52,24 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.series(4)[1:]
         [1, 11, 376, 20241]
         """
-        options, model = Options.of(evaluator, workers, executor, checkpoint, memory), self._kernel
-        if k is not None and form != "parametric" and "k" in model.parameters:  # it can mean nothing else
-            from dsflint.model.terms import read_values
+        options = Options.of(evaluator, workers, executor, checkpoint, memory)
+        return forms.series(self._system, n, form, k, mod, digits, options)
 
-            model, k = model.substituted(read_values({"k": k}, model.parameters)), None
-        kernel = as_kernel(model)
-        # With symbols in it, only the general code has a double series, or balls.
-        if kernel is None or (as_numbers(model) is None and (form == "logs" or digits is not None)):
-            from dsflint.perturbative import general
+    def equations(self) -> "Odes":
+        """The differential equations for γ, which are (60) for the paper's theories.
 
-            if k is not None:
-                self._polynomial("k=", "series without it")
-            system = as_system(kernel or model)
-            found = general.series(system, n, form, mod, digits, options)
-        else:
-            found = forms.series(kernel, n, form, mod, options, k, {"bphz": _by_bphz}, digits)
-        if kernel is None or isinstance(model, Kernel):
-            return found
-        assert isinstance(found, Coefficients)
-        typed = [(formula, "") for formula in (*model.formulas, model.charge_formula) if formula]
-        title = found.title if not model.label else f"{model.name}, which is {found.title}"
-        return replace(found, title=title, formulas=[*typed, *found.formulas], green=model.greens[0])
+        A term c aᵏ B(f) with the transform N(x)/(x M(x)) adds to γ the y with M(D) y = N(D) c aᵏ, where
+        D = γ + β a d/da. `r.text` goes into `solve` or %%ds. The theory must be a finite system: it needs an
+        invariant charge, and transforms that are rational.
+
+        >>> import dsflint
+        >>> print(dsflint.yukawa.equations().text)
+        (γ - 2*a*γ*d/da + 2) γ = -a
+        γ(0) = 0
+        """
+        from dsflint.physics import differential
+
+        return differential.equations(self._system)
 
     def asymptotic(
         self,
@@ -108,11 +96,11 @@ class PerturbativeVerbs(Verbs):
         >>> r.A[1:], r.B[1:]
         ([1, 23, 952], [5, 172, 8775])
         """
-        from dsflint.perturbative import parametric
+        from dsflint.the_paper import parametric
 
         options = Options.of(evaluator, workers, executor, checkpoint, memory)
         return parametric.asymptotic(
-            self._polynomial("asymptotic", "series", symbols=True), n, k, mod, options
+            self._system.require_kernel("asymptotic", "series", symbols=True), n, k, mod, options
         )
 
     def logs(self, n: int = 6, *, digits: int | None = None) -> "Logs":
@@ -128,40 +116,45 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.logs(2)[2]
         -11/216*L + 1/72*L^2
         """
-        from dsflint.perturbative import general, logs
+        from dsflint.physics.perturbative import by_orders
 
-        model = self._kernel
-        if isinstance(model, Kernel) and as_numbers(model) and digits is None:
-            return logs.logs(model, n)
-        return general.logs(as_system(model), n, digits, model.name)
+        system = self._system
+        formulas = forms.momentum(system) if system.quoted and digits is None else []
+        return by_orders.logs(system, n, digits_for(system, digits), formulas)
 
-    def rainbow(self, n: int = 10) -> Coefficients:
+    def rainbow(self, n: int = 10, *, digits: int | None = None) -> Coefficients:
         """The rainbow approximation to G_1 … G_n, beside the full values.
 
         The solution of P(−γ) = a, (23) to (25): the share of the unbranched trees. `r[n]` is
         normalised as G_n, and `r.gamma` is the series in a.
+        The theory may have any transforms with one insertion place.
+
+        digits: significant digits, to get real numbers in place of exact ones
 
         >>> import dsflint
         >>> dsflint.scalar.rainbow(3)[1:]
         [1, 11, 206]
         """
-        from dsflint.perturbative import approximations
+        from dsflint.physics.perturbative import approximations
 
-        return approximations.rainbow(self._polynomial("rainbow", "trees", symbols=True), n)
+        return approximations.approximation(self._system, "rainbow", n, digits, forms.rainbow)
 
-    def chain(self, n: int = 10) -> Coefficients:
+    def chain(self, n: int = 10, *, digits: int | None = None) -> Coefficients:
         """The chain approximation to G_1 … G_n, beside the full values.
 
         The asymptotic series of (26) and (27): the share of the trees whose other nodes all hang from
         the root. `r[n]` is normalised as G_n, and `r.gamma` is the series in a.
+        The theory may have any transforms with one insertion place.
+
+        digits: significant digits, to get real numbers in place of exact ones
 
         >>> import dsflint
         >>> dsflint.scalar.chain(3)[1:]
         [1, 11, 170]
         """
-        from dsflint.perturbative import approximations
+        from dsflint.physics.perturbative import approximations
 
-        return approximations.chain(self._polynomial("chain", "trees", symbols=True), n)
+        return approximations.approximation(self._system, "chain", n, digits, forms.chain)
 
     def duality(
         self,
@@ -186,20 +179,9 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.yukawa.duality(10).ok
         True
         """
-        from dsflint.perturbative import duality, routes
+        from dsflint.the_paper import duality
 
-        if a is None and g is None and L is None and digits is None:
-            if kernel := as_numbers(self._kernel):
-                return duality.duality(kernel, n, gamma)
-            return routes.duality(as_system(self._kernel), n, gamma, self._kernel.name)
-        from dsflint.nonperturbative.propagator import duality_claim
-
-        if gamma is not None:
-            raise InputError(
-                "a series has no value at a coupling, so gamma= cannot go with a=, g=, L= or digits="
-            )
-        plain = self._polynomial("duality with a=, g=, L= or digits=", "duality without them")
-        return duality.duality(plain, n, more=[lambda: duality_claim(plain, a, g, L, digits)])
+        return duality.of_system(self._system, n, gamma, a, g, L, digits)
 
     def check(self, n: int | None = None, *, gamma: Series | None = None) -> "Report":
         """Test each series identity of the paper through order n.
@@ -216,11 +198,9 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.check(16, gamma=wrong).ok, dsflint.scalar.check(17, gamma=wrong).ok
         (True, False)
         """
-        from dsflint.perturbative import check, routes
+        from dsflint.the_paper import check
 
-        if kernel := as_numbers(self._kernel):
-            return check.check(kernel, 30 if n is None else n, gamma)
-        return routes.check(as_system(self._kernel), 12 if n is None else n, gamma, self._kernel.name)
+        return check.of_system(self._system, n, gamma)
 
     def derive(self) -> "Report":
         """Redo the paper's computer algebra, exactly, in sympy.
@@ -232,6 +212,6 @@ class PerturbativeVerbs(Verbs):
         >>> [claim.label for claim in dsflint.yukawa.derive()][:3]
         ['(11)', '(9) → (12)', '(12) → (14)']
         """
-        from dsflint.perturbative import derive
+        from dsflint.the_paper import derive
 
-        return derive.derive(self._polynomial("derive", "check"))
+        return derive.derive(self._system.require_kernel("derive", "check"))

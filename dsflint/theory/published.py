@@ -15,6 +15,7 @@ from dsflint.display.progress import progress
 from dsflint.theory import scalar, yukawa
 
 if TYPE_CHECKING:
+    from dsflint.results.numerical import Mpf
     from dsflint.results.report import Report
 
 
@@ -51,7 +52,7 @@ _TABLE_1 = (
 
 
 def _values_of_k() -> list[int]:
-    from dsflint.perturbative import derive
+    from dsflint.the_paper import derive
 
     return derive.values_of_k()
 
@@ -65,7 +66,11 @@ _GAMMA_AT_30 = (
 def _gamma(g: str, digits: int) -> str:
     from dsflint.results.numerical import decimal
 
-    return decimal(yukawa.value(g=g, digits=digits).value, digits)
+    return decimal(_value(g, digits), digits)
+
+
+def _value(g: str | float, digits: int) -> "Mpf":
+    return yukawa.value(g=g, digits=digits).value
 
 
 def _critical_coupling() -> str:
@@ -73,7 +78,7 @@ def _critical_coupling() -> str:
     low, high = 1.0, 100.0
     while high - low > 0.001:
         middle = (low + high) / 2
-        low, high = (middle, high) if yukawa.value(g=middle, digits=10).value > -2 else (low, middle)
+        low, high = (middle, high) if _value(middle, 10) > -2 else (low, middle)
     return f"{low:.1f}"
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from flint import fmpz, nmod_poly
 
 from dsflint.errors import InputError
+from dsflint.numbers import rings
 from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import one_prime, tape
 from dsflint.series.evaluators.on_flint import Need, Report, on_flint
@@ -19,12 +20,12 @@ from dsflint.series.long_runs.options import Options
 SPARE_PRIMES = (2**47 - 115, 2**46 - 21)
 
 
-def attempt(test: Callable[[int], None], stop: int = 0) -> Confirmation:
-    """Run `test` on the first spare prime that divides none of its denominators, or say why it cannot be."""
-    for p in SPARE_PRIMES:
+def attempt(test: Callable[[int], None], stop: int = 0, primes: Sequence[int] = SPARE_PRIMES) -> Confirmation:
+    """Run `test` on the first of `primes` that divides none of its denominators, or say why it cannot be."""
+    for p in primes:
         try:
             test(p)
-        except one_prime.BadPrime:
+        except rings.BadPrime:
             continue
         except InputError as error:
             return Confirmation(None, stop, str(error))
@@ -52,7 +53,7 @@ def confirm(outputs: Need, options: Options, report: Report) -> None:
     lacking = [i for i, terms in rows.items() if len(terms) < exact.rows[i].length]
 
     def test(p: int) -> None:
-        residue = functools.partial(one_prime.residue, p=p)
+        residue = functools.partial(rings.residue, p=p)
         reduced = exact.mapped(residue)
         claimed: dict[int, Sequence[int | fmpz]] = {i: list(map(residue, terms)) for i, terms in rows.items()}
         if lacking:
@@ -84,7 +85,7 @@ def failure(p: int) -> ArithmeticError:
 def _reduced(x: Node, n: int, p: int) -> nmod_poly:
     """The orders of x below n, divided by its lowest power of a."""
     terms = x.given if isinstance(x, Known) else x.terms
-    return nmod_poly([one_prime.residue(c, p) for c in terms[: max(0, n - x.low)]], p)
+    return nmod_poly([rings.residue(c, p) for c in terms[: max(0, n - x.low)]], p)
 
 
 def _expected(x: Node, n: int, p: int) -> nmod_poly | None:
@@ -97,10 +98,10 @@ def _expected(x: Node, n: int, p: int) -> nmod_poly | None:
 
     read = [_reduced(y, m, p) for y, m in x.needs(n)]
     if isinstance(x, Termwise):
-        factors = (one_prime.residue(x.factor(k), p) for k in range(x.low, n))
+        factors = (rings.residue(x.factor(k), p) for k in range(x.low, n))
         return nmod_poly([c * factor for c, factor in zip(read[0].coeffs(), factors, strict=False)], p)
     if isinstance(x, Divided):
-        terms = (read[0][k - x.x.low] / int(one_prime.residue(x.divisor(k), p)) for k in range(x.low, n))
+        terms = (read[0][k - x.x.low] / int(rings.residue(x.divisor(k), p)) for k in range(x.low, n))
         return nmod_poly(list(terms), p)
     if isinstance(x, Reversion) and x.solution is not None:
         return read[0]
@@ -120,7 +121,7 @@ def holds(reduced: tape.Tape, p: int, claimed: Mapping[int, Sequence[int | fmpz]
 
     This takes whole products and derivatives, so it shares nothing with either evaluator.
     """
-    poly = one_prime.polynomials(p)
+    poly = rings.Residues(p).polynomial
     values = {i: poly(list(terms)) for i, terms in claimed.items()}
 
     def weighted(f: Poly, weight: Sequence[Exact]) -> Poly:

@@ -58,14 +58,14 @@ def compute(goals: Need, options: Options | None = None) -> None:
             heavy.size_up(wanted, need, copies, (options or Options.of()).memory)
         if (options or longest > memory.FIRST_STAGE) and (others := foreign(wanted)):
             _in_stages(wanted, options, others)
-        elif special or missing(need) or (options and unconfirmed(wanted, 1)):
+        elif special or missing(need) or (options and options.confirms and unconfirmed(wanted, 1)):
             with progress("solving") as report:
                 if special or longest > LARGE:
                     _Run(wanted, options or Options.of(), report).finish()
                 else:
                     on_flint(wanted, report)
                 # A verb's result is confirmed to its last term. Reading a series on and on is not held up.
-                if unconfirmed(wanted, 1 if options else LARGE):
+                if (not options or options.confirms) and unconfirmed(wanted, 1 if options else LARGE):
                     confirm(wanted, options or Options.of(), report)
 
 
@@ -88,7 +88,7 @@ def _in_stages(goals: Need, options: Options | None, others: Sequence[kinds.Kind
                 if (seconds := time.monotonic() - begun) > 1:
                     refuse_if_slow("this order", math.log(seconds / done), "ask for fewer, or give values")
             stage, need = stage + max(4, stage // 2), demands(goals)
-        if options and goals:
+        if options and options.confirms and goals:
             confirm(goals, options, report)
 
 

@@ -1,38 +1,16 @@
 """A tape solved modulo one prime."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpz, fmpz_mod_poly_ctx, nmod_poly
-
-from dsflint.errors import InputError
 from dsflint.numbers.exact import abridge
-from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.numbers.rings import BadPrime, Residues
 from dsflint.series.evaluators import selection
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Tape
-from dsflint.series.graph.online import OnlineProduct, Poly, exact_poly
+from dsflint.series.graph.online import OnlineProduct, exact_poly
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
-
-
-class BadPrime(InputError):
-    """The equation divides by the modulus."""
-
-
-def residue(c: Coefficient, p: int) -> fmpz:
-    if isinstance(c, fmpz):
-        return c % p
-    if isinstance(c, Kind):
-        return fmpz(c.residue(p))
-    if c.q % p == 0:
-        raise BadPrime(f"mod={abridge(p)} is refused: the equation divides by {abridge(c.q)}")
-    return fmpz(c.p % p * pow(int(c.q % p), -1, p) % p)
-
-
-def polynomials(p: int) -> Callable[[list[Any]], Poly]:
-    """What makes a polynomial modulo p from its coefficients."""
-    return (lambda terms: nmod_poly(terms, p)) if p < 2**63 else fmpz_mod_poly_ctx(p)
 
 
 def solve(tape: Tape, p: int, rows: Sequence[int], options: Options, report: Report) -> list[list[int]]:
@@ -52,7 +30,7 @@ def solve(tape: Tape, p: int, rows: Sequence[int], options: Options, report: Rep
 
 
 def _on_flint(tape: Tape, p: int, report: Report) -> list[list[int]]:
-    poly = polynomials(p)
+    poly = Residues(p).polynomial
     values: list[list[Any]] = [[int(c) for c in row.head] for row in tape.rows]
     plan = []
     for row, terms in zip(tape.rows, values, strict=True):

@@ -23,6 +23,8 @@ class Options:
     checkpoint: Folder | None
     #: Bytes that may be used, in place of what the machine reports.
     memory: int | None
+    #: False if the caller confirms the result itself, so that the engine need not.
+    confirms: bool = True
 
     @property
     def afresh(self) -> bool:

@@ -1,0 +1,1 @@
+"""How the coefficients of a series grow: derived from its equation, or fitted to its terms."""

@@ -1,0 +1,167 @@
+"""The sum of a divergent series by each method, as a result."""
+
+from collections.abc import Callable, Sequence, Sized
+from typing import TypeAlias
+
+import mpmath
+
+from dsflint.analysis.subject import Subject
+from dsflint.analysis.sums import laplace
+from dsflint.analysis.sums.borel import Borel, Sum
+from dsflint.analysis.sums.choices import Side
+from dsflint.analysis.sums.resummation import Estimate, Resummation
+from dsflint.display.progress import progress
+from dsflint.errors import InputError, unknown_word
+from dsflint.language.reals import Real, in_range, read_complex
+from dsflint.numbers.balls import Ball, arb, short, to_mpf, working
+from dsflint.numbers.exact import whole
+from dsflint.results.numerical import AtCoupling, Sweep
+
+METHODS = ("truncation", "pade", "conformal")
+SIDES = ("above", "below")
+FEWEST_TERMS, MOST_TERMS = 4, 500
+#: The order that is used if none is given: of an endless series, and at most of a table.
+ENDLESS_ORDER, TABLE_ORDER = 30, 120
+MOST_DIGITS = 300
+MOST_COUPLINGS = 10_000
+#: The title for a list of couplings, and the sum at one coupling.
+Job: TypeAlias = tuple[str, Callable[[Real], Resummation]]
+
+
+def read_order(n: object, most: int = MOST_TERMS) -> int:
+    return whole(n, "the number of terms", least=FEWEST_TERMS, most=most)
+
+
+def read_coupling(a: object) -> Real:
+    if a is None:
+        raise InputError("give a coupling, as in a=10")
+    return in_range(read_complex(a, "a"))
+
+
+def read_side(side: object) -> Side | None:
+    if side is not None and side not in SIDES:
+        raise unknown_word("side", side, SIDES)
+    return side  # type: ignore[return-value]
+
+
+def at_each(
+    given: object, title: str, read: Callable[[object], Real], work: Callable[[Real], AtCoupling]
+) -> AtCoupling | Sweep:
+    """`work` at a coupling, or a `Sweep` if several are given: in a list, or in text with commas."""
+    if isinstance(given, str) and "," in given:
+        text = given.strip()
+        given = (text[1:-1] if text[0] + text[-1] in ("[]", "{}") else text).split(",")
+        if any(len(x) == 3 and x.isdigit() and x[0] == "0" for x in given[1:]):
+            raise InputError(f"{text} could be one number or a list; write a number without commas")
+    elif not isinstance(given, list | tuple | range) and not getattr(given, "shape", ()):
+        return work(read(given))
+    assert isinstance(given, Sized)
+    whole(len(given), "the number of couplings", most=MOST_COUPLINGS)
+    couplings, results = list(map(read, given)), []  # type: ignore[call-overload]
+    with progress(f"{len(couplings):,} couplings") as report:
+        for x in couplings:
+            results.append(work(x))
+            report(len(results) / len(couplings))
+    return Sweep(title, [x.text for x in couplings], results)
+
+
+def prepare(
+    subject: Subject, n: object, digits: int, endless: int = ENDLESS_ORDER
+) -> tuple[Borel, list[str]]:
+    """The terms to use, and notes on how they were read."""
+    length, notes = subject.without_pole().length, [*subject.choice]
+    if n is not None:
+        order = read_order(n)
+    elif length is None:
+        order = endless
+    elif (
+        subject.polynomial and length <= MOST_TERMS and sum(map(bool, subject.below(length))) <= FEWEST_TERMS
+    ):
+        order = max(endless, length)  # too few terms to be meant as the start of a series
+    elif length <= FEWEST_TERMS:
+        raise InputError(
+            f"a sum needs the orders 0 to {FEWEST_TERMS} at least, and here they end at {length - 1}"
+        )
+    else:
+        order = min(length - 1, TABLE_ORDER)
+        notes += [f"{x} To sum it as it stands, give {length} as the order." for x in subject.reading]
+        notes += [
+            f"The terms go on to order {length - 1:,}; give an order, up to {MOST_TERMS}, to use more."
+        ] * (order < length - 1)
+    terms = subject.through(order)
+    last = max((k for k, c in enumerate(terms) if abs(c) > 0), default=0)
+    if subject.polynomial:
+        complete = order >= (length or 0)
+    else:  # a long gap is not the end
+        complete = 2 * last < order and not any(
+            abs(c) > 0 for c in subject.below(subject.at_most(MOST_TERMS))[order:]
+        )
+    if complete:
+        notes.append(f"The terms after order {last} are zero, so this was summed as a polynomial.")
+        notes += [f"If it is the start of a longer series, give {last} as the order."] * (
+            last >= FEWEST_TERMS
+        )
+    return Borel(terms, digits + 2, complete=complete), notes
+
+
+def of_subject(subject: Subject, n: object, method: str | None, side: Side | None, digits: int) -> Job:
+    series, notes = prepare(subject, n, digits)
+
+    def work(x: Real) -> Resummation:
+        title = f"The sum of a series at {x.text}, through order {series.order}"
+        return resum(series, title, x, method, side, digits, remarks=notes)
+
+    return f"The sum of a series, through order {series.order}", work
+
+
+def resum(
+    series: Borel,
+    title: str,
+    a: Real,
+    method: str | None,
+    side: Side | None,
+    digits: int,
+    exact: Ball | None = None,
+    remarks: Sequence[str] = (),
+) -> Resummation:
+    if method is not None and method not in METHODS:
+        raise unknown_word("method", method, METHODS)
+    names, estimates, sums = METHODS if method is None else (method,), {}, {}
+    with working(series.bits), progress("resumming") as report:
+        x = a.ball()
+        for i, name in enumerate(names):
+            report(i / len(names))
+            sums[name] = found = series.estimate(name, x, read_side(side))
+            value = to_mpf(found.value.real)
+            if side or not isinstance(x, arb):
+                value = mpmath.mp.make_mpc((value._mpf_, to_mpf(found.value.imag)._mpf_))
+            bound = found.error + abs(found.value) / arb(10) ** digits
+            missed = None if exact is None else to_mpf(abs(found.value.mid() - exact.mid()).max(exact.rad()))
+            estimates[name] = Estimate(value, to_mpf(bound) if bound.is_finite() else mpmath.inf, missed)
+        notes = [*remarks, *_on_the_path(series, x, side, sums, digits)]
+    return Resummation(
+        title=title + (f", from {side}" if side else ""),
+        estimates=estimates,
+        method=min(estimates, key=lambda name: estimates[name].error),
+        exact=None if exact is None else to_mpf(exact),
+        digits=digits,
+        notes=notes,
+    )
+
+
+def _on_the_path(series: Borel, a: Ball, side: Side | None, sums: dict[str, Sum], digits: int) -> list[str]:
+    if a == 0 or series.complete or list(sums) == ["truncation"]:
+        return []
+    ambiguous = [name for name, x in sums.items() if x.ambiguity * arb(10) ** digits > abs(x.value)]
+    between = laplace.on_the_path(series.singularities, a)
+    if between and side:
+        return [f"The path passes {side} a singularity, near |t| = {short(abs(between[0].t), 3)}."]
+    if side:
+        return [f"No singularity was seen on the path, so side={side} should make no difference."]
+    mean = "the principal value, and its error includes half the distance between the two sides"
+    if between and ambiguous:
+        return [
+            f"The approximants put a singularity on the path, near |t| = {short(abs(between[0].t), 3)}. "
+            f"The sum is {mean}. Give side=above or side=below for one of them."
+        ]
+    return [f"{', '.join(ambiguous)}: stray poles lie by the path. The sum is {mean}."] * bool(ambiguous)

@@ -1,0 +1,1 @@
+"""The exponentially small sectors of a differential equation, and their checks."""

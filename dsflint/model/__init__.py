@@ -1,1 +1,0 @@
-"""What fixes a theory, and the calculus in which its identities are written."""

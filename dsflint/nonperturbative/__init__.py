@@ -1,1 +1,0 @@
-"""γ(a) and Σ(q²) at any coupling, resummation, and large-order growth."""

@@ -1,0 +1,1 @@
+"""What fixes a theory: its equations, and the Mellin transform of each primitive."""

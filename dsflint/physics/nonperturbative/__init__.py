@@ -1,0 +1,1 @@
+"""γ(a) and Σ(q²) at any coupling."""
