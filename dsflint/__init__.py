@@ -5,6 +5,7 @@
 [1, 1, 4, 27, 248, 2830]
 """
 
+from dsflint import pickles as pickles
 from dsflint.analysis.verbs import growth, guess, plot, resum, transseries
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.numbers.symbolic import parameter

@@ -22,8 +22,8 @@ _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 @dataclass(frozen=True)
 class Call:
-    function: Callable[..., Any]
-    arguments: dict[str, Any]
+    function: Callable[..., object]
+    arguments: dict[str, object]
     #: Where the result is to be saved.
     out: Any
 
@@ -31,7 +31,7 @@ class Call:
         return self.function(**self.arguments)
 
 
-def bind(function: Callable[..., Any], words: Words, namespace: Namespace, **given: Any) -> Call:
+def bind(function: Callable[..., object], words: Words, namespace: Namespace, **given: Any) -> Call:
     """Match words to the parameters of `function` that are not `given`."""
     known = {name: p for name, p in verbs.parameters(function).items() if name not in given}
     signature = inspect.signature(function).parameters.values()

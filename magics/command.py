@@ -109,7 +109,7 @@ def _take_other(line: Words, verb: str | None, namespace: Namespace) -> Any:
     return None
 
 
-def _subject(word: str, namespace: Namespace, lists: bool) -> Any:
+def _subject(word: str, namespace: Namespace, lists: bool) -> object:
     if (text := unquoted(word)) is not None:
         return text if _is_file(text) else None
     start = re.match(r"[\W\d]*([^\W\d]\w*)?", word)
@@ -130,7 +130,7 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> Any:
         return found
     if isinstance(found, dsflint.Series | dsflint.Theory) or hasattr(found, "_as_series"):
         return found
-    return found if lists and isinstance(found, list | tuple) else None
+    return found if lists and (isinstance(found, list | tuple) or getattr(found, "shape", ())) else None
 
 
 def _with_values(subject: Any, line: Words, function: Any, namespace: Namespace) -> Any:

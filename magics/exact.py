@@ -15,7 +15,7 @@ from dsflint.errors import InputError
 from dsflint.language import functions
 from dsflint.numbers.exact import as_rational, read_number
 
-_SIGNS: dict[type, tuple[str, Callable[[Any, Any], Any]]] = {
+_SIGNS: dict[type, tuple[str, Callable[[object, object], object]]] = {
     ast.Add: ("+", operator.add),
     ast.Sub: ("-", operator.sub),
     ast.Mult: ("*", operator.mul),
@@ -34,7 +34,7 @@ class Irrational:
     is_atom: bool = True
 
 
-def evaluate(text: str, namespace: Mapping[str, Any]) -> Any:
+def evaluate(text: str, namespace: Mapping[str, object]) -> Any:
     """The value of the user's own expression, in the user's own session. `^` is a power.
 
     A rational comes back as an int or an fmpq, and any other formula in numbers as text.

@@ -39,7 +39,7 @@ RESCUED = "_ds"
 
 
 def register(shell: Any) -> None:
-    def run(typed: str, cell: str | None, local_ns: dict[str, Any] | None) -> Any:
+    def run(typed: str, cell: str | None, local_ns: dict[str, object] | None) -> Any:
         namespace = shell.user_ns | (local_ns or {})
         try:
             line = words.expanded(typed, lambda text: exact.evaluate(text, namespace))

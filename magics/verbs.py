@@ -12,14 +12,14 @@ from dsflint.errors import unknown_word
 _PUBLIC = {name: getattr(dsflint, name) for name in dsflint.__all__}
 THEORIES = {name: x for name, x in _PUBLIC.items() if isinstance(x, dsflint.Theory)}
 #: The verbs of a theory, in the order of their definition.
-METHODS: dict[str, Callable[..., Any]] = {
+METHODS: dict[str, Callable[..., object]] = {
     name: method
     for group in dsflint.Theory.__mro__[1:]
     for name, method in vars(group).items()
     if not name.startswith("_") and inspect.isfunction(method)
 }
 #: The verbs of any series: the public functions that take one first.
-OF_SERIES: dict[str, Callable[..., Any]] = {
+OF_SERIES: dict[str, Callable[..., object]] = {
     name: x
     for name, x in _PUBLIC.items()
     if inspect.isfunction(x) and [*inspect.signature(x).parameters][:1] == ["series"]
@@ -57,12 +57,12 @@ _CELLS = """\
 """
 
 
-def parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+def parameters(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
     found = inspect.signature(function).parameters.items()
     return {name: p for name, p in found if name != "self" and p.kind is not p.VAR_KEYWORD}
 
 
-def alternatives(annotation: Any) -> tuple[Any, ...]:
+def alternatives(annotation: object) -> tuple[Any, ...]:
     """The types and literal values that an annotation allows."""
     if typing.get_origin(annotation) is typing.Literal:
         return typing.get_args(annotation)

@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from dsflint.errors import InputError
 
@@ -21,7 +20,7 @@ class Words:
     options: dict[str, str] = field(default_factory=dict)
 
 
-def expanded(line: str, evaluate: Callable[[str], Any]) -> str:
+def expanded(line: str, evaluate: Callable[[str], object]) -> str:
     """`line` without its comment, and with each $name and {expression} outside quotes written in."""
     text, position, depth = "", 0, 0
     while position < len(line):
@@ -46,7 +45,7 @@ def expanded(line: str, evaluate: Callable[[str], Any]) -> str:
     return text
 
 
-def _written_in(piece: str, expression: str, is_path: bool, evaluate: Callable[[str], Any]) -> str:
+def _written_in(piece: str, expression: str, is_path: bool, evaluate: Callable[[str], object]) -> str:
     try:
         value = evaluate(expression)
     except InputError:

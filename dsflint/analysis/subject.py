@@ -15,7 +15,7 @@ from dsflint.series.containers import exact, listed
 from dsflint.support.settings import borrowed
 
 #: An exact rational, or an arb whose radius is its uncertainty.
-Coefficient: TypeAlias = Any
+Coefficient: TypeAlias = kinds.Ball
 _FLOAT_BITS = 53
 #: π and ζ values are taken to this many bits, and ten more for each term.
 _CONSTANT_BITS = 4000
@@ -109,13 +109,13 @@ def _is_real(c: object) -> bool:
     )
 
 
-def _balls(numbers: Sequence[Any]) -> list[Coefficient]:
+def _balls(numbers: Sequence[object]) -> list[Coefficient]:
     """Floating-point numbers as balls. An mpf does not record its precision, so the longest sets it."""
     import mpmath
 
     from dsflint.numbers.balls import arb, working
 
-    def point(c: Any) -> Any:
+    def point(c: Any) -> Coefficient:
         if isinstance(c, float | arb):
             return arb(c)
         if hasattr(c, "exact_rational"):  # Sage's
@@ -130,7 +130,7 @@ def _balls(numbers: Sequence[Any]) -> list[Coefficient]:
         raise InputError(f"the coefficient of order {bad[0]} is not a finite number")
     longest = max(_FLOAT_BITS, *(x.bits() for x in points.values()))
 
-    def ball(c: Any, x: Any) -> Any:
+    def ball(c: object, x: Coefficient) -> Coefficient:
         bits = _FLOAT_BITS if isinstance(c, float) else longest
         return x if isinstance(c, arb) else x + arb(0, abs(x) * arb((1, 1 - bits)))
 

@@ -169,7 +169,7 @@ def plot(
     """
     if isinstance(series, HasVerbs):
         return series.plot(what, n, a=a, side=side, out=out)
-    from dsflint.analysis import charts
+    from dsflint.analysis import plots
     from dsflint.analysis.subject import Subject
 
-    return charts.plot(lambda: charts.of_subject(Subject.of(series), what, n, a, side), out)
+    return plots.plot(lambda: plots.of_subject(Subject.of(series), what, n, a, side), out)

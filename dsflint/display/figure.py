@@ -2,7 +2,6 @@
 
 import io
 from pathlib import Path
-from typing import Any
 
 import matplotlib.figure
 from matplotlib.ticker import MaxNLocator
@@ -12,7 +11,7 @@ from dsflint.support import atomic
 
 #: Black, then colours of Okabe and Ito, which colour-blind readers can tell apart.
 _PALETTE = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-_STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, object]] = {
     "main": {"linewidth": 1.8, "zorder": 3},
     "dashed": {"linewidth": 1.4, "linestyle": "--"},
     "dashdot": {"linewidth": 1.4, "linestyle": "-."},
@@ -57,7 +56,7 @@ def draw(chart: Chart) -> Figure:
         axes.tick_params(which="both", direction="in", top=True, right=True)
     stack[0].set_title(chart.title, fontsize="medium", wrap=True)
     # A long legend would lie across the curves.
-    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    place: dict[str, object] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     stack[0].legend(frameon=False, fontsize="small", **(place if len(chart.panels[0].curves) > 4 else {}))
     stack[-1].set_xlabel(chart.xlabel)
     if chart.whole_x:

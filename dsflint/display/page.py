@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 from dsflint.display.typeset import Math
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.kinds import Kind
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 NUMBERS = (int, fmpz, fmpq)
 HEAD_ROWS = 10

@@ -71,7 +71,7 @@ class _Bar:
             self.bar = self._open(fraction)
         self.bar.update(min(1.0, fraction) - self.bar.n)
 
-    def _open(self, fraction: float) -> Any:
+    def _open(self, fraction: float) -> object:
         from tqdm import tqdm
 
         class Bar(tqdm):  # type: ignore[type-arg]

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
-from dsflint.display import prose, typeset
+from dsflint.display import sentences, typeset
 from dsflint.display.page import NUMBERS, Cell, Drawing, Illustrated, Page, Table
 from dsflint.display.typeset import Math, latex_text, printable
 from dsflint.numbers.exact import abridge
@@ -19,7 +19,7 @@ _NOTEBOOK_WIDTH = 110
 _PAPER_WIDTH = 66
 _NARROWEST = 12
 UNNAMED = "_ is the latest result; a first line such as %%ds 200 as r gives it a name."
-#: A polynomial may take so many lines of its column.
+#: A polynomial may take this many lines of its column.
 KIND_LINES = 2
 #: Longer text and formulas are cut on display.
 _MOST_CHARACTERS = 1500
@@ -72,7 +72,7 @@ class _View:
         return self.full or len(cell.text) <= _MOST_CHARACTERS
 
     def pieces(self, text: str) -> Sequence[str | Math]:
-        return [text] if self.page.verbatim else prose.pieces(text)
+        return [text] if self.page.verbatim else sentences.pieces(text)
 
     def notes(self) -> list[str]:
         """Call this last: it knows by then whether anything was left out."""
@@ -166,7 +166,9 @@ def as_html(page: Page) -> str:
             view.text(cell)  # which notes any abridgement
             cell = typeset.number(cell, view.digits * KIND_LINES)
         if isinstance(cell, Math) and view.typesets(cell):
-            return "<wbr>".join(rf"\({style}{prose.escaped(part)}\)" for part in prose.breaks(cell.latex, 20))
+            return "<wbr>".join(
+                rf"\({style}{sentences.escaped(part)}\)" for part in sentences.breaks(cell.latex, 20)
+            )
         text = view.text(cell)
         return "".join(show(p) if isinstance(p, Math) else _inert_html(p) for p in view.pieces(text))
 
@@ -199,8 +201,8 @@ def as_html(page: Page) -> str:
 def _inert_html(text: str) -> str:
     """Text that stays text, and in which a long word, such as a decimal, may wrap."""
     # MathJax does not look for delimiters across elements.
-    escaped = prose.escaped(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
-    long = len(prose.runs(text, 1)) > 1
+    escaped = sentences.escaped(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    long = len(sentences.runs(text, 1)) > 1
     return f'<span style="overflow-wrap:anywhere;white-space:normal">{escaped}</span>' if long else escaped
 
 

@@ -11,8 +11,8 @@ from flint import fmpq
 
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Coefficient, Kind
-from dsflint.pickles import Stored
 from dsflint.support.letters import GREEK, latex_name
+from dsflint.support.stored import Stored
 
 _ASCII = GREEK | {
     "…": "...", "⋮": ":", "−": "-", "–": "-", "×": "x", "·": "*", "±": "+/-", "≈": "~", "≃": "~", "≤": "<=",
@@ -37,6 +37,44 @@ class Math(Stored):
 
     text: str
     latex: str
+
+    def __add__(self, other: "Math | str") -> "Math":
+        """The two side by side. A str is the same in both forms."""
+        text, latex = (other, other) if isinstance(other, str) else (other.text, other.latex)
+        return Math(self.text + text, self.latex + latex)
+
+    def __radd__(self, other: str) -> "Math":
+        return Math(other, other) + self
+
+    def bracketed(self) -> "Math":
+        return Math(f"({self.text})", rf"\left({self.latex}\right)")
+
+    def raised(self, n: int) -> "Math":
+        return self if n == 1 else Math(f"{self.text}^{n}", f"{self.latex}^{{{n}}}")
+
+
+def joined(parts: Iterable[Math], text: str, latex: str | None = None) -> Math:
+    """The parts with `text` between them, or in LaTeX with `latex` if that differs."""
+    parts = list(parts)
+    return Math(
+        text.join(x.text for x in parts), (text if latex is None else latex).join(x.latex for x in parts)
+    )
+
+
+def signed_sum(terms: Iterable[tuple[bool, Math]]) -> Math:
+    """A sum, from the size of each term and whether it is negative."""
+    parts = [((" - " if minus else " + ") if i else "-" * minus) + x for i, (minus, x) in enumerate(terms)]
+    return joined(parts, "") if parts else Math("0", "0")
+
+
+def combination(
+    terms: Iterable[tuple[Coefficient, Math | None]], width: int = 40, times: Math = Math("*", " ")
+) -> Math:
+    """Σ c·x, where None stands for x = 1. Terms that vanish and factors of 1 are left out."""
+    parts = [(*signed(c, width), x) for c, x in terms if c != 0]
+    return signed_sum(
+        (minus, c if x is None else x if c.text == "1" else c + times + x) for minus, c, x in parts
+    )
 
 
 class Printer(Protocol):
@@ -99,7 +137,7 @@ def signed(c: Coefficient, width: int = 40) -> tuple[bool, Math]:
     if isinstance(c, Kind) and re.search(" [-+] ", re.sub(r"\(.*?\)", "", shown.text)):
         negative = " + " not in shown.text.replace(" + …", "") and shown.text.startswith("-")
         shown = number(-c, width) if negative else shown
-        return negative, Math(f"({shown.text})", rf"\left({shown.latex}\right)")
+        return negative, shown.bracketed()
     return (True, number(-c, width)) if shown.text.startswith("-") else (False, shown)
 
 
@@ -109,19 +147,5 @@ def polynomial(terms: Iterable[tuple[int, Coefficient]], variable: str, width: i
     >>> polynomial([(0, 1), (1, -1), (2, 0), (3, fmpq(1, 2))], "a").text
     '1 - a + 1/2*a^3'
     """
-    text = latex = ""
     x = symbol(variable)
-    for n, c in terms:
-        if c == 0:
-            continue
-        negative, size = signed(c, width)
-        sign = (" - " if negative else " + ") if text else "-" * negative
-        power = x if n == 1 else Math(f"{x.text}^{n}", f"{x.latex}^{{{n}}}")
-        if n:
-            size = (
-                power
-                if size.text == "1"
-                else Math(f"{size.text}*{power.text}", f"{size.latex} {power.latex}")
-            )
-        text, latex = text + sign + size.text, latex + sign + size.latex
-    return Math(text or "0", latex or "0")
+    return combination(((c, x.raised(n) if n else None) for n, c in terms), width)

@@ -8,8 +8,8 @@ from pathlib import Path
 from dsflint.display.page import Page, Table
 from dsflint.display.progress import Passes, progress
 from dsflint.errors import InputError
-from dsflint.files import json_result, lists, reading, sectors, writing
-from dsflint.files.reading import Grid
+from dsflint.files import cells, json_result, lists, sector_constants, writing
+from dsflint.files.cells import Grid
 from dsflint.support import atomic
 from dsflint.support.notice import notice
 
@@ -49,15 +49,15 @@ def read(path: str | os.PathLike[str], most_rows: int) -> tuple[Grid, Page]:
             raise InputError("it is not a file")
         _check_memory(file.stat().st_size)
         with progress(f"reading {file.name}") as done:
-            text = reading.decode(file.read_bytes())
+            text = cells.decode(file.read_bytes())
             if re.match(r'\s*\{\s*"', text):
                 grid, about = json_result.read(text, Passes(done, 1))
             else:
                 is_tex = r"\begin{" in text
-                grid = reading.from_tex(text) if is_tex else lists.from_text(text, most_rows, Passes(done, 3))
-                grid, facts = sectors.taken_from(reading.with_fractions(grid), text)
+                grid = cells.from_tex(text) if is_tex else lists.from_text(text, most_rows, Passes(done, 3))
+                grid, facts = sector_constants.taken_from(cells.with_fractions(grid), text)
                 about = Page(file.name, notes=grid.notes, access="r[n] is whole", facts=facts)
-            sectors.constants(about)  # a damaged list is refused now
+            sector_constants.constants(about)  # a damaged list is refused now
     except (OSError, TypeError, InputError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
     return grid, about

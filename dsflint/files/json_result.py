@@ -6,29 +6,29 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from dsflint import pickles
 from dsflint.display.page import NUMBERS, Page, Table
 from dsflint.display.progress import Passes
 from dsflint.display.render import plain
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.files.reading import Grid, Value
+from dsflint.files.cells import Grid, Value
 from dsflint.files.writing import written
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.kinds import Kind, foreign
+from dsflint.support.stored import blank
 
 #: Version 2 adds coefficients that are not rational. A table without any is still written as version 1.
 JSON_VERSION = 2
 
 
-def _encoded(x: Kind) -> dict[str, Any]:
+def _encoded(x: Kind) -> dict[str, object]:
     return {"text": str(x), "kind": type(x).__name__, "value": x.__getstate__()}
 
 
-def _decoded(cell: dict[str, Any]) -> Value:
+def _decoded(cell: dict[str, object]) -> Value:
     if "kind" not in cell:
         return str(cell["text"])
-    x: Any = pickles.blank(str(cell["kind"]))
+    x: object = blank(str(cell["kind"]))
     if not isinstance(x, Kind):
         raise ValueError(f"{cell['kind']} is no kind of coefficient")
     x.__setstate__(cell["value"])  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ from flint import fmpz
 
 from dsflint.display.progress import Passes
 from dsflint.errors import InputError
-from dsflint.files.reading import Grid, LineError, Value, cell_value, exact, number
+from dsflint.files.cells import Grid, LineError, Value, cell_value, exact, number
 from dsflint.support.headings import fraction_columns, order_column
 
 #: Each with its number in the file.

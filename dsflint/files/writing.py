@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpz
 
-from dsflint.display import prose
+from dsflint.display import sentences
 from dsflint.display.page import NUMBERS, Cell, Page, Table
 from dsflint.display.render import plain
 from dsflint.display.typeset import Math, latex_text, to_ascii
 from dsflint.errors import InputError
-from dsflint.files import sectors
+from dsflint.files import sector_constants
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Kind
 from dsflint.series.evaluators.selection import in_decimal
@@ -40,7 +40,7 @@ def as_csv(page: Page, table: Table) -> Iterator[str]:
         csv.writer(buffer, lineterminator="\n").writerow(itertools.starmap(_inert, cells))
         return buffer.getvalue()
 
-    table = sectors.as_columns(page, table)
+    table = sector_constants.as_columns(page, table)
     yield line([(cell, plain(cell)) for cell in table.columns])
     yield from map(line, written(table))
 
@@ -53,7 +53,7 @@ def _inert(cell: Cell, text: str) -> str:
 
 def as_b_file(page: Page, table: Table) -> Iterator[str]:
     yield "# " + " ".join(to_ascii(page.title).split()) + "\n"
-    yield from sectors.as_comments(page, "#")
+    yield from sector_constants.as_comments(page, "#")
     if len(table.columns) > 2 or "sectors" in page.facts:
         yield "# columns: " + " ".join(to_ascii(plain(c)).replace(" ", "") for c in table.columns) + "\n"
     for row in written(table):
@@ -91,13 +91,13 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
             return "$" + _BREAK.join(text[i : i + step] for i in range(0, len(text), step)) + "$"
         cell = Math(*cell.spelled(sys.maxsize)) if isinstance(cell, Kind) else cell
         if isinstance(cell, Math):
-            return f"${_BREAK.join(prose.breaks(_unboxed(cell.latex), step))}$"
-        parts = [plain(cell)] if page.verbatim else prose.pieces(plain(cell))
+            return f"${_BREAK.join(sentences.breaks(_unboxed(cell.latex), step))}$"
+        parts = [plain(cell)] if page.verbatim else sentences.pieces(plain(cell))
         cramped = any(len(word) > room for word in plain(cell).split())
         return (r"\allowbreak{}" * cramped).join(
             show(part, share)
             if isinstance(part, Math)
-            else _BREAK.join(map(latex_text, prose.runs(part, step, min(prose.UNBROKEN, room + 1))))
+            else _BREAK.join(map(latex_text, sentences.runs(part, step, min(sentences.UNBROKEN, room + 1))))
             for part in parts
         )
 
@@ -107,7 +107,7 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
         return " & ".join(shown) + r" \tabularnewline"
 
     yield f"% {' '.join(to_ascii(page.title).split())}\n% Needs the packages amsmath and longtable.\n"
-    yield from sectors.as_comments(page, "%")
+    yield from sector_constants.as_comments(page, "%")
     columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in widths)
     yield rf"\begin{{longtable}}{{{columns}}}" + f"\n{line(table.columns)} \\hline\\endhead\n"
     yield from (line(row) + "\n" for row in table.rows())
@@ -132,7 +132,7 @@ def _shares(table: Table) -> list[float]:
         for column in zip(*sample, strict=True)
     ]
     words = [max(len(c) if len(c) < 9 else max(map(len, c.split(" "))) for c in column) for column in columns]
-    fits = (k for k in range(prose.UNBROKEN, 0, -1) if sum(min(n, k) + _PADDING for n in words) <= _LINE)
+    fits = (k for k in range(sentences.UNBROKEN, 0, -1) if sum(min(n, k) + _PADDING for n in words) <= _LINE)
     longest = next(fits, 1)
     least = [min(word, longest) + _PADDING for word in words]
     more = [

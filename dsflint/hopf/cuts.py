@@ -7,21 +7,22 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from dsflint.hopf.brackets import Trees, children, graft
+from dsflint.numbers.kinds import Coefficient
 from dsflint.support import cache
 
 #: A coefficient is an int, an fmpz or an fmpq, and never zero.
-Terms: TypeAlias = dict[Trees, Any]
+Terms: TypeAlias = dict[Trees, Coefficient]
 #: An element of H ⊗ H.
-Pairs: TypeAlias = dict[tuple[Trees, Trees], Any]
+Pairs: TypeAlias = dict[tuple[Trees, Trees], Coefficient]
 _Key = TypeVar("_Key")
 
 
-def collect(terms: Iterable[tuple[_Key, Any]]) -> dict[_Key, Any]:
+def collect(terms: Iterable[tuple[_Key, Coefficient]]) -> dict[_Key, Coefficient]:
     """Like terms added together."""
-    total: dict[_Key, Any] = {}
+    total: dict[_Key, Coefficient] = {}
     get = total.get
     for key, c in terms:
         total[key] = get(key, 0) + c

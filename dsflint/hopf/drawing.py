@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from dsflint.display.page import Drawing, Illustrated
-from dsflint.display.prose import escaped
+from dsflint.display.sentences import escaped
 from dsflint.display.typeset import Math, printable
 from dsflint.hopf.brackets import Trees, children, nodes
 from dsflint.numbers.exact import Exact, abridge, counted

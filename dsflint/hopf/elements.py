@@ -13,8 +13,9 @@ from dsflint.hopf import brackets, cuts, drawing
 from dsflint.hopf.brackets import MOST_NODES, Trees, nodes
 from dsflint.hopf.drawing import order
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, simplest, whole
+from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.ordinary import ordinary
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 #: In one operation, which then takes seconds and about a gigabyte at most.
 MOST_TERMS = 3_000_000
@@ -38,12 +39,12 @@ class _Linear(Stored):
     """A sum of rational multiples of f₁ ⊗ … ⊗ f_r, for forests f. It is immutable."""
 
     #: An Element has forests for keys, and a Tensor has tuples of them.
-    _terms: dict[Any, Any]
+    _terms: dict[Any, Coefficient]
     # These make sympy and NumPy leave a mixed operation to us.
     _op_priority = 100.0
     __array_ufunc__ = None
 
-    def _slots(self) -> dict[tuple[Trees, ...], Any]:
+    def _slots(self) -> dict[tuple[Trees, ...], Coefficient]:
         """The terms, with a tuple of forests for every key."""
         return self._terms
 
@@ -51,7 +52,7 @@ class _Linear(Stored):
         """The number of tensor factors. Zero has any."""
         return next(map(len, self._terms), None)
 
-    def _new(self, terms: dict[Any, Any]) -> Self:
+    def _new(self, terms: dict[Any, Coefficient]) -> Self:
         raise NotImplementedError
 
     def _operand(self, other: object) -> "_Linear | None":
@@ -119,7 +120,7 @@ class _Linear(Stored):
     def __rmatmul__(self, other: Like) -> "Tensor":
         return Element(other) @ self
 
-    def _number(self) -> Any:
+    def _number(self) -> Coefficient | None:
         """The number that this is a multiple of the unit by, or None."""
         if len(self) > 1 or any(map(any, self._slots())):
             return None
@@ -146,7 +147,7 @@ class _Linear(Stored):
     def __repr__(self) -> str:
         return typeset.printable(self._math().text)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: typeset.Printer, cycle: bool) -> None:
         # Inside a list or a dictionary, a picture of several lines would not line up.
         alone = len(printer.stack) <= 1
         width = shutil.get_terminal_size().columns - 10
@@ -183,7 +184,7 @@ class Element(_Linear):
         else:
             self._terms = {_read(value): 1}
 
-    def _slots(self) -> dict[tuple[Trees, ...], Any]:
+    def _slots(self) -> dict[tuple[Trees, ...], Coefficient]:
         return {(forest,): c for forest, c in self._terms.items()}
 
     def _rank(self) -> int:
@@ -273,7 +274,7 @@ class Tensor(_Linear):
     def __init__(self) -> None:
         self._terms = {}
 
-    def _new(self, terms: dict[tuple[Trees, ...], Any]) -> Any:
+    def _new(self, terms: dict[tuple[Trees, ...], Coefficient]) -> Any:
         return tensor(terms)
 
     def __getitem__(self, forests: "tuple[Forest | str, ...]") -> Exact:
@@ -288,7 +289,7 @@ class Tensor(_Linear):
         for key in sorted(self._terms, key=order):
             yield tuple(map(forest, key)), ordinary(simplest(self._terms[key]))
 
-    def map(self, *maps: Callable[[Forest], Any] | None) -> Any:
+    def map(self, *maps: Callable[[Forest], object] | None) -> Any:
         """(f ⊗ g ⊗ …)(t), for maps from forests to elements, tensors or numbers. None is the identity.
 
         >>> (Tree("[]") @ Tree("[[]]")).map(None, lambda f: f * f)
@@ -315,7 +316,7 @@ def add_up(values: Iterable[Any]) -> Any:
     model: _Linear | None = None
     others: Any = fmpq(0)
 
-    def terms() -> Iterator[tuple[Any, Any]]:
+    def terms() -> Iterator[tuple[object, Coefficient]]:
         nonlocal model, others
         for value in values:
             if isinstance(value, _Linear):
@@ -333,7 +334,7 @@ def _linear(value: "Like | _Linear") -> _Linear:
     return value if isinstance(value, _Linear) else Element(value)
 
 
-def _holding(kind: type[_Linear], terms: dict[Any, Any]) -> Any:
+def _holding(kind: type[_Linear], terms: dict[Any, Coefficient]) -> Any:
     made = object.__new__(kind)
     made._terms = terms
     return made
@@ -357,6 +358,6 @@ def element(terms: cuts.Terms) -> Element:
     return made
 
 
-def tensor(terms: dict[Any, Any]) -> Tensor:
+def tensor(terms: dict[Any, Coefficient]) -> Tensor:
     made: Tensor = _holding(Tensor, terms)
     return made

@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from flint import fmpq
 
@@ -14,7 +13,7 @@ from dsflint.hopf import brackets
 from dsflint.hopf.brackets import Trees, children
 from dsflint.hopf.elements import Element, element
 from dsflint.numbers.exact import Exact, Number, rational, simplest
-from dsflint.numbers.kinds import foreign, in_field
+from dsflint.numbers.kinds import Coefficient, foreign, in_field
 from dsflint.support import cache
 
 MOST_BYTES = 2 * 10**9
@@ -89,7 +88,7 @@ def _weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
     With r trees, in groups of m₁, m₂, … alike, it is their weights times (−1−s)(−s)…(r−2−s)/(m₁! m₂! …).
     For s = −2 that is the multinomial of (63), whose numerator counts every factor.
     """
-    top: Any = 1
+    top: Coefficient = 1
     bottom, alike, previous = 1, 0, ""
     for r, tree in enumerate(forest):
         alike = alike + 1 if tree == previous else 1
@@ -98,7 +97,10 @@ def _weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
 
 
 def extend_power(
-    power: list[Any], x: Sequence[Any], exponent: Exact, times: Callable[[Any, Any], Any] = operator.mul
+    power: list[Coefficient],
+    x: Sequence[Coefficient],
+    exponent: Exact,
+    times: Callable[[Coefficient, Coefficient], Coefficient] = operator.mul,
 ) -> None:
     """Append the next coefficient of (1 − Σ_{i>0} x[i] aⁱ)^exponent to those in `power`, in any ring."""
     j = len(power)

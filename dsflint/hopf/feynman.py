@@ -91,7 +91,7 @@ def _computed(
     equation.check_time(f"a tree with {nodes} nodes", 2 * nodes, nodes**3 * primitive.bits)
     if digits is not None:
         return sizing.to_digits(
-            lambda _, ring: [job(Rules(primitive, nodes, ring))], 1, digits, sizing.Shape(1, 1)
+            lambda _, ring: [job(Rules(primitive, nodes, ring))], 1, digits, sizing.Cost(1, 1)
         )[0]
     found = list(map(simplest, job(Rules(primitive, nodes, EXACT))))
     constants.require_exact(found)

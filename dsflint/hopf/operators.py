@@ -1,7 +1,7 @@
 """The linear maps of sections 2.1 and 3.2. Each takes an element, or a forest in brackets."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpz
 
@@ -22,6 +22,9 @@ from dsflint.hopf.elements import (
     tensor,
 )
 from dsflint.numbers.exact import Exact, simplest, whole
+from dsflint.numbers.kinds import Coefficient
+
+_Key = TypeVar("_Key")
 
 
 def b_plus(x: Like) -> Element:
@@ -85,13 +88,13 @@ def antipode(x: Like) -> Element:
     return element(_extend(cuts.antipode, x, "antipode"))
 
 
-def _extend(of_forest: Callable[[Trees], dict[Any, int]], x: Like, name: str) -> dict[Any, Any]:
+def _extend(of_forest: Callable[[Trees], dict[_Key, int]], x: Like, name: str) -> dict[_Key, Coefficient]:
     terms = Element(x)._terms
     nested = of_forest is cuts.antipode
     # The edge above a root is always cut, which halves the count for the antipode.
     check_terms(sum(cuts.ways(trees, nested) >> nested for trees in terms), f"this {name}")
 
-    def images() -> Iterator[tuple[Any, Any]]:
+    def images() -> Iterator[tuple[_Key, Coefficient]]:
         for i, (trees, c) in enumerate(terms.items()):
             done(i / len(terms))
             yield from ((key, c * d) for key, d in of_forest(trees).items())
@@ -133,7 +136,7 @@ def convolve(f: Callable[[Forest], Any] | None, g: Callable[[Forest], Any] | Non
     return convolution
 
 
-def _scaled(value: Any, c: int | Exact) -> Any:
+def _scaled(value: Any, c: int | Exact) -> object:
     """c·value. The numbers of mpmath and sympy do not mix with FLINT's, but all mix with int."""
     if isinstance(value, int | fmpz):
         return simplest(value * c)

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
@@ -22,6 +22,7 @@ from dsflint.hopf.elements import Element, add_up, element
 from dsflint.hopf.feynman import Primitive
 from dsflint.hopf.operators import b_plus, befoot, coproduct
 from dsflint.numbers.exact import Exact, abridge, counted, simplest
+from dsflint.numbers.kinds import Coefficient
 from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import gammas
 from dsflint.results.report import Claim, Report
@@ -33,13 +34,13 @@ Cases: TypeAlias = Iterator[tuple[str, bool]]
 
 def split_by_trunk(x: Element) -> dict[int, Terms]:
     """For each k, the sum of S(x′) x″ over the terms of Δx in which x″ has k nodes."""
-    pruned: dict[Trees, list[tuple[Trees, Any]]] = defaultdict(list)
+    pruned: dict[Trees, list[tuple[Trees, Coefficient]]] = defaultdict(list)
     for (left, trunk), c in coproduct(x)._terms.items():
         pruned[trunk].append((left, c))
     antipodes = {
         left: cuts.antipode(left) for left in {left for terms in pruned.values() for left, _ in terms}
     }
-    parts: dict[int, list[tuple[Trees, Any]]] = defaultdict(list)
+    parts: dict[int, list[tuple[Trees, Coefficient]]] = defaultdict(list)
     for trunk, terms in pruned.items():
         image = cuts.collect((f, c * d) for left, c in terms for f, d in antipodes[left].items())
         parts[nodes(trunk)] += cuts.product(image, {trunk: 1}).items()
@@ -51,7 +52,7 @@ def s_star_y(parts: dict[int, Terms], n: int) -> Element:
     return element(cuts.collect((f, c * k**n) for k, part in parts.items() for f, c in part.items()))
 
 
-def _powers(x: Sequence[Any], exponent: Exact, count: int) -> list[Any]:
+def _powers(x: Sequence[Coefficient], exponent: Exact, count: int) -> list[Coefficient]:
     """The first coefficients of (1 − x)^exponent, where x[0] is zero."""
     power = [x[0] + 1]
     while len(power) < count:
@@ -99,7 +100,7 @@ class Proof:
     def proposition_1(self) -> Cases:
         for k in self.loops:
             # One pass over the edges gives F_t(X_k) for every t.
-            found: dict[str, list[tuple[Trees, Any]]] = defaultdict(list)
+            found: dict[str, list[tuple[Trees, Coefficient]]] = defaultdict(list)
             for trees, c in self.x[k]._terms.items():
                 for (branch, rest), times in cuts.branches(trees).items():
                     found[branch].append((rest, c * times))
@@ -146,7 +147,7 @@ class Proof:
             second = 2 * first[orders[0]] * first[orders[1]] if len(orders) == 2 else 0
             yield " ".join(f"X_{m}" for m in orders), s_star_y(parts, 1) == 0 and s_star_y(parts, 2) == second
 
-    def recursion(self, sigma: Callable[[int, int], Any], n: int, m: int) -> Any:
+    def recursion(self, sigma: Callable[[int, int], Coefficient], n: int, m: int) -> Coefficient:
         """The right side of Proposition 2."""
         return sum(self.places(m - i) * sigma(1, i) * sigma(n - 1, m - i) for i in range(1, m))
 
@@ -160,7 +161,7 @@ class Proof:
         table = {(1, m): free[m - 1] for m in self.loops}
         for n, m in itertools.product(self.loops[1:], self.loops):
             table[n, m] = self.recursion(lambda n, m: table[n, m], n, m)
-        sigma: list[Any] = [
+        sigma: list[Coefficient] = [
             0 * z,
             *(sum(table[n, m] * z**n / math.factorial(n) for n in self.loops) for m in self.loops),
         ]

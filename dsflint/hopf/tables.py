@@ -34,8 +34,7 @@ def one_tree(request: object) -> str | None:
 
 
 def _in_logs(name: Math, amplitude: list[Exact]) -> Math:
-    shown = typeset.polynomial(enumerate(amplitude), "L")
-    return Math(f"{name.text} = {shown.text}", f"{name.latex} = {shown.latex}")
+    return name + " = " + typeset.polynomial(enumerate(amplitude), "L")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -154,7 +153,7 @@ class Shares(Weights, formerly="GeneralShares"):
         whole = Math(f"{name.text}_{loops}", f"{name.latex}_{{{loops}}}")
         is_plain = system.rational_kernel and self._digits is None
         negative, size = typeset.signed(ratio)
-        factor = Math("-" * negative + size.text, "-" * negative + size.latex)
+        factor = "-" * negative + size
         share = Math(
             f"share = {factor.text} × weight × dΣ[t]/dL at L = 0",
             rf"\text{{share}} = {factor.latex} \times \text{{weight}} \times d\Sigma[t]/dL \,|_{{L=0}}",

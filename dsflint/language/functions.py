@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -49,7 +48,7 @@ def _arithmetic(name: str, function: Callable[[fmpz], fmpz]) -> Callable[[fmpq],
 
 
 #: Functions of numbers, for the terms of a sum: how many arguments each takes, and its value.
-OF_NUMBERS: dict[str, tuple[int, Callable[..., Any]]] = {
+OF_NUMBERS: dict[str, tuple[int, Callable[..., int | fmpz | fmpq]]] = {
     "factorial": (1, _factorial),
     "binomial": (2, _binomial),
     "floor": (1, fmpq.floor),

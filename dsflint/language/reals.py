@@ -22,7 +22,7 @@ _IMAGINARY_UNITS = ("i", "I", "j")
 
 
 @dataclass(frozen=True)
-class Real:
+class Given:
     """A number as the user gave it, such as 2*pi, which can be had to any precision."""
 
     text: str
@@ -40,7 +40,7 @@ class Real:
         raise InputError(f"{self.text} {problem}")
 
 
-def read_real(value: Any, name: str) -> Real:
+def read_real(value: object, name: str) -> Given:
     """The argument `name`: a rational, a float (as the decimal it prints as), an mpf, or a formula.
 
     >>> float(read_real("2*(2*pi)^(3/2)", "g").rough())
@@ -48,13 +48,13 @@ def read_real(value: Any, name: str) -> Real:
     """
     exact = None if isinstance(value, bool) else as_rational(value)
     if exact is not None:
-        return Real(f"{name} = {abridge(exact)}", lambda: arb(exact))
+        return Given(f"{name} = {abridge(exact)}", lambda: arb(exact))
     if value is mpmath.pi:
         value = "pi"
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         sign, mantissa, exponent, _ = value._mpf_
         point = arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
-        return Real(f"{name} = {short(point, 15)}", lambda: point)
+        return Given(f"{name} = {short(point, 15)}", lambda: point)
     text = str(value).strip()
     if isinstance(value, float):
         text = text.removesuffix(".0")
@@ -64,7 +64,7 @@ def read_real(value: Any, name: str) -> Real:
     return _formula(text, name, arb, refusal)
 
 
-def read_complex(value: Any, name: str) -> Real:
+def read_complex(value: object, name: str) -> Given:
     """As `read_real`, but it may be a complex, an mpc, or a formula in i. A real number still gives an arb.
 
     >>> complex(read_complex("2*exp(i*pi/2)", "a").rough()).imag, read_complex("i^2", "a").rough() < 0
@@ -74,20 +74,20 @@ def read_complex(value: Any, name: str) -> Real:
         return read_real(value, name)
     if isinstance(value, mpmath.mpc):
         x, y = read_real(value.real, name), read_real(value.imag, name)
-        number = Real(f"{name} = {mpmath.nstr(value, 15).strip('()')}", lambda: acb(x.ball(), y.ball()))
+        number = Given(f"{name} = {mpmath.nstr(value, 15).strip('()')}", lambda: acb(x.ball(), y.ball()))
     else:
         text = str(value).strip("()" if isinstance(value, complex) else None)
         refusal = InputError(f"{name} must be a finite number, such as 10, -1/3 or 1+2i, not {text[:60]!r}")
         number = _formula(text, name, acb, refusal)
     with working(4096):
         is_real = number.ball().imag.contains(0)
-    return Real(number.text, lambda: number.ball().real) if is_real else number
+    return Given(number.text, lambda: number.ball().real) if is_real else number
 
 
-def _formula(text: str, name: str, kind: Any, refusal: InputError) -> Real:
+def _formula(text: str, name: str, kind: object, refusal: InputError) -> Given:
     try:
         tree = formula(text, _IMAGINARY_UNITS)
-        real = Real(
+        real = Given(
             f"{name} = {text if len(text) <= 40 else text[:39] + '…'}", lambda: _OnBalls(kind).value(tree)
         )
         real.rough()
@@ -112,7 +112,7 @@ class _OnBalls(Meaning):
         return self.lifted(x) ** self.lifted(exponent)
 
 
-def in_range(x: Real) -> Real:
+def in_range(x: Given) -> Given:
     size = abs(x.rough())
     if size != 0 and abs(log2(size)) > MOST_DECADES * math.log2(10) + 1e-6:
         raise InputError(f"{x.text} is out of range: sizes run from 1e-{MOST_DECADES} to 1e{MOST_DECADES}")

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from dsflint.display import typeset
-from dsflint.display.typeset import Math
+from dsflint.display.typeset import Math, joined
 from dsflint.language.reading import base_name, is_operator
 from dsflint.language.tree import Tree
 
@@ -26,15 +26,7 @@ _WIDTH = 10**6
 
 def equation(sides: Sequence[Tree], variable: str, unknowns: Collection[str] = ()) -> Math:
     """The sides, with = between them."""
-    return _joined([_Writer(variable, unknowns).write(side) for side in sides], " = ", " = ")
-
-
-def _joined(parts: Sequence[Math], text: str, latex: str) -> Math:
-    return Math(text.join(p.text for p in parts), latex.join(p.latex for p in parts))
-
-
-def _bracketed(x: Math) -> Math:
-    return Math(f"({x.text})", rf"\left({x.latex}\right)")
+    return joined([_Writer(variable, unknowns).write(side) for side in sides], " = ")
 
 
 class _Writer:
@@ -44,7 +36,7 @@ class _Writer:
     def write(self, tree: Tree, bracket: Collection[str] = ()) -> Math:
         fraction = tree.value is not None and tree.value.q != 1
         found = self._write(tree)
-        return _bracketed(found) if ("fraction" if fraction else tree.kind) in bracket else found
+        return found.bracketed() if ("fraction" if fraction else tree.kind) in bracket else found
 
     def _write(self, tree: Tree) -> Math:
         args, x = tree.args, self.x
@@ -58,30 +50,30 @@ class _Writer:
             case "d/":
                 return Math(f"d/d{x.text}", rf"\frac{{d}}{{d{x.latex}}}")
             case "+":
-                terms = _joined([self.write(t, ("+", "sum", "product")) for t in args], " + ", " + ")
+                terms = joined([self.write(t, ("+", "sum", "product")) for t in args], " + ")
                 return Math(terms.text.replace("+ -", "- "), terms.latex.replace("+ -", "- "))
             case "neg":
                 inner = self.write(args[0], (*_LOOSE, "apply", "sum", "product"))
-                inner = _bracketed(inner) if inner.text.startswith("-") else inner
-                return Math("-" + inner.text, "-" + inner.latex)
+                inner = inner.bracketed() if inner.text.startswith("-") else inner
+                return "-" + inner
             case "*":
                 return self._product(tree)
             case "^":
                 base, exponent = self.write(args[0], _COMPOUND), self.write(args[1])
                 plain = re.fullmatch(r"\w+", exponent.text)
-                text = f"{base.text}^{exponent.text if plain else _bracketed(exponent).text}"
+                text = f"{base.text}^{exponent.text if plain else exponent.bracketed().text}"
                 return Math(text, f"{{{base.latex}}}^{{{exponent.latex}}}")
             case "d":
                 inner = (
                     self.write(args[0])
                     if base_name(tree) in self.unknowns
-                    else _bracketed(self.write(args[0]))
+                    else Math.bracketed(self.write(args[0]))
                 )
-                return Math(inner.text + "'", inner.latex + "'")
+                return inner + "'"
             case "at":
                 return self._composition(*args)
             case "apply":
-                return _joined([_bracketed(self.write(t)) for t in args], " ", r"\,")
+                return joined([Math.bracketed(self.write(t)) for t in args], " ", r"\,")
             case "integral":
                 inner = self.write(args[0], _LOOSE)
                 return Math(f"integral({self.write(args[0]).text})", rf"\int {inner.latex}\,d{x.latex}")
@@ -124,7 +116,7 @@ class _Writer:
             text = f"{outer.text}({inner.text})" if plain else f"compose({outer.text}, {inner.text})"
             return Math(text, rf"{outer.latex}\!\left({inner.latex}\right)")
         outer = self.write(f)
-        latex = rf"\left.{_bracketed(outer).latex}\right|_{{{self.x.latex} \to {inner.latex}}}"
+        latex = rf"\left.{outer.bracketed().latex}\right|_{{{self.x.latex} \to {inner.latex}}}"
         return Math(f"compose({outer.text}, {inner.text})", latex)
 
     def _big(self, tree: Tree) -> Math:
@@ -146,10 +138,10 @@ class _Writer:
 
     def _call(self, tree: Tree) -> Math:
         args = [self.write(t) for t in tree.args]
-        inner = _bracketed(_joined(args, ", ", ", "))
+        inner = Math.bracketed(joined(args, ", "))
         if tree.name == "factorial":
             n = self.write(tree.args[0], (*_COMPOUND, "call"))
-            return Math(n.text + "!", n.latex + "!")
+            return n + "!"
         name, latex = _NAMES.get(tree.name, (tree.name, rf"\operatorname{{{tree.name}}}"))
         special = {"sqrt": r"\sqrt", "binomial": r"\binom"}
         if name in special:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 
 @dataclass(frozen=True)

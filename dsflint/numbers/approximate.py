@@ -1,23 +1,22 @@
 """Real coefficients, each a ball that is proved to contain it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import flint
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
-from dsflint.numbers import sage
-from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.numbers.kinds import Ball, Coefficient, Kind
 from dsflint.numbers.ordinary import ordinary
 from dsflint.support.settings import borrowed
 
 _arb: Any = flint.arb
 
 
-def approximate(ball: Any, bits: int, digits: int | None = None) -> Coefficient:
-    """A ball as a coefficient that computes to so many bits, and shows at most so many digits."""
+def approximate(ball: Ball, bits: int, digits: int | None = None) -> Coefficient:
+    """A ball as a coefficient that computes to `bits` bits, and shows at most `digits` digits."""
     if ball.is_zero():
         return fmpz()
     if not ball.is_finite():
@@ -27,7 +26,7 @@ def approximate(ball: Any, bits: int, digits: int | None = None) -> Coefficient:
     return made
 
 
-def as_ball(x: Coefficient) -> Any:
+def as_ball(x: Coefficient) -> Ball:
     """Any coefficient without parameters, at FLINT's working precision."""
     return x.ball() if isinstance(x, Kind) else _arb(x)
 
@@ -37,11 +36,11 @@ class Approximate(Kind):
 
     __slots__ = ("_ball", "bits", "digits")
     is_exact = False
-    _ball: Any
+    _ball: Ball
     bits: int
     digits: int
 
-    def _with(self, other: Any, operation: Any) -> Coefficient:
+    def _with(self, other: object, operation: Callable[[Ball, Ball], Ball]) -> Coefficient:
         if not isinstance(other, Kind | int | fmpz | fmpq):
             return NotImplemented
         other_digits = other.digits if isinstance(other, Approximate) else self.digits
@@ -50,10 +49,10 @@ class Approximate(Kind):
                 operation(self._ball, as_ball(other)), self.bits, min(self.digits, other_digits)
             )
 
-    def __add__(self, other: Any) -> Coefficient:
+    def __add__(self, other: object) -> Coefficient:
         return self._with(other, _arb.__add__)
 
-    def __mul__(self, other: Any) -> Coefficient:
+    def __mul__(self, other: object) -> Coefficient:
         return self._with(other, _arb.__mul__)
 
     def inverse(self) -> Coefficient:
@@ -70,7 +69,7 @@ class Approximate(Kind):
             product: Any = flint.arb_poly(list(map(as_ball, f))) * flint.arb_poly(list(map(as_ball, g)))
             return [approximate(product[k], model.bits, model.digits) for k in range(n)]
 
-    def ball(self) -> Any:
+    def ball(self) -> Ball:
         return self._ball
 
     def __eq__(self, other: object) -> bool:
@@ -93,8 +92,10 @@ class Approximate(Kind):
 
     @classmethod
     def in_sage(cls, coefficients: Sequence[Coefficient]) -> list[Any]:
+        from dsflint.numbers import inexact
+
         model = min((c for c in coefficients if isinstance(c, Approximate)), key=lambda c: c.digits)
-        field = sage.real(model.handed_out(), model.digits).parent()
+        field = inexact.to_sage(model.handed_out(), model.digits).parent()
         return [field(ordinary(c)) for c in coefficients]
 
     def _sympy_(self) -> Any:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, TypeAlias
+from typing import Any
 
 import flint
 import mpmath
@@ -12,11 +12,10 @@ from flint import fmpq, fmpq_poly
 from dsflint.errors import InputError
 from dsflint.numbers.exact import whole
 from dsflint.numbers.inexact import from_parts
+from dsflint.numbers.kinds import Ball as Ball
 from dsflint.support import cache
 from dsflint.support.settings import borrowed
 
-#: flint.arb, whose type hints cover only a part of it.
-Ball: TypeAlias = Any
 _flint: Any = flint
 arb, acb, arb_poly = _flint.arb, _flint.acb, _flint.arb_poly
 arb_mat, arb_series = _flint.arb_mat, _flint.arb_series
@@ -32,7 +31,7 @@ def working(bits: int) -> AbstractContextManager[None]:
 
 
 def bits_for(digits: int) -> int:
-    """Enough for so many digits and three to spare."""
+    """The bits that hold `digits` digits, with three to spare."""
     return math.ceil((digits + 3) * math.log2(10))
 
 
@@ -128,7 +127,7 @@ def gauss(n: int, bits: int) -> list[tuple[Ball, Ball]]:
 
 
 def to_fmpq(x: Ball, bits: int) -> fmpq:
-    """A fraction with so many leading bits of x, and a power of two below."""
+    """A fraction with the leading `bits` bits of x, and a power of two below."""
     shift = bits - 1 - math.floor(log2(x))
     return fmpq(fixed(x, shift)) / fmpq(2) ** shift
 

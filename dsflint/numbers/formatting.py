@@ -58,7 +58,7 @@ def _decimal(x: fmpq, kind: str, places: int, keep_zeros: bool) -> str:
 
 
 def _exponent(x: fmpq, places: int) -> int:
-    """The power of ten of the first digit of x ≥ 0, once it is rounded to so many further digits."""
+    """The power of ten of the first digit of x ≥ 0, after rounding to the given number of further digits."""
     if not x:
         return 0
     exponent = math.floor((x.p.bit_length() - x.q.bit_length() - 1) * math.log10(2)) - 1

@@ -24,7 +24,7 @@ def polynomial(terms: Iterable[Coefficient] = ()) -> Polynomial:
         return General(terms)
 
 
-def _terms(x: Any) -> list[Coefficient]:
+def _terms(x: Polynomial) -> list[Coefficient]:
     return x.coeffs() if isinstance(x, General | fmpq_poly | fmpz_poly) else [x]
 
 
@@ -63,24 +63,24 @@ class General:
     def __repr__(self) -> str:
         return f"polynomial({self.terms})"
 
-    def __add__(self, other: Any) -> Polynomial:
+    def __add__(self, other: Polynomial) -> Polynomial:
         return polynomial(x + y for x, y in itertools.zip_longest(self.terms, _terms(other), fillvalue=0))
 
     def __neg__(self) -> Polynomial:
         return General([-c for c in self.terms])
 
-    def __sub__(self, other: Any) -> Polynomial:
+    def __sub__(self, other: Polynomial) -> Polynomial:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Polynomial:
+    def __rsub__(self, other: Polynomial) -> Polynomial:
         return -self + other
 
-    def __mul__(self, other: Any) -> Polynomial:
+    def __mul__(self, other: Polynomial) -> Polynomial:
         return self.mul_low(other, len(self) + len(_terms(other)))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def mul_low(self, other: Any, n: int) -> Polynomial:
+    def mul_low(self, other: Polynomial, n: int) -> Polynomial:
         f, g = self.terms[:n], _terms(other)[:n]
         if len(f) == 1 or len(g) <= 1:
             return polynomial(x * y for x in f for y in g)
@@ -93,14 +93,14 @@ class General:
             result = result * result * (self if bit == "1" else 1)
         return result
 
-    def __truediv__(self, other: Any) -> Polynomial:
+    def __truediv__(self, other: Polynomial) -> Polynomial:
         """An exact quotient."""
         return divide(self, polynomial(_terms(other)))[0]
 
-    def __rtruediv__(self, other: Any) -> Polynomial:
+    def __rtruediv__(self, other: Polynomial) -> Polynomial:
         return divide(polynomial(_terms(other)), self)[0]
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Polynomial) -> Polynomial:
         """The value at a coefficient or at a polynomial."""
         terms = [polynomial([c]) for c in self.terms] if isinstance(x, General | fmpq_poly) else self.terms
         return functools.reduce(lambda total, c: total * x + c, reversed(terms))

@@ -8,9 +8,9 @@ from typing import Any
 import mpmath
 from flint import fmpq
 
-from dsflint import pickles
 from dsflint.numbers import sage
 from dsflint.numbers.formatting import formatted
+from dsflint.support.stored import Reduced, called_by_pickles
 
 #: With a larger power of two, a number is not written out as a fraction.
 MOST_EXPONENT = 10**7
@@ -31,8 +31,8 @@ def _portable(parts: Any) -> tuple[int, ...]:
 class Real(mpmath.mpf):  # type: ignore[misc]
     __slots__ = ()
 
-    def __reduce__(self) -> Any:
-        return pickles.inexact, (_portable(self._mpf_),)
+    def __reduce__(self) -> Reduced:
+        return inexact, (_portable(self._mpf_),)
 
     def __format__(self, spec: str) -> str:
         exactly = as_fraction(self)
@@ -40,7 +40,7 @@ class Real(mpmath.mpf):  # type: ignore[misc]
             return format(str(self), spec)
         return formatted(exactly, spec)
 
-    def _mpfr_(self, field: Any) -> Any:
+    def _mpfr_(self, field: Any) -> object:
         exactly = as_fraction(self)
         return field(str(self) if exactly is None else sage.number(exactly))
 
@@ -53,14 +53,31 @@ class Complex(mpmath.mpc):  # type: ignore[misc]
     real = property(lambda self: from_parts(self._mpc_[0]))
     imag = property(lambda self: from_parts(self._mpc_[1]))
 
-    def __reduce__(self) -> Any:
-        return pickles.inexact, tuple(map(_portable, self._mpc_))
+    def __reduce__(self) -> Reduced:
+        return inexact, tuple(map(_portable, self._mpc_))
 
     def __repr__(self) -> str:
         return repr(mpmath.mp.make_mpc(self._mpc_))
 
     def _complex_mpfr_field_(self, field: Any) -> Any:
         return field(self.real) + field(self.imag) * field.gen()
+
+
+@called_by_pickles
+def inexact(*parts: tuple[int, ...]) -> object:
+    """A real or complex number from a pickle."""
+    return from_parts(*parts)
+
+
+def to_sage(x: Any, digits: int | None) -> Any:
+    """An mpf or mpc in Sage's real or complex field of `digits` digits, or else of all its bits."""
+    sage.require()
+    from sage.rings.complex_mpfr import ComplexField
+    from sage.rings.real_mpfr import RealField
+
+    parts = x._mpc_ if hasattr(x, "_mpc_") else [x._mpf_]
+    bits = (10**digits).bit_length() + 3 if digits else max(53, *(length for *_, length in parts))
+    return (RealField if len(parts) == 1 else ComplexField)(bits)(from_parts(*parts))
 
 
 def from_parts(*parts: Any) -> Any:

@@ -7,10 +7,12 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 #: An fmpz, an fmpq or a `Kind`. They share arithmetic, but no base class.
 Coefficient: TypeAlias = Any
+#: flint.arb, whose type hints cover only a part of it.
+Ball: TypeAlias = Any
 
 
 class Kind(Stored):
@@ -24,10 +26,10 @@ class Kind(Stored):
     #: False for a kind that holds rounded numbers.
     is_exact = True
 
-    def __add__(self, other: Any) -> Coefficient:
+    def __add__(self, other: object) -> Coefficient:
         raise NotImplementedError
 
-    def __mul__(self, other: Any) -> Coefficient:
+    def __mul__(self, other: object) -> Coefficient:
         raise NotImplementedError
 
     def inverse(self) -> Coefficient:
@@ -52,7 +54,7 @@ class Kind(Stored):
         """As text and as LaTeX, abridged with … to about `width` characters."""
         raise NotImplementedError
 
-    def ball(self) -> Any:
+    def ball(self) -> Ball:
         """Its value as an arb, at FLINT's working precision. An error if it has parameters."""
         raise NotImplementedError
 
@@ -61,7 +63,7 @@ class Kind(Stored):
         """The coefficients as elements of one ring of Sage's."""
         raise NotImplementedError
 
-    def _sage_(self) -> Any:
+    def _sage_(self) -> object:
         return self.in_sage([self])[0]
 
     @classmethod
@@ -90,10 +92,10 @@ class Kind(Stored):
         """The first n coefficients of the product of two polynomials."""
         return [cls.dot(f[max(0, k + 1 - len(g)) : k + 1], g[min(k, len(g) - 1) :: -1]) for k in range(n)]
 
-    def __radd__(self, other: Any) -> Coefficient:
+    def __radd__(self, other: object) -> Coefficient:
         return self.__add__(other)
 
-    def __rmul__(self, other: Any) -> Coefficient:
+    def __rmul__(self, other: object) -> Coefficient:
         return self.__mul__(other)
 
     def __neg__(self) -> Coefficient:

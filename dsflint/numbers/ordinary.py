@@ -13,11 +13,11 @@ from typing import Any, TypeVar, cast
 
 from flint import fmpq, fmpz
 
-from dsflint import pickles
 from dsflint.numbers import sage
 from dsflint.numbers.exact import as_rational, simplest
 from dsflint.numbers.formatting import formatted
 from dsflint.numbers.kinds import Kind
+from dsflint.support.stored import Reduced, called_by_pickles
 
 T = TypeVar("T")
 Operation = Callable[[Any, Any], Any]
@@ -42,7 +42,13 @@ def ordinary(x: T) -> T:
     return made
 
 
-def _plain(x: Any) -> Any:
+@called_by_pickles
+def exact(x: object) -> object:
+    """An fmpz or fmpq from a pickle, as a number to hand out."""
+    return ordinary(x)
+
+
+def _plain(x: object) -> Any:
     """A rational of Python, FLINT or NumPy as a plain fmpz or fmpq. sympy's own arithmetic is left to it."""
     if isinstance(x, int | fmpz):
         return x if type(x) is fmpz else fmpz(x)
@@ -161,8 +167,8 @@ class _Ordinary:
     def __format__(self, spec: str) -> str:
         return formatted(_plain(self), spec)
 
-    def __reduce__(self) -> Any:
-        return pickles.exact, (_plain(self),)
+    def __reduce__(self) -> Reduced:
+        return exact, (_plain(self),)
 
     def conjugate(self) -> Any:
         return self

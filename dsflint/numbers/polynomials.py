@@ -15,7 +15,7 @@ from dsflint.numbers.kinds import Kind
 from dsflint.numbers.ordinary import MOST_BITS, ordinary
 
 
-def is_point(x: Any) -> bool:
+def is_point(x: object) -> bool:
     """Whether x is a number of any library, the text of one, or an array of floats."""
     return (
         isinstance(x, numbers.Number | str | flint.fmpz | fmpq | flint.arb | flint.acb)
@@ -56,7 +56,7 @@ def value_at(x: Any, top: Sequence[Exact], bottom: Sequence[Exact] = (), low: in
     return x.context.mpf(found) if hasattr(x, "_mpf_") and hasattr(x, "context") else found
 
 
-def _exactly(x: Any) -> fmpq | None:
+def _exactly(x: object) -> fmpq | None:
     if isinstance(x, float):
         return fmpq(*x.as_integer_ratio()) if math.isfinite(x) else None
     if hasattr(x, "_mpf_") and hasattr(x, "context"):

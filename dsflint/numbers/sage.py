@@ -3,7 +3,6 @@
 import dis
 import sys
 from types import FrameType
-from typing import Any
 
 from flint import fmpz
 
@@ -26,24 +25,11 @@ def require() -> None:
         raise InputError("this needs Sage: run it there, or import Sage first")
 
 
-def number(x: Exact) -> Any:
+def number(x: Exact) -> object:
     """An fmpz as Sage's Integer, and an fmpq as its Rational."""
     require()
     top = sys.modules["sage.rings.integer"].Integer(int(x.numerator))
     return top if isinstance(x, fmpz) else top / int(x.denominator)
-
-
-def real(x: Any, digits: int | None) -> Any:
-    """An mpf or mpc in Sage's real or complex field of so many digits, or else of all its bits."""
-    require()
-    from sage.rings.complex_mpfr import ComplexField
-    from sage.rings.real_mpfr import RealField
-
-    from dsflint.numbers.inexact import from_parts
-
-    parts = x._mpc_ if hasattr(x, "_mpc_") else [x._mpf_]
-    bits = (10**digits).bit_length() + 3 if digits else max(53, *(length for *_, length in parts))
-    return (RealField if len(parts) == 1 else ComplexField)(bits)(from_parts(*parts))
 
 
 def in_operator(frame: FrameType) -> bool:

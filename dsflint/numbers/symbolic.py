@@ -13,7 +13,7 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import sage, spelling
 from dsflint.numbers.exact import abridge, as_rational, factorial, rational, simplest
-from dsflint.numbers.kinds import Coefficient, Kind, in_field, require_numbers, root
+from dsflint.numbers.kinds import Ball, Coefficient, Kind, in_field, require_numbers, root
 from dsflint.numbers.multivariate import (
     CONSTANT,
     Mpoly,
@@ -34,7 +34,7 @@ _SIGN_BITS = (64, 2**10, 2**14, 2**18)
 
 
 @functools.cache
-def _order(name: str) -> tuple[Any, ...]:
+def _order(name: str) -> tuple[object, ...]:
     """Parameters before constants, and c2 before c10."""
     return bool(CONSTANT.fullmatch(name)), [int(s) if s.isdigit() else s for s in re.split(r"(\d+)", name)]
 
@@ -104,7 +104,7 @@ class Symbolic(Kind):
     #: Monic, or None for 1.
     _bottom: Mpoly | None
 
-    def __add__(self, other: Any) -> Coefficient:
+    def __add__(self, other: object) -> Coefficient:
         if not isinstance(other, Symbolic):
             if (c := _rational(other)) is None:
                 return self._sympy_() + other if hasattr(other, "free_symbols") else NotImplemented
@@ -132,7 +132,7 @@ class Symbolic(Kind):
             return self._names, ((self._top, self._bottom), (other._top, other._bottom))
         return common_ring([self, other])
 
-    def __truediv__(self, other: Any) -> Coefficient:
+    def __truediv__(self, other: object) -> Coefficient:
         c = _rational(other)
         if c is None and hasattr(other, "free_symbols"):
             return self._sympy_() / other
@@ -186,7 +186,7 @@ class Symbolic(Kind):
     def coefficients(self, name: str) -> list[Coefficient]:
         """Those of the numerator as a polynomial in one name, from the constant term up."""
         i, ring = self._names.index(name), self._top.context()
-        rows: list[dict[Any, fmpq]] = [{} for _ in range(self._top.degrees()[i] + 1)]
+        rows: list[dict[object, fmpq]] = [{} for _ in range(self._top.degrees()[i] + 1)]
         for powers, c in self._top.terms():
             rows[powers[i]][(*powers[:i], 0, *powers[i + 1 :])] = c
         return [from_polynomials(self._names, ring.from_dict(row)) for row in rows]
@@ -213,7 +213,7 @@ class Symbolic(Kind):
 
     # Values
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> Coefficient:
+    def subs(self, values: Mapping[Any, object] = {}, /, **named: object) -> Coefficient:
         """With values for some parameters. An error if the denominator then vanishes."""
         return ordinary(self.substituted(read_values({**values, **named})))
 
@@ -243,7 +243,7 @@ class Symbolic(Kind):
             raise InputError(f"a denominator vanishes modulo {abridge(p)}")
         return int(top.p * bottom.q % p) * pow(int(below), -1, p) % p
 
-    def ball(self) -> Any:
+    def ball(self) -> Ball:
         """The value at FLINT's working precision, if there are only constants."""
         require_numbers([self])
         matches = map(CONSTANT.fullmatch, self._names)
@@ -376,7 +376,7 @@ def _from_sympy(x: Any, name: str) -> Coefficient:
     raise InputError(f"{name} must be rational in parameters, π and ζ values, and {x} is not")
 
 
-def read_values(values: Mapping[Any, Any], known: Collection[str] | None = None) -> dict[str, Coefficient]:
+def read_values(values: Mapping[Any, object], known: Collection[str] | None = None) -> dict[str, Coefficient]:
     """The arguments of `subs`, checked against the parameters that there are."""
     for name in map(str, values):
         if CONSTANT.fullmatch(name):

@@ -53,12 +53,7 @@ def linearisable(system: System) -> Equations:
 
 def _sum(terms: Sequence[tuple[Coefficient, str]]) -> str:
     """Σ c·x as text, where an empty x stands for 1."""
-    text = ""
-    for c, x in (term for term in terms if term[0] != 0):
-        negative, size = typeset.signed(c, _WHOLE)
-        sign = (" - " if negative else " + ") if text else "-" * negative
-        text += sign + (x if x and size.text == "1" else "*".join(filter(None, [size.text, x])))
-    return text or "0"
+    return typeset.combination(((c, typeset.Math(x, "") if x else None) for c, x in terms), _WHOLE).text
 
 
 def _operator(coefficients: Sequence[Coefficient], d: str) -> tuple[Coefficient, str]:
@@ -79,7 +74,7 @@ def equations(system: System) -> Odes:
     """The equation for each γ, with D written out as γ + β a d/da and each polynomial in D factored."""
     require_finite(system, "equations", "series")
     names, odes, charge = _names(system), finite.odes(system), system.charge or ()
-    for taken in {*system.parameters} & {*names.values(), "d", *["β"] * (len(names) > 1)}:
+    for taken in {*system.parameters} & {*names.values(), "d", "θ", "theta", *["β"] * (len(names) > 1)}:
         raise InputError(
             f"these equations need the name {taken}; rename the parameter, as with .subs({taken}='c')"
         )

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from dsflint.analysis import charts
+from dsflint.analysis import plots
 from dsflint.analysis.growth import laws
 from dsflint.analysis.growth.law_table import Growth
 from dsflint.analysis.guess import guessing
@@ -17,7 +17,7 @@ from dsflint.analysis.sums.resummation import Resummation
 from dsflint.analysis.transseries.linearised import Linearised
 from dsflint.display.charts import Chart
 from dsflint.errors import InputError
-from dsflint.language.reals import Real
+from dsflint.language.reals import Given
 from dsflint.numbers import kinds
 from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, arb, bits_for, read_digits, working
@@ -108,7 +108,7 @@ def _borel(system: System, n: object, digits: int, verb: str) -> tuple[Borel, li
     return Borel(terms, digits + 2, known, singularities.is_one_loop(kernel)), []
 
 
-def _exact(method: Method, a: Real, digits: int) -> Ball:
+def _exact(method: Method, a: Given, digits: int) -> Ball:
     if not (isinstance(a.rough(), arb) and a.rough() >= 0):
         raise InputError("the equation is solved only for a ≥ 0")
     return value.gamma(method, a, digits + 5)
@@ -134,7 +134,7 @@ def resum(
         )
     series, notes = _borel(system, n, wanted, "resum")
 
-    def work(x: Real) -> Resummation:
+    def work(x: Given) -> Resummation:
         try:
             exact, remarks = _exact(methods(kernel), x, wanted) if kernel else None, notes
         except InputError as error:
@@ -148,16 +148,16 @@ def resum(
 def chart(
     system: System, methods: Methods, what: str, n: object, a: object, g: object, side: Side | None
 ) -> Chart:
-    charts.check_options(what, _OPTIONS, {"n": n, "a": a, "g": g, "side": side})
+    plots.check_options(what, _OPTIONS, {"n": n, "a": a, "g": g, "side": side})
     if system.rational_kernel or what in ("gamma", "propagator"):
         kernel = system.require_kernel(f"plot {what}", "plot resum, growth or borel")
         return _kernel_chart(system, methods(kernel), what, n, a, g, side)
     if what == "resum":
         read_coupling(None, a, g, anywhere=True)
     least = (
-        whole(n, "the number of loops", most=charts.MOST_GROWTH) if what == "growth" and n is not None else 0
+        whole(n, "the number of loops", most=plots.MOST_GROWTH) if what == "growth" and n is not None else 0
     )
-    found = charts.of_subject(_subject(system, "plot", 20, what == "growth", least), what, n, a, side)
+    found = plots.of_subject(_subject(system, "plot", 20, what == "growth", least), what, n, a, side)
     name = system.label or "the theory"
     return replace(
         found, title=found.title.replace("a series", f"$\\gamma$ of {name}").replace("A series", name)
@@ -171,7 +171,7 @@ def _kernel_chart(
     kernel, name = method.kernel, curves.name(method.kernel)
     if what == "growth":
         loops = whole(
-            charts.ORDERS if n is None else n, "the number of loops", least=5, most=charts.MOST_GROWTH
+            plots.ORDERS if n is None else n, "the number of loops", least=5, most=plots.MOST_GROWTH
         )
         _require_many_loops(system)
         subject = _subject(system, "plot", 15, growth=True)
@@ -179,10 +179,10 @@ def _kernel_chart(
             found = irrational.rounded_laws(kernel, Linearised(differential.linearisable(system)), 2, 15)
         else:
             found = laws.laws_of(subject, 2, 15)[0]
-        return charts.growth_chart(subject.through(loops), found, name, "G_n", "loops")
+        return plots.growth_chart(subject.through(loops), found, name, "G_n", "loops")
     if what == "borel":
         series, _ = _borel(
-            system, summation.read_order(charts.ORDERS if n is None else n, charts.MOST_BOREL), 8, "plot"
+            system, summation.read_order(plots.ORDERS if n is None else n, plots.MOST_BOREL), 8, "plot"
         )
         if not series.known:
             raise InputError(
@@ -190,7 +190,7 @@ def _kernel_chart(
             )
         title = rf"{name}: the Borel plane of $\gamma$, from {series.order} loops"
         label = r"actions $t = -\rho\,P'(0)/s$, where $P(\rho) = 0$"
-        return charts.borel_chart(series, title, list(map(complex, series.known)), label)
+        return plots.borel_chart(series, title, list(map(complex, series.known)), label)
     # By default, a coupling at which the series is of no use by itself.
     default = abs(kernel.slope) * (2 if what == "gamma" else 1)
     x = read_coupling(
@@ -204,6 +204,6 @@ def _kernel_chart(
         return curves.propagator_chart(method, x)
     loops, exact = summation.read_order(summation.ENDLESS_ORDER if n is None else n), None
     with contextlib.suppress(InputError):
-        exact = _exact(method, x, charts.resum_digits(loops))
-    series, _ = _borel(system, loops, (20 if exact is None else charts.resum_digits(loops)) - 2, "plot")
-    return charts.resum_chart(series, x, summation.read_side(side), name, "loops", exact)
+        exact = _exact(method, x, plots.resum_digits(loops))
+    series, _ = _borel(system, loops, (20 if exact is None else plots.resum_digits(loops)) - 2, "plot")
+    return plots.resum_chart(series, x, summation.read_side(side), name, "loops", exact)

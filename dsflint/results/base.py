@@ -8,8 +8,7 @@ from typing import Any
 from dsflint.display import frames, render
 from dsflint.display.page import Page
 from dsflint.errors import InputError
-from dsflint.numbers import sage
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 
 class Result(Stored, ABC):
@@ -58,7 +57,9 @@ class Result(Stored, ABC):
         value = getattr(self, "value", None)
         if not (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
             raise InputError("this result is not one series or one number; convert the part that you need")
-        return sage.real(value, getattr(self, "digits", None))
+        from dsflint.numbers import inexact
+
+        return inexact.to_sage(value, getattr(self, "digits", None))
 
     def __repr__(self) -> str:
         return render.as_text(self._shown())

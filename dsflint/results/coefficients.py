@@ -12,11 +12,11 @@ from dsflint.errors import InputError, PrecisionError
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.numbers.ordinary import ordinary
-from dsflint.pickles import State, Stored
 from dsflint.results.base import Result
 from dsflint.results.normalisation import Normalisation
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, leading_terms, systems
+from dsflint.support.stored import State, Stored
 
 _SHOWN_TERMS = 4
 
@@ -188,8 +188,7 @@ class Coefficients(Result, Column, formerly="Dimensions"):
         if len(shown) > 1 and self.beta is not None:
             shown.append((Math("β", r"\beta"), self.beta))
         for name, h in shown:
-            start = leading_terms(h.truncate(min(len(self), _SHOWN_TERMS) + 1), _SHOWN_TERMS + 1)
-            yield Math(f"{name.text} = {start.text}", f"{name.latex} = {start.latex}")
+            yield name + " = " + leading_terms(h.truncate(min(len(self), _SHOWN_TERMS) + 1), _SHOWN_TERMS + 1)
 
     def _page(self) -> Page:
         table = Table(

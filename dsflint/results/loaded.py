@@ -24,7 +24,7 @@ from dsflint.support.headings import FRACTION
 from dsflint.support.notice import notice
 
 if TYPE_CHECKING:
-    from dsflint.files.reading import Value
+    from dsflint.files.cells import Value
 
 #: Of a list or a delimited table. A row takes about half a kilobyte while it is read.
 MOST_ROWS = 3_000_000
@@ -47,7 +47,7 @@ class Loaded(Result):
     def rows(self) -> list[list["Value"]]:
         return [list(map(ordinary, row)) for row in self._rows]
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         if "_rows" not in state:  # the first release's name
             vars(self)["_rows"] = vars(self).pop("rows")
@@ -80,7 +80,7 @@ class Loaded(Result):
     @property
     def sectors(self) -> dict[str, tuple[Exact, Exact]]:
         """The action and the power of each sector of a saved trans-series, by a name such as "γ[1]"."""
-        from dsflint.files.sectors import constants
+        from dsflint.files.sector_constants import constants
 
         named = {name: ordinary(simplest(x)) for name, x in constants(self._about).items()}
         labels = (name.removesuffix(" power") for name in named if name.endswith(" power"))
@@ -108,7 +108,7 @@ class Loaded(Result):
             raise AttributeError(f"this table has no {name!r}")
         return self._column(stems.index(name, 1))
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Loaded":
+    def subs(self, values: Mapping[object, object] = {}, /, **named: object) -> "Loaded":
         """The table with values for some of its parameters."""
         cells = [*self._about.facts.values(), *(cell for row in self._rows for cell in row)]
         given = symbolic.read_values({**values, **named}, kinds.parameters(cells))
@@ -119,6 +119,12 @@ class Loaded(Result):
         notes += Values.note(kinds.parameters(cell for row in rows for cell in row))
         about = replace(self._about, title=f"{self._about.title}, at {listed}", facts=facts, notes=notes)
         return replace(self, _rows=rows, _about=about)
+
+    @property
+    def modulus(self) -> int | None:
+        """The prime, if a .json file says that it holds residues."""
+        given = self._about.facts.get("modulus")
+        return whole(given, "modulus") if given else None
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -150,9 +156,8 @@ class Loaded(Result):
             if names:
                 return Series(self[names[0]])
             raise InputError("only a .json file of G_n says how they are normalised; Series(r) is Σ r[n] aⁿ")
-        modulus = whole(facts["modulus"], "modulus") if facts.get("modulus") else None
         slope = symbolic.coefficient(facts["slope"], "slope")
-        return Coefficients(self._coefficients.values, title="", slope=slope, modulus=modulus).gamma
+        return Coefficients(self._coefficients.values, title="", slope=slope, modulus=self.modulus).gamma
 
     def _page(self) -> Page:
         headings = [Math(name, name) if name in ("n", "c_n") else name for name in self.columns]

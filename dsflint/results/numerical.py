@@ -10,8 +10,8 @@ import mpmath
 from dsflint.display.frames import spelled
 from dsflint.display.page import Cell, Numeral, Page, Table
 from dsflint.display.typeset import Math
-from dsflint.pickles import blank
 from dsflint.results.base import Result
+from dsflint.support.stored import blank
 
 Mpf: TypeAlias = Any
 

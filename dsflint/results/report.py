@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math
-from dsflint.pickles import Stored
 from dsflint.results.base import Result
+from dsflint.support.stored import Stored
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -14,12 +14,15 @@ from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.positive import OtherBranch
-from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.results.lazy import known_below
 from dsflint.series import Series, leading_terms, systems
+from dsflint.support.stored import Stored
 
 _Afresh = Callable[[Mapping[str, fmpq]], "Solution"]
+
+if TYPE_CHECKING:
+    from dsflint.language.tree import Tree
 
 
 class UnknownName(InputError, KeyError):
@@ -32,7 +35,7 @@ class Problem(Stored):
     """What was solved, by the name of each unknown."""
 
     #: The two sides of its equation, as trees of the language that have been read.
-    equations: Mapping[str, tuple[Any, Any]]
+    equations: Mapping[str, tuple["Tree", "Tree"]]
     #: Its lowest order, and the coefficients from there that were given or found before solving.
     starts: Mapping[str, tuple[int, Sequence[Coefficient]]]
 
@@ -90,7 +93,7 @@ class Solution(Result, Mapping[str, Series]):
     def _which_series(self) -> list[str]:
         return [f"Of the unknowns, this is {self._main}."] * (len(self) > 1)
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Solution":
+    def subs(self, values: Mapping[object, object] = {}, /, **named: object) -> "Solution":
         """The solution with values for some of its parameters.
 
         If they change the sign of a root, the equations are solved again. A pickle refuses such values.

@@ -19,7 +19,7 @@ from dsflint.series.graph.generated import Generated
 from dsflint.series.graph.nodes import Known, Node
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
-from dsflint.series.rules import functions
+from dsflint.series.rules import helpers
 
 
 def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
@@ -97,7 +97,7 @@ def _from_sage(data: Any) -> tuple[Node, str] | None:
         end = [] if known == math.inf else [Known([], 0, int(known))]
         return algebra.add(*monomials, *end), ring.variable_name()
     if "FractionField" in type(data).__name__ and (top := _from_sage(data.numerator())):
-        return functions.quotient(top[0], to_node(data.denominator(), None)[0]), top[1]
+        return helpers.quotient(top[0], to_node(data.denominator(), None)[0]), top[1]
     if as_rational(data) is None and callable(data):
         raise InputError(f"cannot make a series from an element of {ring}; give a series in one variable")
     return None

@@ -3,7 +3,7 @@
 from typing import Self
 
 from dsflint.series.graph.nodes import Node
-from dsflint.series.rules import elementary, functions
+from dsflint.series.rules import helpers, transcendental
 
 
 class Elementary:
@@ -17,11 +17,11 @@ class Elementary:
 
     def exp(self) -> Self:
         """exp of a series with constant term 0."""
-        return self._like(functions.exp(self._node))
+        return self._like(helpers.exp(self._node))
 
     def log(self) -> Self:
         """log of a series with constant term 1."""
-        return self._like(functions.log(self._node))
+        return self._like(helpers.log(self._node))
 
     def sin(self) -> Self:
         """The sine, for a series with constant term 0.
@@ -30,11 +30,11 @@ class Elementary:
         >>> a.sin()[:6]
         [0, 1, 0, -1/6, 0, 1/120]
         """
-        return self._like(elementary.sine("sin", self._node, 1))
+        return self._like(transcendental.sine("sin", self._node, 1))
 
     def cos(self) -> Self:
         """The cosine, for a series with constant term 0."""
-        return self._like(elementary.cosine("cos", self._node, 1))
+        return self._like(transcendental.cosine("cos", self._node, 1))
 
     def tan(self) -> Self:
         """The tangent, for a series with constant term 0.
@@ -43,19 +43,19 @@ class Elementary:
         >>> a.tan()[:6]
         [0, 1, 0, 1/3, 0, 2/15]
         """
-        return self._like(elementary.tangent("tan", self._node, 1))
+        return self._like(transcendental.tangent("tan", self._node, 1))
 
     def sinh(self) -> Self:
         """The hyperbolic sine, for a series with constant term 0."""
-        return self._like(elementary.sine("sinh", self._node, -1))
+        return self._like(transcendental.sine("sinh", self._node, -1))
 
     def cosh(self) -> Self:
         """The hyperbolic cosine, for a series with constant term 0."""
-        return self._like(elementary.cosine("cosh", self._node, -1))
+        return self._like(transcendental.cosine("cosh", self._node, -1))
 
     def tanh(self) -> Self:
         """The hyperbolic tangent, for a series with constant term 0."""
-        return self._like(elementary.tangent("tanh", self._node, -1))
+        return self._like(transcendental.tangent("tanh", self._node, -1))
 
     def asin(self) -> Self:
         """The inverse of sin, for a series with constant term 0.
@@ -64,19 +64,19 @@ class Elementary:
         >>> a.asin()[:6]
         [0, 1, 0, 1/6, 0, 3/40]
         """
-        return self._like(elementary.arcsine("asin", self._node, 1))
+        return self._like(transcendental.arcsine("asin", self._node, 1))
 
     def atan(self) -> Self:
         """The inverse of tan, for a series with constant term 0."""
-        return self._like(elementary.arctangent("atan", self._node, 1))
+        return self._like(transcendental.arctangent("atan", self._node, 1))
 
     def asinh(self) -> Self:
         """The inverse of sinh, for a series with constant term 0."""
-        return self._like(elementary.arcsine("asinh", self._node, -1))
+        return self._like(transcendental.arcsine("asinh", self._node, -1))
 
     def atanh(self) -> Self:
         """The inverse of tanh, for a series with constant term 0."""
-        return self._like(elementary.arctangent("atanh", self._node, -1))
+        return self._like(transcendental.arctangent("atanh", self._node, -1))
 
     def lambertw(self) -> Self:
         """Lambert's W, the w with w·exp(w) = h, for a series with constant term 0.
@@ -85,7 +85,7 @@ class Elementary:
         >>> a.lambertw()[:5]
         [0, 1, -1, 3/2, -8/3]
         """
-        return self._like(elementary.lambertw(self._node))
+        return self._like(transcendental.lambertw(self._node))
 
     # Sage's and NumPy's names, by which sin(h) and its like find these methods there.
     arcsin, arctan, arcsinh, arctanh = asin, atan, asinh, atanh

@@ -18,7 +18,7 @@ from dsflint.series.graph.nodes import Known, Node, Undetermined
 from dsflint.series.graph.walks import assumed, demands, operands, postorder
 from dsflint.series.long_runs import memory
 from dsflint.series.long_runs.options import Options
-from dsflint.series.rules import functions, implicit
+from dsflint.series.rules import helpers, implicit
 
 DEFAULT_ORDERS = 20  # of an endless series, where a conversion is given no length
 
@@ -93,7 +93,7 @@ class Readable:
     def valuation(self) -> int:
         """The order of the first term that is not zero. An error if none is found in 1,000 orders."""
         compute_all([self], self._node.low + 1)
-        return functions.valuation(self._node)
+        return helpers.valuation(self._node)
 
     # Conversion. Without n: all that a truncated series knows, or 20 orders of an endless one.
 
@@ -129,15 +129,15 @@ class Readable:
         """The orders below n, as a pandas Series indexed by the order."""
         return convert.to_pandas(self._known(n))
 
-    def _sympy_(self) -> Any:
+    def _sympy_(self) -> object:
         return self.to_sympy()
 
-    def _sage_(self, n: int | None = None) -> Any:
+    def _sage_(self, n: int | None = None) -> object:
         if sage.in_operator(sys._getframe(1)):
             raise AttributeError("_sage_")
         return self.to_sage(n)
 
-    def __getstate__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> tuple[object, ...]:
         """A pickle holds the coefficients computed so far, not the equation."""
         known = self._known(None if isinstance(self._node, Known) else self._end())
         return list(known.given), known.low, known.precision, self._variable, *known.assumed

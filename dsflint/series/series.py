@@ -11,7 +11,6 @@ from dsflint.errors import InputError
 from dsflint.numbers import kinds, polynomials, symbolic
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
 from dsflint.numbers.kinds import Coefficient, Kind
-from dsflint.pickles import Stored
 from dsflint.series import convert
 from dsflint.series.elementary import Elementary
 from dsflint.series.evaluators.dispatch import LOCK
@@ -21,8 +20,9 @@ from dsflint.series.graph.nodes import Known, Node, Recurrence, Scaled
 from dsflint.series.graph.walks import assumed, foreign, operands, postorder, unsolved
 from dsflint.series.pade import pade
 from dsflint.series.readable import DEFAULT_ORDERS, Readable
-from dsflint.series.rules import functions, implicit
+from dsflint.series.rules import helpers, implicit
 from dsflint.series.rules.substitution import substitute
+from dsflint.support.stored import Stored
 
 SHOWN = 6  # orders on display
 
@@ -146,7 +146,7 @@ class Series(Readable, Elementary, Stored):
             end = max(end, min(self._end(), operand._end()), written + DEFAULT_ORDERS)
         return not any(difference._read(range(difference._node.low, end)))
 
-    def subs(self, values: Mapping[Any, Any] = {}, /, **named: Any) -> "Series":
+    def subs(self, values: Mapping[Any, object] = {}, /, **named: object) -> "Series":
         """This series with values for some of its parameters. A value may have parameters too.
 
         >>> from dsflint import a
@@ -183,7 +183,7 @@ class Series(Readable, Elementary, Stored):
     __add__ = __radd__ = _binary(algebra.add)
     __sub__, __rsub__ = _binary(algebra.subtract), _binary(algebra.subtract, swap=True)
     __mul__ = __rmul__ = _binary(algebra.product)
-    __truediv__, __rtruediv__ = _binary(functions.quotient), _binary(functions.quotient, swap=True)
+    __truediv__, __rtruediv__ = _binary(helpers.quotient), _binary(helpers.quotient, swap=True)
 
     def __neg__(self) -> "Series":
         return self._like(algebra.scale(self._node, -1))
@@ -199,7 +199,7 @@ class Series(Readable, Elementary, Stored):
             if not is_number or node.foreign():
                 return (exponent * self.log()).exp()
             exponent = node.read(0)
-        return self._like(functions.power(self._node, _exponent(exponent)))
+        return self._like(helpers.power(self._node, _exponent(exponent)))
 
     def __rpow__(self, base: Number) -> "Series":
         return Series(rational(base, "the base of a power")) ** self
@@ -227,7 +227,7 @@ class Series(Readable, Elementary, Stored):
 
     def integral(self) -> "Series":
         """The integral from 0."""
-        return self._like(functions.integral(self._node))
+        return self._like(helpers.integral(self._node))
 
     def borel(self) -> "Series":
         """Σ h[n] aⁿ/n!.
@@ -236,16 +236,16 @@ class Series(Readable, Elementary, Stored):
         >>> (1 / (1 - a)).borel().truncate(30) == a.exp()
         True
         """
-        return self._like(functions.borel(self._node))
+        return self._like(helpers.borel(self._node))
 
     def laplace(self) -> "Series":
         """Σ h[n] aⁿ·n!, the inverse of `borel`."""
-        return self._like(functions.laplace(self._node))
+        return self._like(helpers.laplace(self._node))
 
     def compose(self, inner: "Series") -> "Series":
         """h(inner), for an inner series with constant term 0. Calling h does the same."""
         inner = Series(inner)
-        return inner._like(functions.compose(self._node, inner._node), self)
+        return inner._like(helpers.compose(self._node, inner._node), self)
 
     @overload
     def __call__(self, inner: "Series") -> "Series": ...
@@ -275,7 +275,7 @@ class Series(Readable, Elementary, Stored):
         >>> (a * (-a).exp()).reversion().laplace()[:6]  # labelled rooted trees, n^(n-1)
         [0, 1, 2, 9, 64, 625]
         """
-        return self._like(functions.reversion(self._node))
+        return self._like(helpers.reversion(self._node))
 
     def pade(self, m: int, n: int) -> polynomials.Quotient:
         """The [m/n] Padé approximant (p, q): h − p/q = O(a^(m+n+1)), with q(0) = 1.
@@ -312,7 +312,7 @@ class Series(Readable, Elementary, Stored):
 def _exponent(value: Number) -> fmpq:
     """A float counts as the decimal it prints as, unless that is the rounding of a simple fraction."""
     exponent = rational(value, "an exponent")
-    if isinstance(value, float) and exponent.q > functions.MAX_EXPONENT:
+    if isinstance(value, float) and exponent.q > helpers.MAX_EXPONENT:
         p, q = Fraction(value).limit_denominator(1000).as_integer_ratio()
         raise InputError(
             f"the exponent {value} is a rounded float; write it exactly, as in h ** Fraction({p}, {q}) "

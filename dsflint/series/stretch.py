@@ -9,7 +9,7 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import residue
 from dsflint.series.graph.nodes import Node, Recurrence, Scaled
 
-#: So many terms at the start, and the last one, are always reduced from what a user would read.
+#: This many terms at the start, and the last one, are always reduced from what a user would read.
 AS_READ = 64
 
 

@@ -66,7 +66,7 @@ def lowest_order(h: Series) -> int:
 
 
 def leading_coefficient(h: Series, orders: int = 8) -> Coefficient | None:
-    """The first that is not 0, if that is known yet and comes within so many orders."""
+    """The first coefficient that is not 0, if it is known yet and comes within `orders` orders."""
     try:
         return next(filter(None, (coefficient(h._node, h._node.low + k) for k in range(orders))), None)
     except Undetermined:

@@ -14,8 +14,8 @@ from dsflint.physics.perturbative import two_routes
 from dsflint.results.normalisation import Normalisation
 from dsflint.results.report import Claim
 from dsflint.the_paper import equations, forms
-from dsflint.the_paper.calculus import d, typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, d, typeset_identity
+from dsflint.the_paper.equations import Sides
 from dsflint.the_paper.flint_series import DoubleSeries
 from dsflint.the_paper.graded import Grading
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_series, fmpz
 
@@ -11,10 +11,13 @@ from dsflint.display.typeset import Math
 from dsflint.numbers.exact import as_rational
 from dsflint.numbers.kinds import Kind
 
+#: A `Series`, one of python-flint's series, a sympy expression or a `Formula`. They share no base class.
+S: TypeAlias = Any
+
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
-def d(f: Any, x: Any) -> Any:
+def d(f: S, x: S) -> S:
     """df/dx. x may be a series in the underlying variable, or a sympy expression in an unknown
     function of that variable: the chain rule applies."""
     if hasattr(x, "free_symbols"):
@@ -27,12 +30,12 @@ def d(f: Any, x: Any) -> Any:
     return f.derivative() / x.derivative()
 
 
-def ratio(x: Any, y: Any) -> Any:
+def ratio(x: S, y: S) -> S:
     """x/y, also for two of FLINT's integers, whose own quotient must be whole."""
     return x / (fmpq(y) if isinstance(y, fmpz) else y)
 
 
-def power(f: Any, exponent: Any) -> Any:
+def power(f: S, exponent: S) -> S:
     """f to a rational power. FLINT's series get all but whole powers wrong, without a word.
 
     >>> power(fmpq_series([1, 1], prec=3), fmpq(1, 2)).coeffs()
@@ -47,7 +50,7 @@ def power(f: Any, exponent: Any) -> Any:
     return (f if exponent > 0 else 1 / f) ** abs(int(exponent.numerator))
 
 
-def operate(coefficients: Sequence[Any], operator: Callable[[Any], Any], f: Any, shown: str = "") -> Any:
+def operate(coefficients: Sequence[S], operator: Callable[[S], S], f: S, shown: str = "") -> S:
     """P(operator) f, for P with these coefficients. It is typeset in full, or else as P(`shown`) f."""
     if shown and isinstance(f, Formula):
         return _atom(Math(f"P({shown})", rf"P\left({_operator_latex(shown)}\right)")) * f
@@ -62,7 +65,7 @@ def _operator_latex(text: str) -> str:
     return text.replace("γ", r"\gamma").replace("d/da", r"\frac{d}{da}")
 
 
-def integral(weight: Callable[[Any, Any], Any], f: Any, x: Any, start: Any = 0) -> Any:
+def integral(weight: Callable[[S, S], S], f: S, x: S, start: S = 0) -> S:
     """∫ weight(x, y) f(y) dy from `start` to x, for f given at x and a weight made of powers."""
     if hasattr(f, "weighted_integral"):
         return f.weighted_integral(weight, start)
@@ -74,12 +77,12 @@ def integral(weight: Callable[[Any, Any], Any], f: Any, x: Any, start: Any = 0) 
     return sum(c * sympy.Integral(monomial * f.subs(x, y), (y, start, x)) for c, monomial in terms)
 
 
-def let(name: str, value: Any) -> Any:
+def let(name: str, value: S) -> S:
     """`value`. When an identity is typeset, it appears as `name`, defined on a line of its own."""
     return value.named(name) if isinstance(value, Formula) else value
 
 
-def typeset_identity(identity: Callable[..., tuple[Any, Any]], *arguments: object) -> list[Math]:
+def typeset_identity(identity: Callable[..., tuple[S, S]], *arguments: object) -> list[Math]:
     """An identity, then the definitions of its named parts. An argument that is a str names a symbol.
 
     >>> typeset_identity(lambda f, x: (d(f, x), 1 - 2 * f**2 / x), "f", "x")[0].text
@@ -121,7 +124,7 @@ class Formula:
     def log(self) -> "Formula":
         return Formula("log", r"\log")(self)
 
-    def weighted_integral(self, weight: Callable[[Any, Any], Any], start: object) -> "Formula":
+    def weighted_integral(self, weight: Callable[[S, S], S], start: object) -> "Formula":
         low, inner = _formula(start), weight(Formula("x", "x"), Formula("y", "y")) * self
         text, latex = f"∫_{low.text}^x dy {inner.text}", rf"\int_{{{low.latex}}}^x dy\,{inner.latex}"
         return self._join(inner, text, latex, _PRODUCT, False)
@@ -129,15 +132,14 @@ class Formula:
     def _signed(self) -> Math:
         if not self.negative:
             return Math(self.text, self.latex)
-        size = (-self)._within(_PRODUCT)
-        return Math("-" + size.text, "-" + size.latex)
+        return "-" + (-self)._within(_PRODUCT)
 
     def _within(self, binding: int) -> Math:
-        """This formula as an operand that must bind at least so tightly."""
+        """This formula as an operand that must bind at least as tightly as `binding`."""
         shown = self._signed()
         if binding == _SUM or (self.binding >= binding and not self.negative):
             return shown
-        return Math(f"({shown.text})", rf"\left({shown.latex}\right)")
+        return shown.bracketed()
 
     def _join(self, other: "Formula", text: str, latex: str, binding: int, negative: bool) -> "Formula":
         return Formula(text, latex, binding, negative, self.definitions + other.definitions)
@@ -223,5 +225,4 @@ def _formula(value: object) -> Formula:
 
 
 def _equals(left: Formula, right: Formula) -> Math:
-    x, y = left._signed(), right._signed()
-    return Math(f"{x.text} = {y.text}", f"{x.latex} = {y.latex}")
+    return left._signed() + " = " + right._signed()

@@ -14,8 +14,8 @@ from dsflint.results.report import Claim, Report
 from dsflint.series import compute_all
 from dsflint.the_paper import equations, forms, parametric
 from dsflint.the_paper.bench import Bench, given_terms
-from dsflint.the_paper.calculus import typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, typeset_identity
+from dsflint.the_paper.equations import Sides
 from dsflint.the_paper.flint_series import DoubleSeries, compose, precision
 from dsflint.the_paper.graded import Grading
 

@@ -6,7 +6,6 @@ other, and ask for a quotient with no derivative and no integral left in it.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import sympy
 from sympy import Derivative, Integral
@@ -20,8 +19,8 @@ from dsflint.physics.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.physics.model.system import System
 from dsflint.results.report import Claim, Report
 from dsflint.the_paper import equations, forms, parametric
-from dsflint.the_paper.calculus import integral, typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, integral, typeset_identity
+from dsflint.the_paper.equations import Sides
 
 #: The expressions have a term for each partition of the degree.
 MOST_DEGREE = 12
@@ -114,7 +113,7 @@ def _average(label: str, identity: _Identity, dimension: int) -> Claim:
     w = sympy.Symbol("w")
     measure = ((w - 1 / w) / (2 * sympy.I)) ** (dimension - 2) / w
 
-    def residue(f: Any, pole: Any, order: int) -> Any:
+    def residue(f: sympy.Expr, pole: sympy.Expr, order: int) -> sympy.Expr:
         return sympy.cancel(f * (w - pole) ** order).diff(w, order - 1).subs(w, pole) / sympy.factorial(
             order - 1
         )
@@ -134,7 +133,7 @@ def _radial() -> Claim:
     """(9) with (10) and (11) is (12) up to its subtraction, so the two have the same derivative."""
     sigma, unknown = sympy.Function("Σ")(x), sympy.Symbol("mean")
 
-    def weight(least: Any) -> Any:  # d⁴l = π² y dy, with y = l²
+    def weight(least: sympy.Expr) -> sympy.Expr:  # d⁴l = π² y dy, with y = l²
         (mean,) = sympy.solve(_residual(equations.average_4(unknown, x, y, least)), unknown)
         return equations.yukawa_loop(mean, x, y) / x
 
@@ -197,7 +196,7 @@ def _to_parametric(kernel: Kernel) -> Iterator[Claim]:
         yield _multiple(label, shown, (last.expand().xreplace(in_g), 0), start) if identity.ok else identity
 
 
-def _excess() -> Any:
+def _excess() -> sympy.Expr:
     """What (50) has beyond (52), for any k. At q² = μ², α = √(a/6k) and p α = 1 + γ/k; (49) gives β."""
     k, unknown, gamma = _K, sympy.Symbol("β"), sympy.Function("γ")(a)
     alpha = sympy.sqrt(a / (6 * k))
@@ -251,7 +250,7 @@ def _momentum(kernel: Kernel, sigma: S, operator: equations.Map) -> Sides:
     return equations.momentum(sigma, a, operator, _exact(kernel))
 
 
-def _rational(number: Exact) -> Any:
+def _rational(number: Exact) -> sympy.Expr:
     return sympy.Rational(int(number.numerator), int(number.denominator))
 
 
@@ -260,11 +259,11 @@ def _exact(kernel: Kernel) -> Kernel:
     return replace(kernel, coefficients=tuple(map(_rational, kernel.coefficients)), s=_rational(kernel.s))
 
 
-def _residual(sides: Sides) -> Any:
+def _residual(sides: Sides) -> sympy.Expr:
     return sides[0] - sides[1]
 
 
-def _normal(expression: Any) -> Any:
+def _normal(expression: sympy.Expr) -> sympy.Expr:
     """In lowest terms, with a symbol for each integral, each unknown function and each derivative."""
     names = {f: sympy.Symbol(f"∫{f}") for f in expression.atoms(Integral)}
     names |= {f: sympy.Symbol(f.name, **f.func.default_assumptions) for f in expression.atoms(AppliedUndef)}
@@ -280,7 +279,7 @@ def _shown(identity: _Identity, *arguments: object) -> Math:
     return typeset_identity(identity, *arguments)[0]
 
 
-def _math(expression: Any) -> Math:
+def _math(expression: sympy.Expr) -> Math:
     latex = sympy.latex(expression).replace("γ", r"\gamma ").replace("Σ", r"\Sigma ")
     return Math(str(expression).replace("**", "^").replace("*", " "), latex)
 
@@ -289,7 +288,7 @@ def _failed(label: str, statement: Math) -> Claim:
     return Claim(label, statement, False, ("does not follow",))
 
 
-def _zero(label: str, statement: Math, *residuals: Any) -> Claim:
+def _zero(label: str, statement: Math, *residuals: sympy.Expr) -> Claim:
     if any(_normal(residual) != 0 for residual in residuals):
         return _failed(label, statement)
     return Claim(label, statement, True, ("left - right = 0",))

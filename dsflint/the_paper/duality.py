@@ -22,8 +22,8 @@ from dsflint.physics.perturbative import by_orders, double, two_routes
 from dsflint.results.report import Claim, Report
 from dsflint.the_paper import duality_in_numbers, equations
 from dsflint.the_paper.bench import Bench, given_terms
-from dsflint.the_paper.calculus import typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, typeset_identity
+from dsflint.the_paper.equations import Sides
 from dsflint.the_paper.flint_series import DoubleSeries, compose, precision
 
 SHOWN = 3  # orders of each side
@@ -135,22 +135,15 @@ def _dual_logarithm(bench: Bench, g: DoubleSeries, at: _Compose) -> S:
 
 
 def _first_terms(bench: Bench, side: S) -> Math:
-    text, latex = [], []
-    for m in range(min(SHOWN, bench.n) + 1):
+    end, terms = min(SHOWN, bench.n) + 1, []
+    for m in range(end):
         order = bench.order(side, m)
-        if order:
-            c, monomial = (
-                typeset.polynomial(enumerate(order.coeffs()), "L"),
-                typeset.polynomial([(m, 1)], "a"),
+        c, power = typeset.polynomial(enumerate(order.coeffs()), "L"), typeset.polynomial([(m, 1)], "a")
+        if order.degree() == 0:
+            terms.append(typeset.polynomial([(m, order[0])], "a"))
+        elif order:
+            terms.append(
+                (c if sum(map(bool, order.coeffs())) == 1 else c.bracketed()) + Math("*", " ") + power
             )
-            if order.degree() == 0:
-                term = typeset.polynomial([(m, order[0])], "a")
-            elif sum(map(bool, order.coeffs())) == 1:
-                term = Math(f"{c.text}*{monomial.text}", f"{c.latex} {monomial.latex}")
-            else:
-                term = Math(f"({c.text})*{monomial.text}", rf"\left({c.latex}\right) {monomial.latex}")
-            text.append(term.text)
-            latex.append(term.latex)
-    end = min(SHOWN, bench.n) + 1
-    joined = " + ".join([*text, f"O(a^{end})"]), " + ".join([*latex, f"O(a^{{{end}}})"])
-    return Math(*(form.replace("+ -", "- ") for form in joined))
+    total = typeset.joined([*terms, Math(f"O(a^{end})", f"O(a^{{{end}}})")], " + ")
+    return Math(total.text.replace("+ -", "- "), total.latex.replace("+ -", "- "))

@@ -6,13 +6,11 @@ verified by calling it on python-flint's series, and typeset or proved by callin
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from dsflint.physics.model.kernel import Kernel
-from dsflint.the_paper.calculus import d, integral, let, operate, power, ratio
+from dsflint.the_paper.calculus import S, d, integral, let, operate, power, ratio
 
-#: One of the kinds of series above. They share arithmetic, but no base class.
-S: TypeAlias = Any
 Sides: TypeAlias = tuple[S, S]
 #: D = d/dL, or a series taken as a function.
 Map: TypeAlias = Callable[[S], S]

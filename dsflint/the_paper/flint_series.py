@@ -14,7 +14,7 @@ from dsflint.numbers.exact import Exact
 from dsflint.numbers.rings import EXACT
 from dsflint.support.settings import borrowed
 from dsflint.the_paper import calculus
-from dsflint.the_paper.equations import S
+from dsflint.the_paper.calculus import S
 
 #: FLINT cannot be interrupted. It composes series of this many bits in under a second.
 MOST_COMPOSED_BITS = 2**20

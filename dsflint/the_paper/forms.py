@@ -17,8 +17,8 @@ from dsflint.results.normalisation import Normalisation
 from dsflint.series import Options, Series, a
 from dsflint.support import cache
 from dsflint.the_paper import equations
-from dsflint.the_paper.calculus import typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, typeset_identity
+from dsflint.the_paper.equations import Sides
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from dsflint.numbers.exact import Exact, as_rational
-from dsflint.the_paper.calculus import power
-from dsflint.the_paper.equations import Map, S, Sides
+from dsflint.the_paper.calculus import S, power
+from dsflint.the_paper.equations import Map, Sides
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class Graded:
         own = 0 if as_rational(self.f) is not None else self.grading.theta(self.f)
         return self.grading(self.weight * self.f + own, self.weight - 1)
 
-    def weighted_integral(self, weight: Callable[[Any, Any], Any], start: int) -> "Graded":
+    def weighted_integral(self, weight: Callable[[S, S], S], start: int) -> "Graded":
         """∫ weight(p, y) f(y) dy from 0, for a homogeneous polynomial weight and a series in log y."""
         assert start == 0
         w = weight(1, fmpq_poly([0, 1]))

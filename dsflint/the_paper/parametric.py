@@ -25,8 +25,8 @@ from dsflint.series.evaluators import confirm
 from dsflint.series.graph.nodes import Confirmation
 from dsflint.support import cache
 from dsflint.the_paper import equations
-from dsflint.the_paper.calculus import d, power, typeset_identity
-from dsflint.the_paper.equations import S, Sides
+from dsflint.the_paper.calculus import S, d, power, typeset_identity
+from dsflint.the_paper.equations import Sides
 from dsflint.the_paper.graded import Grading
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from dsflint.hopf import Tree
 from dsflint.numbers.exact import Number
-from dsflint.theory.base import Verbs
+from dsflint.theory.group import Verbs
 
 if TYPE_CHECKING:
     from dsflint.hopf.tables import Shares, Subtraction, Weights

@@ -7,7 +7,7 @@ from dsflint.analysis.verbs import resum
 from dsflint.numbers.exact import Number
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
-from dsflint.theory.base import Verbs
+from dsflint.theory.group import Verbs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -200,7 +200,7 @@ class NonperturbativeVerbs(Verbs):
         >>> dsflint.scalar.plot("gamma", a=20).axes[0].get_xlim()[1].item()
         20.0
         """
-        from dsflint.analysis.charts import plot
+        from dsflint.analysis.plots import plot
         from dsflint.physics import large_orders
         from dsflint.the_paper import erfc
 

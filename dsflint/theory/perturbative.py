@@ -8,7 +8,7 @@ from dsflint.results.coefficients import Coefficients
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Evaluator, Executor, Folder, Options
 from dsflint.the_paper import forms
-from dsflint.theory.base import Verbs
+from dsflint.theory.group import Verbs
 
 if TYPE_CHECKING:
     from dsflint.results.asymptotic import Asymptotic

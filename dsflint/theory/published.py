@@ -7,11 +7,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from dsflint.display.progress import progress
+from dsflint.hopf import Element
 from dsflint.theory import scalar, yukawa
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ def _weights(k: int, *monomials: str) -> list[object]:
         term = b_plus(math.prod(X(int(i)) for i in monomial))
         weights.append(_ratio(rest, term))
         rest -= weights[-1] * term
-    return weights if rest == 0 else [*weights, "and more"]
+    return [*weights, *["and more"] * (rest != 0)]
 
 
 def _befooted() -> object:
@@ -108,7 +109,7 @@ def _befooted() -> object:
     return factor if result == factor * X(4) else "no multiple"
 
 
-def _ratio(x: Any, y: Any) -> Any:
+def _ratio(x: Element, y: Element) -> fmpq:
     """The coefficient in x of y's first tree, over that in y."""
     tree, weight = next(iter(y.items()))
     return fmpq(x[tree], weight)

@@ -7,7 +7,7 @@ import pytest
 
 import dsflint
 from dsflint import Theory, scalar, yukawa
-from dsflint.display import prose, render
+from dsflint.display import render, sentences
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 
@@ -27,7 +27,7 @@ def outside_formulas(r):
     ],
 )
 def test_symbols_in_a_sentence(text, expected):
-    pieces = prose.pieces(text)
+    pieces = sentences.pieces(text)
     assert [p.latex for p in pieces if isinstance(p, Math)] == expected
     assert "".join(getattr(p, "text", p) for p in pieces) == text
 
@@ -54,7 +54,7 @@ def test_long_decimals_can_wrap():
     digits = "0." + "1234567890" * 12
     shown = render.as_html(Page("", [(Math(digits, digits), "")], Table.of(["x"], [[digits]])))
     assert shown.count("<wbr>") == 6 and f'anywhere;white-space:normal">{digits}<' in shown
-    assert prose.breaks(rf"\left({digits}\right)", 20) == [rf"\left({digits}\right)"]
+    assert sentences.breaks(rf"\left({digits}\right)", 20) == [rf"\left({digits}\right)"]
 
 
 def test_duality_gives_the_verdict_and_then_each_pair_under_its_claim(tmp_path):

@@ -179,7 +179,8 @@ from IPython.core.interactiveshell import InteractiveShell
 shell = InteractiveShell.instance()
 shell.run_cell("%load_ext dsflint")
 shell.run_cell("%ds scalar 500").raise_error()
-ours = {"dsflint.files", "dsflint.language.syntax", "dsflint.physics.perturbative.by_orders", "dsflint.analysis.sums.borel"}
+ours = {"dsflint.files", "dsflint.language.syntax", "dsflint.physics.perturbative.by_orders"}
+ours.add("dsflint.analysis.sums.borel")
 print({"sympy", "numba", "matplotlib", "numpy", "mpmath", *ours} & set(sys.modules))
 """
     assert python(code).stdout.endswith("set()\n")

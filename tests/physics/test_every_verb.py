@@ -118,7 +118,7 @@ def test_the_growth_of_a_typed_equation():
     even = growth(solve("u^2 - 1 = a^2/2*((a*d/da)^2 u - 4/25*u); u(0) = 1"), 1)  # Painlevé I
     assert even.derived and (even.step, even.base, even.power) == (2, fmpq(1, 2), fmpq(-1, 2))
     assert abs(even.constant + mpmath.sqrt(1.2) / mpmath.pi**1.5) < 1e-12
-    assert growth(solve("a^2 g' = exp(g) - 1 - a")).derived
+    assert growth(solve("a^2 g' = exp(g) - 1 - a/2")).derived
 
 
 def test_a_law_that_the_equation_does_not_give_is_fitted():

@@ -52,7 +52,12 @@ FAULTS = [
         [series("G = 1 - a B(1/G); B(x) = 1/(x (x+2)^2)")],
     ),
     (reader._Argument, "power", lambda u, *_: tuple(2 * x for x in u), [series(COUPLED)]),
-    (reader._Equation, "right_side", lambda ts, *_: [replace(t, factor=-t.factor) for t in ts], [series(WZ)]),
+    (
+        reader._RightSide,
+        "right_side",
+        lambda ts, *_: [replace(t, factor=-t.factor) for t in ts],
+        [series(WZ)],
+    ),
     (mellin, "Rational", lambda h, *_: Rational(h.above, [*h.below, fmpq(1)]), [series(COUPLED)]),
     (constants, "log_gamma", lambda c, _, k: c * 2 if k == 3 else c, [series(WZ), series(WZ, digits=20)]),
     (factored, "normal", lambda pair, *_: (-pair[0], pair[1]), [series(WZ)]),

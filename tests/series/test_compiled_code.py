@@ -10,7 +10,8 @@ from flint import fmpz
 from dsflint import Series, load
 from dsflint.results.coefficients import Coefficients
 from dsflint.series.evaluators import selection
-from dsflint.series.evaluators.many_primes import decimal, driver, native, store
+from dsflint.series.evaluators.many_primes import decimal, driver
+from dsflint.series.evaluators.many_primes.compiler import native, store
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ CAUTION = 50
 CHANCE = 1e-3
 #: The terms before its first node that a run may look at, to take differences.
 BEHIND = 2
-#: Noise is looked for in differences of at least this order, that end at so many of the last terms.
+#: Noise is looked for in differences of at least this order, that end at this many of the last terms.
 ROUGH_ORDER, ROUGH_ENDS = 8, 4
 #: A rational extrapolation costs K² operations.
 MOST_RATIONAL = 24

@@ -36,7 +36,7 @@ Found: TypeAlias = Any
 FEWEST_TERMS = 10
 #: The constant must be known to this many bits, which is one digit.
 FEWEST_BITS = 4
-#: A series that has the form gives at least a bit for every so many terms. One that gives less has something
+#: A series that has the form gives a bit for every TERMS_PER_BIT terms. One that gives less has something
 #: else in it, and is refused unless that leaves `PLENTY` bits.
 TERMS_PER_BIT, PLENTY = 5, 20
 #: A fraction is tried this readily where a later step will test it: no base settles after a wrong σ.

@@ -11,9 +11,9 @@ from dsflint.display.page import Cell, Numeral, Page, Table, Valued
 from dsflint.display.typeset import Math, number
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.kinds import Coefficient
-from dsflint.pickles import State
 from dsflint.results.base import Result
 from dsflint.results.numerical import Mpf, decimal, size
+from dsflint.support.stored import State
 
 
 def _exact(cell: Cell, value: object) -> Cell:

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq, fmpz, fmpz_mpoly_ctx
 
 from dsflint.analysis.guess.guessed import Guess
-from dsflint.analysis.guess.relations import KINDS, Candidate, Monomial, Search, Shape, shapes
+from dsflint.analysis.guess.relations import KINDS, Ansatz, Candidate, Monomial, RelationSearch, shapes
 from dsflint.analysis.subject import Subject, as_series, loaded
 from dsflint.display import typeset
 from dsflint.display.progress import progress
@@ -25,15 +25,15 @@ from dsflint.results.base import Result
 from dsflint.series import Series, systems
 from dsflint.solver.verb import solve
 
-#: A relation must hold in so many rows that played no part in finding it.
+#: A relation must hold in this many rows that played no part in finding it.
 SPARE = 5
 #: The unknown coefficients of each round of the search.
 BUDGETS = (2, 4, 7, 12, 20, 32, 50, 80, 128, 200, 320)
-#: Those of a simpler kind get so many times more, so that it is found in preference.
+#: Those of a simpler kind get this many times more, so that it is found in preference.
 FAVOUR = dict(zip(KINDS, (3, 3, 2, 1), strict=True))
 #: The terms of an endless series, beyond those of the search, on which an equation is confirmed.
 FURTHER = 100
-#: A table that a smaller equation fits at all but so many terms is taken to have misprints.
+#: A table that a smaller equation fits at all but this many terms is taken to have misprints.
 MISPRINTS = 2
 #: A series that starts at this order or later is divided by its leading power.
 LATE_START = MAX_DEPTH // 2
@@ -49,7 +49,7 @@ class Equation:
 
 
 def _polynomial(
-    relation: Mapping[tuple[int, Monomial], fmpz], shape: Shape
+    relation: Mapping[tuple[int, Monomial], fmpz], shape: Ansatz
 ) -> dict[Monomial, dict[int, fmpz]]:
     """The relation in plain derivatives: for each monomial, the highest first, its factor by powers of a."""
     ring: Any = fmpz_mpoly_ctx.get([*(f"f{j}" for j in range(shape.order + 1)), "a"])
@@ -69,7 +69,7 @@ def _polynomial(
 
 def _bracketed(factor: Mapping[int, fmpz]) -> Math:
     x = typeset.polynomial(factor.items(), "a", _WHOLE)
-    return x if len(factor) == 1 else Math(f"({x.text})", rf"\left({x.latex}\right)")
+    return x if len(factor) == 1 else x.bracketed()
 
 
 def _written(polynomial: dict[Monomial, dict[int, fmpz]], name: Math) -> Math:
@@ -82,8 +82,8 @@ def _written(polynomial: dict[Monomial, dict[int, fmpz]], name: Math) -> Math:
                 f"{_bracketed(right).text if right else 0}/({bottom.text})",
                 rf"\frac{{{top.latex}}}{{{bottom.latex}}}",
             )
-        return Math(f"{name.text} = {top.text}", f"{name.latex} = {top.latex}")
-    text = latex = ""
+        return name + " = " + top
+    terms = []
     for monomial, factor in polynomial.items():
         if not monomial:
             continue
@@ -92,12 +92,8 @@ def _written(polynomial: dict[Monomial, dict[int, fmpz]], name: Math) -> Math:
         for j in sorted(set(monomial)):
             x, times = _derivative(name, j), monomial.count(j)
             parts.append(x if times == 1 else Math(f"{x.text}^{times}", f"{{{x.latex}}}^{{{times}}}"))
-        parts = [x for x in parts if x.text != "1"]
-        joint = (" + " if sign > 0 else " - ") if text else ""
-        text += joint + "*".join(x.text for x in parts)
-        latex += joint + r"\,".join(x.latex for x in parts)
-    rest = typeset.polynomial(right.items(), "a", _WHOLE)
-    return Math(f"{text} = {rest.text}", f"{latex} = {rest.latex}")
+        terms.append((sign < 0, typeset.joined((x for x in parts if x.text != "1"), "*", r"\,")))
+    return typeset.signed_sum(terms) + " = " + typeset.polynomial(right.items(), "a", _WHOLE)
 
 
 def _derivative(name: Math, order: int) -> Math:
@@ -113,7 +109,7 @@ def _solved(candidate: Candidate, terms: Sequence[Exact], name: Math) -> Equatio
     for k, c in enumerate(terms[: MAX_DEPTH + 1]):
         if k or c:
             x, value = _derivative(name, k), typeset.number(fmpq(c) * math.factorial(k), _WHOLE)
-            lines.append(Math(f"{x.text}(0) = {value.text}", f"{x.latex}(0) = {value.latex}"))
+            lines.append(x + "(0) = " + value)
         try:
             solution = solve("\n".join(line.text for line in lines), min(len(terms), 2 * MAX_DEPTH))[
                 name.text
@@ -125,7 +121,9 @@ def _solved(candidate: Candidate, terms: Sequence[Exact], name: Math) -> Equatio
     return f"The terms fit {lines[0].text[:300]}, which cannot be solved: {problem}."
 
 
-def _rounds(h: Series, length: int | None, free: dict[Shape, int]) -> Iterator[tuple[Candidate, list[Exact]]]:
+def _rounds(
+    h: Series, length: int | None, free: dict[Ansatz, int]
+) -> Iterator[tuple[Candidate, list[Exact]]]:
     """Candidates from small to large, each with the terms to confirm it on. `free` is kept up to date with
     the number of columns of each shape that hold no relation."""
     family, search = shapes(), None
@@ -135,7 +133,7 @@ def _rounds(h: Series, length: int | None, free: dict[Shape, int]) -> Iterator[t
                 return
             if length is None or search is None:
                 terms = h[: length or min(3 * budget, BUDGETS[-1]) + FURTHER]
-                search = Search(terms[: BUDGETS[-1] + FURTHER])
+                search = RelationSearch(terms[: BUDGETS[-1] + FURTHER])
             # Zeros cost a relation nothing, so they are no test of it, unless the series has plainly ended.
             ended, found = not any(terms[len(terms) // 4 :]), []
             for i, shape in enumerate(family):
@@ -163,7 +161,7 @@ def guess(
     kinds.require_rationals(systems.foreign(h), "a guess")
     if length is not None and length < SPARE + 2:
         raise InputError(f"a guess needs at least {SPARE + 2} terms, and here are {length}")
-    free: dict[Shape, int] = {}
+    free: dict[Ansatz, int] = {}
     unsolved, misprint, tried = "", "", set()
     for candidate, terms in _rounds(h, length, free):
         if (key := (candidate.shape.euler, *candidate.support, candidate.rows)) in tried:
@@ -215,7 +213,7 @@ def _differences(solution: Series, terms: Sequence[Exact]) -> list[int]:
     return wrong
 
 
-def _excluded(free: Mapping[Shape, int]) -> list[tuple[str, int, int, int]]:
+def _excluded(free: Mapping[Ansatz, int]) -> list[tuple[str, int, int, int]]:
     """For each kind, order and degree, the degree in a up to which there is no equation."""
     rows = [
         (x.kind, x.order, x.degree, columns // len(x.monomials) - 1)
@@ -225,7 +223,7 @@ def _excluded(free: Mapping[Shape, int]) -> list[tuple[str, int, int, int]]:
     return sorted(rows, key=lambda row: (KINDS.index(row[0]), row[1:]))
 
 
-def of_subject(x: Any, n: object, name: str = "g", of: str = "a series") -> Guess:
+def of_subject(x: object, n: object, name: str = "g", of: str = "a series") -> Guess:
     """From the orders 0 to n of whatever stands for a series."""
     x = loaded(x)
     h = as_series(x)

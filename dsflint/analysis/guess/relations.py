@@ -10,11 +10,12 @@ import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
 
 from dsflint.numbers.exact import Exact
+from dsflint.numbers.general import Polynomial
 
 #: The orders of the derivatives that are multiplied: (0, 0, 1) is f²f′, and () is 1.
 Monomial: TypeAlias = tuple[int, ...]
@@ -25,7 +26,7 @@ MOST_ALGEBRAIC, MOST_LINEAR, MOST_ORDER, MOST_DEGREE = 16, 10, 5, 6
 
 
 @dataclass(frozen=True)
-class Shape:
+class Ansatz:
     order: int
     degree: int
     #: The most derivatives in one monomial.
@@ -49,24 +50,24 @@ class Shape:
         return [m for m in itertools.chain(*products) if sum(m) <= self.weight]
 
 
-def shapes() -> list[Shape]:
-    found = [Shape(0, degree, 0) for degree in range(1, MOST_ALGEBRAIC + 1)]
-    found += [Shape(order, 1, order) for order in range(1, MOST_LINEAR + 1)]
+def shapes() -> list[Ansatz]:
+    found = [Ansatz(0, degree, 0) for degree in range(1, MOST_ALGEBRAIC + 1)]
+    found += [Ansatz(order, 1, order) for order in range(1, MOST_LINEAR + 1)]
     for order, degree in itertools.product(range(1, MOST_ORDER + 1), range(2, MOST_DEGREE + 1)):
-        found += [Shape(order, degree, order), Shape(order, degree, order * degree)]
+        found += [Ansatz(order, degree, order), Ansatz(order, degree, order * degree)]
     return found + [
-        Shape(x.order, x.degree, x.weight, euler=False) for x in found if 0 < x.order <= MOST_ORDER
+        Ansatz(x.order, x.degree, x.weight, euler=False) for x in found if 0 < x.order <= MOST_ORDER
     ]
 
 
 class Products:
     """The series of monomials, below one order, over any ring of FLINT's polynomials."""
 
-    def __init__(self, f: Any, length: int) -> None:
+    def __init__(self, f: Polynomial, length: int) -> None:
         self.f, self.length = f, length
-        self._known: dict[tuple[Monomial, bool], Any] = {}
+        self._known: dict[tuple[Monomial, bool], Polynomial] = {}
 
-    def __call__(self, monomial: Monomial, euler: bool) -> Any:
+    def __call__(self, monomial: Monomial, euler: bool) -> Polynomial:
         if (monomial, euler) not in self._known:
             if len(monomial) > 1:
                 found = self(monomial[:-1], euler).mul_low(self(monomial[-1:], euler), self.length)
@@ -82,7 +83,7 @@ class Products:
 class Candidate:
     """A relation that holds modulo a prime, in the rows that were looked at."""
 
-    shape: Shape
+    shape: Ansatz
     #: The columns that take part, as (power of a, monomial).
     support: list[tuple[int, Monomial]]
     #: The rows that fix it; and the later ones, up to any that it fails, in which something had to cancel.
@@ -101,7 +102,7 @@ class Candidate:
         return dict(zip(self.support, whole.coeffs(), strict=True))
 
 
-class Search:
+class RelationSearch:
     """The terms of a series modulo a prime."""
 
     def __init__(self, terms: Sequence[Exact]) -> None:
@@ -112,15 +113,15 @@ class Search:
             int(fmpq(c).p % p) * pow(int(q % p), -1, p) for c, q in zip(terms, denominators, strict=True)
         ]
         self._products = Products(nmod_poly(residues, p), self.length)
-        self._lists: dict[tuple[Monomial, bool], list[Any]] = {}
+        self._lists: dict[tuple[Monomial, bool], list[Polynomial]] = {}
 
-    def _column(self, power: int, monomial: Monomial, euler: bool, rows: int) -> list[Any]:
+    def _column(self, power: int, monomial: Monomial, euler: bool, rows: int) -> list[Polynomial]:
         if (monomial, euler) not in self._lists:
             found = self._products(monomial, euler).coeffs()
             self._lists[monomial, euler] = [*map(int, found), *[0] * (self.length - len(found))]
         return [0] * min(power, rows) + self._lists[monomial, euler][: max(0, rows - power)]
 
-    def first(self, shape: Shape, unknowns: int, rows: int) -> tuple[int, Candidate | None]:
+    def first(self, shape: Ansatz, unknowns: int, rows: int) -> tuple[int, Candidate | None]:
         """How many of the first columns are independent, which proves that no relation lies among them; and
         the relation that the next column gives, if it is among the `unknowns`."""
         labels = [(i, m) for i in range(math.ceil(unknowns / len(shape.monomials))) for m in shape.monomials]

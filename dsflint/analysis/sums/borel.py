@@ -19,11 +19,11 @@ from dsflint.analysis.sums.choices import Side
 from dsflint.analysis.sums.laplace import Singularity
 from dsflint.numbers.balls import Ball, acb, arb, bits_for, log2, to_fmpq, working, zeros
 
-#: Singularities are looked for with at most so many terms, since roots are slow to find.
+#: Singularities are looked for with at most this many terms, since roots are slow to find.
 SURVEYED = 60
-#: A fraction that ends is believed to be B itself if it then predicts so many terms that are not zero.
+#: A fraction that ends is believed to be B itself if it then predicts this many terms that are not zero.
 PREDICTED = 3
-#: Below so many levels, the first approximants may agree with each other and all be wrong.
+#: Below this many levels, the first approximants may agree with each other and all be wrong.
 FEW_LEVELS = 10
 #: A pole may be this many times further from its singularity than it moves when terms are dropped; or
 #: more in a long fraction, whose poles lie so thick that each has a neighbour by chance.
@@ -45,7 +45,7 @@ class Sum:
 
 
 class Borel:
-    """A series given as c_0 … c_N, each exact or a ball, to be summed to about so many digits.
+    """A series given as c_0 … c_N, each exact or a ball, to be summed to about `digits` digits.
 
     `known` are singularities of B that are known from elsewhere, the nearest first. A series is `complete` if
     all its later terms are zero.
@@ -119,7 +119,7 @@ class Borel:
     # The singularities
 
     def poles(self, depth: int) -> list[Ball]:
-        """Those of the Padé approximant with so many levels."""
+        """The poles of the Padé approximant that a continued fraction of this depth gives."""
         bottom = self._approximant("pade", depth)[1].coeffs()
         with working(64):
             rounded = fmpq_poly([to_fmpq(c, 100 + 3 * depth) if c != 0 else fmpq() for c in bottom])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import mpmath
 
 from dsflint.display.page import Numeral, Page, Table
-from dsflint.pickles import Stored
 from dsflint.results.base import Result
 from dsflint.results.numerical import Mpf, decimal, size
+from dsflint.support.stored import Stored
 
 
 @dataclass(frozen=True)

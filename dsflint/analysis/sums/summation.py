@@ -12,7 +12,7 @@ from dsflint.analysis.sums.choices import Side
 from dsflint.analysis.sums.resummation import Estimate, Resummation
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, unknown_word
-from dsflint.language.reals import Real, in_range, read_complex
+from dsflint.language.reals import Given, in_range, read_complex
 from dsflint.numbers.balls import Ball, arb, short, to_mpf, working
 from dsflint.numbers.exact import whole
 from dsflint.results.numerical import AtCoupling, Sweep
@@ -25,14 +25,14 @@ ENDLESS_ORDER, TABLE_ORDER = 30, 120
 MOST_DIGITS = 300
 MOST_COUPLINGS = 10_000
 #: The title for a list of couplings, and the sum at one coupling.
-Job: TypeAlias = tuple[str, Callable[[Real], Resummation]]
+Job: TypeAlias = tuple[str, Callable[[Given], Resummation]]
 
 
 def read_order(n: object, most: int = MOST_TERMS) -> int:
     return whole(n, "the number of terms", least=FEWEST_TERMS, most=most)
 
 
-def read_coupling(a: object) -> Real:
+def read_coupling(a: object) -> Given:
     if a is None:
         raise InputError("give a coupling, as in a=10")
     return in_range(read_complex(a, "a"))
@@ -45,7 +45,7 @@ def read_side(side: object) -> Side | None:
 
 
 def at_each(
-    given: object, title: str, read: Callable[[object], Real], work: Callable[[Real], AtCoupling]
+    given: object, title: str, read: Callable[[object], Given], work: Callable[[Given], AtCoupling]
 ) -> AtCoupling | Sweep:
     """`work` at a coupling, or a `Sweep` if several are given: in a list, or in text with commas."""
     if isinstance(given, str) and "," in given:
@@ -107,7 +107,7 @@ def prepare(
 def of_subject(subject: Subject, n: object, method: str | None, side: Side | None, digits: int) -> Job:
     series, notes = prepare(subject, n, digits)
 
-    def work(x: Real) -> Resummation:
+    def work(x: Given) -> Resummation:
         title = f"The sum of a series at {x.text}, through order {series.order}"
         return resum(series, title, x, method, side, digits, remarks=notes)
 
@@ -117,7 +117,7 @@ def of_subject(subject: Subject, n: object, method: str | None, side: Side | Non
 def resum(
     series: Borel,
     title: str,
-    a: Real,
+    a: Given,
     method: str | None,
     side: Side | None,
     digits: int,

@@ -12,30 +12,26 @@ of e_1 are e_1 + e_i, with the same K_i (twice that for i = 1), and the other e_
 import math
 from collections.abc import Callable, Mapping, Sequence
 from operator import add
-from typing import Any
 
-import flint
 from flint import fmpq
 
 from dsflint.analysis.sums.borel import Borel
 from dsflint.analysis.transseries.expansions import Index
 from dsflint.analysis.transseries.sector_table import Sector
-from dsflint.numbers.balls import Ball, acb, arb, log2, short, working
+from dsflint.numbers.balls import Ball, acb, arb, arb_mat, arb_series, log2, short, working
 from dsflint.results.report import Claim
 from dsflint.series import systems
 from dsflint.support.settings import borrowed
 
-#: A check holds if it reaches so many digits, and counts at most so many.
+#: A check holds if it reaches ENOUGH digits. It reports at most MOST_DIGITS.
 ENOUGH, MOST_DIGITS = 6, 30
 #: The terms that it starts with if the next singularity is twice as far as the first, and the most it takes.
 TERMS, MOST_TERMS = 60, 250
-#: If doubling the terms gains so many digits, the disagreement is exponentially small: no error is.
+#: Digits that doubling the terms must gain for a check to count as undecided. A wrong sector gains none.
 GAIN = 3
 #: The two sums are compared where |action/a| is this fraction of the number of terms.
 DEPTH = 0.4
 BITS = 1000
-
-_flint: Any = flint
 
 
 class _Undecided(Exception):
@@ -59,7 +55,7 @@ def _share(x: Sector, y: Sector, n: int) -> Ball:
     order = n if any(x.index) else n + int(x.power)  # only beside an exponential is the power one of |a|
     logs, terms = [systems.terms(f, 0, count) for f in y.logs], list[Ball]()
     with borrowed("cap", len(logs)):
-        z = _flint.arb_series([arb(top), -1])
+        z = arb_series([arb(top), -1])
         factor = z.gamma() * (-z * arb(abs(omega)).log()).exp() * sign ** (order % 2)
         for k in range(count):
             terms.append(sum(factor[j] * math.factorial(j) * f[k] for j, f in enumerate(logs)))
@@ -80,8 +76,8 @@ class _Growth:
         if not any(c[lower - 1 :]):
             raise _Undecided("its series ends")
         rests = [[(arb(c[k]) - sum(K * shares[k][m] for m, K in known.items())).mid()] for k in fitted]
-        matrix = _flint.arb_mat([[shares[k][y.index].mid() for y in free] for k in fitted])
-        solution = matrix.solve(_flint.arb_mat(rests), nonstop=True).entries() if free else []
+        matrix = arb_mat([[shares[k][y.index].mid() for y in free] for k in fitted])
+        solution = matrix.solve(arb_mat(rests), nonstop=True).entries() if free else []
         self.constants = {**known, **{y.index: K.mid() for y, K in zip(free, solution, strict=True)}}
         parts = {k: [K * shares[k][m] for m, K in self.constants.items()] for k in (lower, lower - 1)}
         size = sum(abs(part.mid()) for own in parts.values() for part in own)

@@ -3,13 +3,13 @@
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NoReturn
 
 from flint import fmpq, fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Cell, Page, Table
-from dsflint.display.typeset import Math
+from dsflint.display.typeset import Math, joined
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers.exact import Exact, counted
 from dsflint.results.base import Result
@@ -19,16 +19,12 @@ from dsflint.series import Series, systems
 
 #: The characters of a series in the table, and in the formula.
 _IN_TABLE, _IN_FORMULA = 46, 14
-#: So many sectors stand in the formula, and so many free coefficients in a note.
+#: The most sectors that stand in the formula, and the most free coefficients that a note lists.
 _MOST_NAMED = 4
 
 
 class NoSector(InputError, LookupError):
     pass
-
-
-def _joined(parts: Sequence[Math], text: str, latex: str) -> Math:
-    return Math(text.join(p.text for p in parts), latex.join(p.latex for p in parts))
 
 
 def _raised(variable: str, power: Exact) -> Math:
@@ -86,7 +82,7 @@ class Sector(Result):
 
     def _first_terms(self, j: int, width: int) -> Math:
         """As many as fit."""
-        shown: list[tuple[int, Any]] = []
+        shown: list[tuple[int, Exact]] = []
         for n, c in enumerate(systems.terms(self.logs[j], 0, min(self.terms, width))):
             longer = [*shown, (n, c)]
             if any(x for _, x in shown) and len(typeset.polynomial(longer, self.variable).text) > width:
@@ -94,7 +90,7 @@ class Sector(Result):
             shown = longer
         start, rest = typeset.polynomial(shown, self.variable), _raised(self.variable, fmpz(len(shown)))
         parts = [start] * any(c for _, c in shown) + [Math(f"O({rest.text})", f"O({rest.latex})")]
-        return _joined(parts, " + ", " + ")
+        return joined(parts, " + ")
 
     def _factors(self) -> list[Math]:
         """The exponential and the power, where they are not 1."""
@@ -110,8 +106,8 @@ class Sector(Result):
         parts = []
         for j in range(len(self.logs)):
             f = self._first_terms(j, _IN_FORMULA)
-            parts.append(_joined([self._log(j), _bracketed(f)], "*", r"\,") if j else f)
-        return _joined([*self._factors(), _bracketed(_joined(parts, " + ", " + "))], "*", r"\,")
+            parts.append(joined([self._log(j), f.bracketed()], "*", r"\,") if j else f)
+        return joined([*self._factors(), Math.bracketed(joined(parts, " + "))], "*", r"\,")
 
     def _page(self) -> Page:
         title = f"The sector {self._label} of {self.unknown}: action {self.action}, power {self.power}"
@@ -130,10 +126,6 @@ class Sector(Result):
         return {"index": list(self.index), "action": str(self.action), "power": str(self.power)}
 
 
-def _bracketed(x: Math) -> Math:
-    return Math(f"({x.text})", rf"\left({x.latex}\right)")
-
-
 def _free(sectors: Sequence[Sector], most: int | None = _MOST_NAMED) -> list[str]:
     places = [f"{_raised(x.variable, p).text} in {x._label}" for x in sectors for p in x.free]
     if not places:
@@ -147,7 +139,7 @@ def _free(sectors: Sequence[Sector], most: int | None = _MOST_NAMED) -> list[str
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Transseries(Result):
-    """`r[2, 0, 0]` is the `Sector` with so many instantons of each of the `actions`, and iteration gives all.
+    """`r[2, 0, 0]` is the `Sector` with two instantons of the first of the `actions`; iteration gives all.
 
     For a system, `r["h"]` is the trans-series of the unknown h. `ok` says whether the `checks` hold.
     """
@@ -171,7 +163,7 @@ class Transseries(Result):
     def _which_series(self) -> list[str]:
         return ["This is the perturbative series alone, without the other sectors."] * bool(self.actions)
 
-    def to_sage(self) -> Any:
+    def to_sage(self) -> NoReturn:
         raise InputError("a trans-series is not one series; convert the .series of a sector")
 
     def __bool__(self) -> bool:
@@ -210,10 +202,10 @@ class Transseries(Result):
         for x in [x for x in self if sum(x.index) <= 1 and not x.vanishes][:_MOST_NAMED]:
             number = str(x.index.index(1) + 1) * (len(x.index) > 1) if any(x.index) else None
             sigma = [] if number is None else [typeset.symbol(f"σ{number}")]
-            parts.append(_joined([*sigma, x._formula()], "*", r"\,"))
+            parts.append(joined([*sigma, x._formula()], "*", r"\,"))
         parts += [Math("…", r"\ldots")] * bool(self.actions)
-        total = _joined(parts or [Math("0", "0")], " + ", " + ")
-        return _joined([typeset.symbol(self._main), total], " = ", " = ")
+        total = joined(parts or [Math("0", "0")], " + ")
+        return joined([typeset.symbol(self._main), total], " = ")
 
     def _notes(self, most: int | None) -> list[str]:
         checks = [f"{'Checked' if x.ok else 'FAILS'}: {x.statement}: {x.details[0]}." for x in self.checks]

@@ -13,7 +13,7 @@ from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbolic import Symbolic
 from dsflint.physics.model import constants, factored
-from dsflint.physics.model.factored import RAY, Factored, Form, Product
+from dsflint.physics.model.factored import RAY, Factored, Factors, Form
 from dsflint.physics.model.kernel import MAX_BITS, MAX_DEGREE
 from dsflint.series import Series, a, has_pole, rescaled, systems
 
@@ -138,12 +138,12 @@ class Analytic(Meaning):
             2, lambda start, stop: (constants.log_gamma(c, k) for k in range(start, stop))
         )
         first = self._exponential(tuple(constants.log_gamma(c, 1) * slope for slope in slopes))
-        return first * Factored((Product(front, logs={form: rescaled(log, fmpq(1), scale)}),))
+        return first * Factored((Factors(front, logs={form: rescaled(log, fmpq(1), scale)}),))
 
     def _exponential(self, slopes: Form) -> Value:
         """exp of a linear function, as one factor for each variable: only then can all of γ_E cancel."""
         logs = {factored.axis(i, len(slopes)): a * slope for i, slope in enumerate(slopes) if slope}
-        return Factored((Product(fmpq(1), logs=logs),)) if logs else fmpq(1)
+        return Factored((Factors(fmpq(1), logs=logs),)) if logs else fmpq(1)
 
     def _is_constant(self, x: Value) -> bool:
         return not isinstance(x, Factored) and not {*self.variables} & {*kinds.parameters([x])}
@@ -157,12 +157,12 @@ class Analytic(Meaning):
             return whole.along(form, self.variables, self.real), form
         return whole.along(form, self.variables), form
 
-    def as_product(self, x: Factored) -> Product:
+    def as_product(self, x: Factored) -> Factors:
         """A sum becomes one series."""
         if len(x.terms) == 1:
             return x.terms[0]
         h, form = self._as_series(x)
-        return Product(fmpq(1), {form: h})
+        return Factors(fmpq(1), {form: h})
 
     def _split(self, x: Value, function: str, nonzero: bool) -> tuple[Coefficient, Series, Form]:
         """The value of an argument at the origin, and the rest of it as a series in a form."""
@@ -192,4 +192,4 @@ def _plain(x: Value) -> Value:
 
 
 def _of_series(h: Series, form: Form) -> Factored:
-    return Factored((Product(fmpq(1), {form: h}),))
+    return Factored((Factors(fmpq(1), {form: h}),))

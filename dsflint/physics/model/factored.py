@@ -7,7 +7,7 @@ What has no such shape is one series in t, for the point (t x, t y, …), whose 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -33,7 +33,7 @@ def fraction(c: Coefficient, name: str) -> tuple[list[Coefficient], list[Coeffic
     return list(map(in_field, above)), list(map(in_field, below))
 
 
-def linear(c: Any, variables: Sequence[str]) -> tuple[Coefficient, Form] | None:
+def linear(c: object, variables: Sequence[str]) -> tuple[Coefficient, Form] | None:
     """The constant term and the coefficient of each variable, if c is linear in them."""
     if isinstance(c, Factored):
         return None
@@ -84,25 +84,25 @@ def form_of(c: Symbolic, variables: Sequence[str]) -> Form | None:
 
 
 @dataclass(frozen=True)
-class Product:
+class Factors:
     """rational · Π series[form] · exp(Σ logs[form]), with each series taken at its form."""
 
     rational: Coefficient
     series: Mapping[Form, Series] = field(default_factory=dict)
     logs: Mapping[Form, Series] = field(default_factory=dict)
 
-    def __mul__(self, other: "Product") -> "Product":
-        return Product(
+    def __mul__(self, other: "Factors") -> "Factors":
+        return Factors(
             in_field(self.rational * other.rational),
             _merged(self.series, other.series, Series.__mul__),
             _merged(self.logs, other.logs, Series.__add__),
         )
 
-    def __pow__(self, n: int) -> "Product":
+    def __pow__(self, n: int) -> "Factors":
         series = {form: h**n for form, h in self.series.items()}
-        return Product(in_field(self.rational**n), series, {form: h * n for form, h in self.logs.items()})
+        return Factors(in_field(self.rational**n), series, {form: h * n for form, h in self.logs.items()})
 
-    def separated(self, variables: Sequence[str]) -> "Product":
+    def separated(self, variables: Sequence[str]) -> "Factors":
         """The same, with each factor of the rational function among the series."""
         groups: dict[Form, Coefficient] = {}
         constant = self.rational
@@ -111,7 +111,7 @@ class Product:
                 groups[form] = groups.get(form, 1) * factor**times
                 constant /= factor**times
         series = {form: on_line(c, variables, direction(form, variables)) for form, c in groups.items()}
-        return Product(in_field(constant), _merged(self.series, series, Series.__mul__), self.logs)
+        return Factors(in_field(constant), _merged(self.series, series, Series.__mul__), self.logs)
 
 
 def direction(form: Form, variables: Sequence[str]) -> Form:
@@ -131,17 +131,17 @@ def _merged(
 class Factored:
     """A sum of products. It adds and multiplies with its like, and with rational functions."""
 
-    terms: tuple[Product, ...]
+    terms: tuple[Factors, ...]
     MOST_TERMS = 200
 
     @classmethod
-    def of(cls, x: Any) -> "Factored":
-        return x if isinstance(x, Factored) else cls((Product(in_field(x)),) if x else ())
+    def of(cls, x: object) -> "Factored":
+        return x if isinstance(x, Factored) else cls((Factors(in_field(x)),) if x else ())
 
-    def __add__(self, other: Any) -> "Factored":
+    def __add__(self, other: object) -> "Factored":
         return Factored(self.terms + Factored.of(other).terms)
 
-    def __mul__(self, other: Any) -> "Factored":
+    def __mul__(self, other: object) -> "Factored":
         terms = Factored.of(other).terms
         if len(self.terms) * len(terms) > self.MOST_TERMS:
             raise InputError(f"multiplied out, this has more than {self.MOST_TERMS} terms")

@@ -10,7 +10,7 @@ from dsflint.errors import InputError
 from dsflint.numbers import general, kinds, symbolic
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.numbers.kinds import Coefficient
-from dsflint.pickles import Stored
+from dsflint.support.stored import Stored
 
 MAX_DEGREE = 40
 MAX_BITS = 10_000
@@ -57,20 +57,13 @@ class Kernel(Stored):
         """P, in factors. Its text parses back to the same kernel."""
         content, irreducible = factors(self.coefficients)
         negative, size = typeset.signed(content, MAX_BITS)
-        parts = (
-            [] if content == 1 else [typeset.Math("-" * negative + size.text, "-" * negative + size.latex)]
-        )
+        parts = [] if content == 1 else ["-" * negative + size]
         for factor, times in irreducible:
             terms = reversed(list(enumerate(factor)))
             part = typeset.polynomial(terms, "D", MAX_BITS)
-            text, latex = (form if factor[0] == 0 else f"({form})" for form in (part.text, part.latex))
-            text = text.replace(" ", "")
-            parts.append(
-                typeset.Math(text, latex)
-                if times == 1
-                else typeset.Math(f"{text}^{times}", f"{latex}^{{{times}}}")
-            )
-        return typeset.Math("*".join(p.text for p in parts), " ".join(p.latex for p in parts))
+            part = typeset.Math(part.text.replace(" ", ""), part.latex)
+            parts.append((part if factor[0] == 0 else "(" + part + ")").raised(times))
+        return typeset.joined(parts, "*", " ")
 
 
 def factors(coefficients: Sequence[Coefficient]) -> tuple[Coefficient, list[tuple[list[Coefficient], int]]]:

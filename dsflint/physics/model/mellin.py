@@ -18,7 +18,7 @@ from dsflint.numbers.rings import Element, Ring
 from dsflint.numbers.symbolic import Symbolic
 from dsflint.physics.model import factored, spot_check
 from dsflint.physics.model.analytic import Analytic
-from dsflint.physics.model.factored import RAY, Factored, Form, Product
+from dsflint.physics.model.factored import RAY, Factored, Factors, Form
 from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.model.terms import Rational, Taylor, Transform
 from dsflint.series import Series, a, has_pole, systems
@@ -106,7 +106,7 @@ class Mellin:
         poles: dict[Form, int] = {}
         for form, h in (pair for part in parts for pair in part.series.items() if has_pole(pair[1])):
             poles[form] = max(poles.get(form, 0), -systems.lowest_order(h))
-        common = Product(fmpq(1), {form: a**k for form, k in poles.items()})
+        common = Factors(fmpq(1), {form: a**k for form, k in poles.items()})
         found: Taylor = {}
         size = n + sum(poles.values())
         for part in parts:
@@ -135,7 +135,7 @@ class Mellin:
             self._require_polynomial(1 / pole)
         return found
 
-    def _expanded(self, part: Product, n: int, ring: Ring) -> Taylor:
+    def _expanded(self, part: Factors, n: int, ring: Ring) -> Taylor:
         count = len(self.variables)
         axes = [factored.axis(i, count) for i in range(count)]
         table: Taylor = {(0,) * count: ring.element(part.rational)}

@@ -130,7 +130,7 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
                 factors={"a", *greens, *CONSTANTS}, dummies=line.right.dummies(), known=transforms
             )
             tree = reader.read(line.right)
-            own = _Equation(greens, simplest_forms, values).right_side(tree, i)
+            own = _RightSide(greens, simplest_forms, values).right_side(tree, i)
             terms += own
             parameters += parameters_in(tree, ("a", *greens), values)
         spot_check.terms(tree, greens, simplest_forms, values, own)
@@ -201,7 +201,7 @@ class _Reader(Reader):
         return super()._beside(tree)
 
 
-class _Equation(Analytic):
+class _RightSide(Analytic):
     """A right side, as a rational function of a, the parameters, and a symbol for each operator in it."""
 
     refusal = f"this has no place in an equation such as {_EXAMPLE}"

@@ -15,11 +15,11 @@ from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
 from dsflint.physics.model.kernel import MAX_BITS, Kernel, listed
 from dsflint.physics.model.terms import Powers, Rational, Term
-from dsflint.pickles import Stored
 from dsflint.results.coefficients import gamma_name
 from dsflint.results.normalisation import Normalisation
 from dsflint.results.values import Assignment
 from dsflint.series import Series
+from dsflint.support.stored import Stored
 
 if TYPE_CHECKING:
     from dsflint.physics.model.reader import Reading
@@ -228,23 +228,20 @@ class System(Stored):
         """Q and β."""
         if self.charge is None:
             return None
-        factors, beta = [], Math("", "")
-        for r, (green, s) in enumerate(zip(map(typeset.symbol, self.greens), self.charge, strict=True)):
-            if s != 0:
-                k, (negative, size), gamma = typeset.number(s), typeset.signed(s), self.gamma_name(r)
-                text = k.text if k.text.isalnum() else f"({k.text})"
-                factors.append(
-                    green if s == 1 else Math(f"{green.text}^{text}", f"{green.latex}^{{{k.latex}}}")
-                )
-                sign = (" - " if negative else " + ") if beta.text else "-" * negative
-                size = Math("", "") if size.text == "1" else Math(size.text + " ", size.latex + r"\,")
-                beta = Math(
-                    beta.text + sign + size.text + gamma.text, beta.latex + sign + size.latex + gamma.latex
-                )
-        text, latex = " ".join(f.text for f in factors), " ".join(f.latex for f in factors)
-        return Math(
-            f"invariant charge Q = {text or 1}, β = {beta.text or 0}",
-            rf"\text{{invariant charge }} Q = {latex or 1},\quad \beta = {beta.latex or 0}",
+        factors = []
+        for green, s in zip(map(typeset.symbol, self.greens), self.charge, strict=True):
+            k = typeset.number(s)
+            power = Math(f"^{k.text if k.text.isalnum() else k.bracketed().text}", f"^{{{k.latex}}}")
+            factors += [green if s == 1 else green + power] * (s != 0)
+        beta = typeset.combination(
+            ((s, self.gamma_name(r)) for r, s in enumerate(self.charge)), times=Math(" ", r"\,")
+        )
+        head = Math("invariant charge Q = ", r"\text{invariant charge } Q = ")
+        return (
+            head
+            + (typeset.joined(factors, " ") if factors else "1")
+            + Math(", β = ", r",\quad \beta = ")
+            + beta
         )
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from dsflint.analysis.sums import summation
 from dsflint.errors import InputError
-from dsflint.language.reals import Real, in_range, read_real
+from dsflint.language.reals import Given, in_range, read_real
 from dsflint.numbers.balls import Ball, arb, short
 from dsflint.results.numerical import AtCoupling, Sweep
 
 
-def read_coupling(dimension: int | None, a: object, g: object, anywhere: bool = False) -> Real:
+def read_coupling(dimension: int | None, a: object, g: object, anywhere: bool = False) -> Given:
     """The coupling a = g²/(4π)^(d/2), from whichever of the two is given. If `anywhere`, a may be complex."""
     if g is not None and not dimension:
         raise InputError("g= needs a dimension of spacetime, which only scalar and yukawa have; use a=")
@@ -28,7 +28,7 @@ def read_coupling(dimension: int | None, a: object, g: object, anywhere: bool = 
     def coupling() -> Ball:
         return given.ball() ** 2 / (4 * arb.pi()) ** (dimension // 2)
 
-    return in_range(Real(f"{given.text} (a ≈ {short(Real(given.text, coupling).rough())})", coupling))
+    return in_range(Given(f"{given.text} (a ≈ {short(Given(given.text, coupling).rough())})", coupling))
 
 
 def at_each_coupling(
@@ -36,7 +36,7 @@ def at_each_coupling(
     a: object,
     g: object,
     title: str,
-    work: Callable[[Real], AtCoupling],
+    work: Callable[[Given], AtCoupling],
     anywhere: bool = False,
 ) -> AtCoupling | Sweep:
     """`work` at the coupling, or at each of a list."""

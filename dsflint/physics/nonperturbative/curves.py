@@ -2,9 +2,9 @@
 
 import math
 
-from dsflint.analysis.charts import to_float
+from dsflint.analysis.plots import to_float
 from dsflint.display.charts import Chart, Curve, Panel
-from dsflint.language.reals import Real
+from dsflint.language.reals import Given
 from dsflint.numbers.balls import Ball, arb, log2, working
 from dsflint.numbers.exact import counted
 from dsflint.physics.model.kernel import Kernel
@@ -22,7 +22,7 @@ def name(kernel: Kernel) -> str:
     )
 
 
-def gamma_chart(method: Method, loops: int, a: Real) -> Chart:
+def gamma_chart(method: Method, loops: int, a: Given) -> Chart:
     kernel = method.kernel
     with working(BITS + method.guard(a) + 30):
         xs = [a.ball() * k / POINTS for k in range(1, POINTS + 1)]
@@ -47,7 +47,7 @@ def gamma_chart(method: Method, loops: int, a: Real) -> Chart:
     return Chart(name(kernel), "coupling $a$", [panel], (0.0, x[-1]))
 
 
-def propagator_chart(method: Method, a: Real) -> Chart:
+def propagator_chart(method: Method, a: Given) -> Chart:
     kernel, landau = method.kernel, propagator.pole(method, a, 15)
     with working(BITS + method.guard(a) + int(abs(log2(a.rough())))):
         x = a.ball()

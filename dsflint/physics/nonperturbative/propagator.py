@@ -2,7 +2,7 @@
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.language.reals import Real, in_range, read_real
+from dsflint.language.reals import Given, in_range, read_real
 from dsflint.numbers.balls import (
     Ball,
     arb,
@@ -22,7 +22,7 @@ from dsflint.results.numerical import Propagator
 POLE_DIGITS = 50
 
 
-def read_momentum(log_q2: object, q2: object) -> Real:
+def read_momentum(log_q2: object, q2: object) -> Given:
     """L = log(q²/μ²), from whichever of the two is given."""
     if (log_q2 is None) == (q2 is None):
         raise InputError(
@@ -33,10 +33,10 @@ def read_momentum(log_q2: object, q2: object) -> Real:
     given = read_real(q2, "q2")
     if not given.rough() > 0:
         raise InputError(f"the momentum is euclidean, so q2 must be positive, and here {given.text}")
-    return in_range(Real(given.text, lambda: given.ball().log()))
+    return in_range(Given(given.text, lambda: given.ball().log()))
 
 
-def pole(method: Method, a: Real, digits: int) -> Ball | None:
+def pole(method: Method, a: Given, digits: int) -> Ball | None:
     """The L of the Landau pole. None if the running coupling is finite at every momentum."""
     if method.kernel.s == 0 or a.rough() == 0:
         return None
@@ -52,7 +52,7 @@ def pole(method: Method, a: Real, digits: int) -> Ball | None:
             return None
 
 
-def guard(method: Method, a: Real, log_q2: Real) -> int:
+def guard(method: Method, a: Given, log_q2: Given) -> int:
     """The bits to add to the precision for Σ, which loses some where Σ ≈ aL/p is small."""
     size, length = log2(a.rough()), log2(log_q2.rough())
     return method.lost_bits(a.rough(), log_q2.rough()) + int(max(0, 3 - min(size, size / 2) - length))
@@ -62,14 +62,14 @@ def _beyond(log_q2: Ball, landau: Ball) -> bool:
     return bool(log_q2 / landau >= 1)
 
 
-def _refusal(a: Real, log_q2: Real, landau: Ball) -> InputError:
+def _refusal(a: Given, log_q2: Given, landau: Ball) -> InputError:
     with working(64):
         momentum = f" (q2 = {short(landau.exp(), 10)})" if 1e-4 < abs(landau) < 1e4 else ""
     where = f"which for {a.text} lies at L = {short(landau, 15)}{momentum}"
     return InputError(f"{log_q2.text} is at or beyond the Landau pole, {where}")
 
 
-def propagator(method: Method, a: Real, log_q2: Real, digits: int) -> Propagator:
+def propagator(method: Method, a: Given, log_q2: Given, digits: int) -> Propagator:
     kernel = method.kernel
     pole_digits = digits if method.proved else min(digits, POLE_DIGITS)
     landau = pole(method, a, max(15, pole_digits))

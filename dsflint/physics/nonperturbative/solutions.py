@@ -8,14 +8,14 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.language.reals import Real
+from dsflint.language.reals import Given
 from dsflint.numbers.balls import Ball, arb, arb_poly, root, short, zeros
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.nonperturbative import singularities
 from dsflint.physics.nonperturbative.trajectory import Trajectory
 
 
-class Solution(Protocol):
+class AllCouplings(Protocol):
     """At the working precision, for a coupling a > 0 at L = log(q²/μ²) = 0, where G = 1 − Σ is 1."""
 
     def gamma(self, a: Ball) -> Ball: ...
@@ -43,7 +43,7 @@ class OneLoop:
 
 
 @dataclass(frozen=True)
-class Linear:
+class NoRunning:
     """s = 0: the coupling does not run, and G = exp(γL) with P(γ) = −a."""
 
     kernel: Kernel
@@ -86,7 +86,7 @@ class Method:
     """How a theory is solved, and the formulas to show for γ and for Σ."""
 
     kernel: Kernel
-    closed_form: Solution | None
+    closed_form: AllCouplings | None
     gamma: tuple[Math, str]
     sigma: list[tuple[Math, str]]
     #: The numbers of the equations for the rainbow and the chain.
@@ -100,7 +100,7 @@ class Method:
         equation = Math(f"{p.text} G = -a G^({power})", rf"{p.latex}\,G = -a\,G^{{{power}}}")
         labelled = (equation, "(20)" if kernel.s == -2 else "")
         closed = (
-            Linear(kernel)
+            NoRunning(kernel)
             if kernel.s == 0
             else OneLoop(kernel)
             if singularities.is_one_loop(kernel)
@@ -112,7 +112,7 @@ class Method:
     def proved(self) -> bool:
         return self.closed_form is not None
 
-    def guard(self, a: Real) -> int:
+    def guard(self, a: Given) -> int:
         """The bits to add to the precision for γ(a)."""
         return self.lost_bits(a.rough(), arb(1))
 
@@ -121,7 +121,7 @@ class Method:
         weakest: Ball,
         strongest: Ball | None = None,
         report: Callable[[float], None] = lambda fraction: None,
-    ) -> Solution:
+    ) -> AllCouplings:
         """A solution that has the working precision at the couplings between these two."""
         return self.closed_form or Trajectory(self.kernel, weakest, strongest, report)
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from operator import mul
-from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
@@ -13,13 +12,13 @@ from dsflint.series.graph.online import multiply
 #: From here on, FLINT's integers and online products beat Python's integers and plain sums.
 LONG_BITS = 320
 BLOCK = 32
-#: A step is aimed at terms that fall by so many bits each.
+#: A step is aimed at terms that fall by this many bits each.
 BITS_PER_TERM = 2
-#: Terms below so many units in the last place are rounding noise.
+#: Terms below this many units in the last place are rounding noise.
 NOISE = 16
 
 
-def expand(kernel: Kernel, h: fmpq, a: int, head: Sequence[int], bits: int, most: int) -> list[Any] | None:
+def expand(kernel: Kernel, h: fmpq, a: int, head: Sequence[int], bits: int, most: int) -> list[int] | None:
     """The y_k in G(L + ht)/G(L) = Σ y_k tᵏ, until they vanish. None if that takes over `most` terms.
 
     `head` is y_0 … y_(n−1), for P of degree n, and `a` is the running coupling at L times hⁿ/p_n.
@@ -32,7 +31,7 @@ def expand(kernel: Kernel, h: fmpq, a: int, head: Sequence[int], bits: int, most
     """
     n = len(head)
     scaled = fmpq_poly([p * h ** (n - j) for j, p in enumerate(kernel.coefficients)])
-    integer: Any = fmpz if bits > LONG_BITS else int
+    integer: Callable[[int], int] = fmpz if bits > LONG_BITS else int  # type: ignore[assignment]
     *lower, leading = (integer(int(c)) for c in scaled.numer().coeffs())
     top, bottom = int((2 + kernel.s).numerator), int(kernel.s.denominator)
     a = integer(a)
@@ -60,7 +59,7 @@ def expand(kernel: Kernel, h: fmpq, a: int, head: Sequence[int], bits: int, most
     return None
 
 
-def _product(f: list[Any], g: list[Any], bits: int) -> Callable[[int], Any]:
+def _product(f: list[int], g: list[int], bits: int) -> Callable[[int], int]:
     """Coefficient k of f·g, for two lists that grow, each in turn from k = 0."""
     if bits <= LONG_BITS:
         return lambda k: sum(map(mul, f, reversed(g)))
@@ -75,13 +74,13 @@ class RoundedProduct:
     follows from the sizes found, so terms that do not fall cost time but no accuracy.
     """
 
-    def __init__(self, f: list[Any], g: list[Any], bits: int) -> None:
+    def __init__(self, f: list[int], g: list[int], bits: int) -> None:
         self.f, self.g, self.bits = f, g, bits
-        self.ahead: defaultdict[int, Any] = defaultdict(int)
+        self.ahead: defaultdict[int, int] = defaultdict(int)
         self.height = self.dropped = 0
-        self.heads: list[list[Any]] = []
+        self.heads: list[list[int]] = []
 
-    def coefficient(self, k: int) -> Any:
+    def coefficient(self, k: int) -> int:
         f, g, inside = self.f, self.g, k % BLOCK
         if k < BLOCK:
             return sum(map(mul, f, reversed(g)))
@@ -99,7 +98,7 @@ class RoundedProduct:
         total = sum(map(mul, f[latest], self.heads[1]), sum(map(mul, g[latest], self.heads[0])))
         return (total << self.dropped) + self.ahead.pop(k, 0)
 
-    def _add(self, x: list[Any], y: list[Any], k: int, size: int) -> None:
+    def _add(self, x: list[int], y: list[int], k: int, size: int) -> None:
         """Terms `size` to 2·size − 1 of x·y go toward the coefficients from k on."""
         # Scaling the variable levels the sizes, since FLINT pads every coefficient to the longest.
         q = BITS_PER_TERM
@@ -112,7 +111,7 @@ class RoundedProduct:
             self.ahead[k + i] += c << shift if shift >= 0 else c >> -shift
 
 
-def derivatives(y: Sequence[Any], count: int) -> list[fmpz]:
+def derivatives(y: Sequence[int], count: int) -> list[fmpz]:
     """Σ y_k tᵏ and its derivatives at t = 1, `count` numbers in all."""
     f, found = fmpz_poly(list(y)), []
     for _ in range(count):

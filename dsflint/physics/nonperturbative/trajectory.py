@@ -11,7 +11,6 @@ import bisect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import flint
 from flint import fmpq
@@ -87,7 +86,7 @@ class Trajectory:
         self.log_weakest = log2(weakest)
         self.series, a = self._start(strongest)
         self.knots = [Knot(fmpq(), a, self.series.derivatives(a), min(LONGEST, 0.25 / abs(float(kernel.s))))]
-        self._last: tuple[int, list[Any], int] | None = None
+        self._last: tuple[int, list[int], int] | None = None
 
     def _spared(self, log_a: float) -> float:
         """The bits by which an error made at a = 2^log_a will have shrunk by the time it matters."""
@@ -130,7 +129,7 @@ class Trajectory:
                 "ask for fewer digits or a weaker coupling"
             )
 
-    def _expand(self, knot: Knot, h: fmpq, bits: int) -> tuple[list[Any] | None, int]:
+    def _expand(self, knot: Knot, h: fmpq, bits: int) -> tuple[list[int] | None, int]:
         """The Taylor series over the step h from a knot, and the unit that it is in."""
         n = len(knot.u)
         # Derivatives magnify the error of term k by kⁿ.

@@ -7,7 +7,7 @@ from flint import acb_poly, fmpq, fmpq_poly
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.language.reals import Real
+from dsflint.language.reals import Given
 from dsflint.numbers.balls import Ball, acb, arb, refine, to_mpf
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.nonperturbative import singularities, solutions
@@ -15,7 +15,7 @@ from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.results.numerical import Value
 
 
-def gamma(method: Method, a: Real, digits: int) -> Ball:
+def gamma(method: Method, a: Given, digits: int) -> Ball:
     """γ(a) as a ball: an enclosure if the theory's method is proved, and otherwise an estimate."""
     if a.rough() == 0:
         return arb(0)
@@ -80,7 +80,7 @@ def _derivative(f: fmpq_poly, times: int) -> fmpq_poly:
     return _derivative(f.derivative(), times - 1) if times else f
 
 
-def _approximation(f: Callable[[Kernel, Ball], Ball | None], kernel: Kernel, a: Real, digits: int) -> object:
+def _approximation(f: Callable[[Kernel, Ball], Ball | None], kernel: Kernel, a: Given, digits: int) -> object:
     if a.rough() == 0:
         return to_mpf(arb(0))
     try:
@@ -90,7 +90,7 @@ def _approximation(f: Callable[[Kernel, Ball], Ball | None], kernel: Kernel, a: 
     return to_mpf(found[0]) if found else None
 
 
-def value(method: Method, a: Real, digits: int) -> Value:
+def value(method: Method, a: Given, digits: int) -> Value:
     found, kernel = gamma(method, a, digits), method.kernel
     return Value(
         title=f"{kernel.name}: the anomalous dimension at {a.text}",

@@ -49,10 +49,10 @@ def orders(row: Sequence[Element], n: int) -> list[Sequence[Element]]:
     return [row[m * (m + 1) // 2 : (m + 1) * (m + 2) // 2] for m in range(n + 1)]
 
 
-def shape(system: System, in_logs: bool, limit: int | None = None, exact: bool = True) -> sizing.Shape:
+def shape(system: System, in_logs: bool, limit: int | None = None, exact: bool = True) -> sizing.Cost:
     places = max((len(term.places) for term in system.terms), default=1)
     advice = "ask for fewer loops" + ", or for real numbers with digits=" * exact
-    return sizing.Shape(max(3, places + 1) + in_logs * (places > 1), max(2 + in_logs, places), advice, limit)
+    return sizing.Cost(max(3, places + 1) + in_logs * (places > 1), max(2 + in_logs, places), advice, limit)
 
 
 def bits_an_order(numbers: Sequence[Coefficient], n: int) -> float:

@@ -28,7 +28,7 @@ _MOST_ATTEMPTS = 5
 
 
 @dataclass(frozen=True)
-class Shape:
+class Cost:
     """A job makes about n^products products, and holds about n^held numbers."""
 
     products: float
@@ -45,7 +45,7 @@ class _Trial:
     symbols: int
 
 
-def require_room(job: Job, n: int, ring: Ring, shape: Shape) -> None:
+def require_room(job: Job, n: int, ring: Ring, shape: Cost) -> None:
     """Refuse a job that would take over an hour, or not fit in memory."""
     if (
         isinstance(ring, Reals)
@@ -89,8 +89,8 @@ def _bytes(log_count: float) -> str:
     return f"{10 ** (digits - 9):,.2g} GB" if digits < 11 else f"10^{digits:.0f} bytes"
 
 
-def to_digits(job: Job, n: int, digits: int, shape: Shape) -> list[list[kinds.Coefficient]]:
-    """The job in balls, at rising precision until each number has `digits` digits, or is 0 as far as can be seen."""
+def to_digits(job: Job, n: int, digits: int, shape: Cost) -> list[list[kinds.Coefficient]]:
+    """The job in balls, at rising precision until each number has `digits` digits or seems to be 0."""
     goal = math.ceil((digits + 3) * math.log2(10))
     bits = goal + 16 + 3 * min(n, 10**9).bit_length()  # enough unless terms cancel
     for attempt in range(_MOST_ATTEMPTS):

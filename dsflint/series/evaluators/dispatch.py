@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 #: Held while nodes change. Nodes are shared between series, so there is one lock for all.
 LOCK = threading.RLock()
-#: From so many terms on, a job is sized up before it starts and confirmed when it ends.
+#: From this many terms on, a job is sized up before it starts and confirmed when it ends.
 LARGE = 200
 
 
@@ -93,7 +93,7 @@ def _in_stages(goals: Need, options: Options | None, others: Sequence[kinds.Kind
 
 
 def unconfirmed(goals: Need, count: int) -> bool:
-    """Whether a large goal has so many terms that no confirmation has been tried on."""
+    """Whether a large goal has `count` or more terms on which no confirmation has been tried."""
     return any(
         n > max(x.low, LARGE + min(0, x.low - 1))
         and n - (x.confirmed.stop if x.confirmed else x.low) >= count

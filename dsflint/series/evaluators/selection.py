@@ -18,12 +18,12 @@ from dsflint.support.notice import notice
 FIRST_START = 1.0
 COLD_START = 0.25
 WARM_START = 0.01
-#: A job of so many seconds mentions the missing extra.
+#: A job of this many seconds mentions the missing extra.
 LONG = 3.0
 #: The longest product that the transforms allow.
 MOST_TERMS = 2**24
 
-_driver: Any = None
+_driver: object = None
 _mentioned = False
 _broken = False
 
@@ -66,7 +66,7 @@ def _has_fractions(x: Node) -> bool:
 
 
 def driver(seconds: float, options: Options) -> Any:
-    """The module `many_primes.driver`, ready to run, for a job on which it would save so many seconds.
+    """The module `many_primes.driver`, ready to run, for a job on which it would save `seconds`.
 
     None if it is not forced, and would not pay, or is missing, broken or slow on this machine.
     """
@@ -129,7 +129,7 @@ def _in_decimal_fast(numbers: Iterator[fmpz], seconds: float) -> Iterator[str]:
 
 
 def _suits_this_machine(seconds: float) -> bool:
-    from dsflint.series.evaluators.many_primes import native
+    from dsflint.series.evaluators.many_primes.compiler import native
 
     if not _driver and seconds < FIRST_START and not native.is_kept():
         return False

@@ -119,7 +119,7 @@ class OnlineComposition(Node):
         #: Then this only moves f's terms apart.
         self._monomial = isinstance(g, Known) and g.precision is None and len(g.given) == 1 and not strict
         self._length = 0
-        #: So many terms of H₀ are final.
+        #: The number of terms of H₀ that are final.
         self._done = 0
         self.forget(0)
 

@@ -1,7 +1,7 @@
 """The graph under a `Series`: one small class for each operation. Unknowns give it cycles."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz, nmod_poly
 
@@ -44,7 +44,7 @@ class Confirmation(NamedTuple):
 class ClosedForm(NamedTuple):
     """A series is a^shift·routine(*series), for the FLINT series x/a^v of each (x, v) in `operands`."""
 
-    routine: Callable[..., Any]
+    routine: Callable[..., Polynomial]
     operands: Sequence[tuple["Node", int]]
     shift: int = 0
 
@@ -121,7 +121,7 @@ class Node:
         raise NotImplementedError
 
     def copies(self, length: int) -> float:
-        """The memory needed for so many terms, in units of the terms themselves."""
+        """The memory that computing the terms takes, as a multiple of the memory that they fill."""
         return 1
 
     def forget(self, length: int) -> None:
@@ -196,7 +196,7 @@ class Linear(Node):
         return kinds.foreign(self.signature())
 
     def compute(self, n: int) -> Coefficient:
-        total: Any = None
+        total: object = None
         for x, shift, weight in self._plan:
             term = x[n - shift]
             if term:
@@ -206,7 +206,7 @@ class Linear(Node):
 
 
 class Product(Node):
-    #: Beyond so many coefficients at once, one polynomial product beats the online one.
+    #: Beyond this many coefficients at once, one polynomial product beats the online one.
     BULK = 16
 
     def __init__(self, f: Node, g: Node) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq_poly, fmpz_poly
 
 from dsflint.numbers import general
-from dsflint.numbers.kinds import Kind
+from dsflint.numbers.kinds import Coefficient, Kind
 
 #: An fmpz_poly, an fmpq_poly, one over another kind of coefficient, or one modulo a prime.
 Poly = Any
@@ -19,7 +19,7 @@ FRACTION_BLOCK = 4
 MOST_BITS = 2**27
 
 
-def exact_poly(terms: Sequence[Any]) -> Poly:
+def exact_poly(terms: Sequence[Coefficient]) -> Poly:
     try:
         return fmpz_poly(terms)
     except TypeError:
@@ -52,7 +52,12 @@ class OnlineProduct:
     ranges. It only memoises, so an interrupt at any point leaves nothing half done.
     """
 
-    def __init__(self, f: list[Any], g: list[Any], poly: Callable[[list[Any]], Poly] = exact_poly) -> None:
+    def __init__(
+        self,
+        f: list[Coefficient],
+        g: list[Coefficient],
+        poly: Callable[[list[Coefficient]], Poly] = exact_poly,
+    ) -> None:
         self.f, self.g, self.poly = f, g, poly
         self.block = BLOCK
         self.horizon = 0
@@ -65,7 +70,7 @@ class OnlineProduct:
             self.memo = {}
             self.horizon = max(length, self.horizon * 3 // 2)
 
-    def coefficient(self, k: int) -> Any:
+    def coefficient(self, k: int) -> Coefficient:
         f, g = self.f, self.g
         if isinstance(kind := f[k], Kind) or isinstance(kind := g[k], Kind):
             self.kind = type(kind)

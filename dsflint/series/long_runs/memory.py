@@ -10,7 +10,7 @@ from dsflint.numbers import kinds
 from dsflint.series.graph.nodes import Known, Node, Product
 from dsflint.series.long_runs.machine import available
 
-#: So many terms are computed before a long run, to see how they grow.
+#: The number of terms that are computed before a long run, to see how they grow.
 PILOT = 64
 #: As much for other kinds of coefficient than rationals, and the least power of the order in their time.
 FIRST_STAGE, STAGE_COST = 12, 3
@@ -22,7 +22,7 @@ WORKSPACE = 500
 TASK_BITS = 1880
 #: A job that needs less is never refused, unless the user set a limit.
 TRIFLE = 50 * 10**6
-#: No machine holds so many terms. Estimates are made for shorter series only.
+#: No machine holds this many terms. Estimates are made for shorter series only.
 MOST_TERMS = 10**15
 _OVERRIDE = "memory=GB or DSFLINT_MEMORY overrides that"
 
@@ -67,7 +67,7 @@ def on_flint(nodes: Sequence[Node], need: Mapping[Node, int]) -> float:
 
 
 def on_fast(nodes: Sequence[Node], need: Mapping[Node, int], outputs: int, threads: int) -> float:
-    """The likely bytes for so many outputs and their residues, and a workspace for each thread."""
+    """Estimate the peak memory in bytes: `outputs` series, their residues, and a workspace a thread."""
     lengths = {x: need[x] - x.low for x in nodes}
     tasks = 1 + max(bits(x, n) for x, n in lengths.items()) // TASK_BITS
     largest = max(size(x, n) for x, n in lengths.items())
@@ -85,7 +85,7 @@ def require(needed: float, limit: int | None) -> None:
 
 
 def require_terms(count: int, limit: int | None = None) -> None:
-    """Refuse a list of so many terms, however small they are."""
+    """Refuse a list that is too long for the memory, however small its terms are."""
     if count > MOST_TERMS:
         raise TooLarge(f"this needs more than {_amount(MOST_TERMS * TERM_OVERHEAD)} of memory")
     require(count * TERM_OVERHEAD, limit)

@@ -14,7 +14,7 @@ from dsflint.series.graph.nodes import Known, Linear, Node, Product, Recurrence,
 from dsflint.series.graph.walks import assumed, operands, postorder
 from dsflint.series.rules import implicit, rescale
 
-#: So many orders are substituted at once, so that a denominator that vanishes is reported then.
+#: The number of orders that are substituted at once, so that a denominator that vanishes is reported then.
 FIRST_ORDERS = 8
 
 Change = Callable[[Coefficient], Coefficient]

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes import program as at
+from dsflint.series.evaluators.many_primes.compiler.marks import inner
+from dsflint.series.evaluators.many_primes.compiler.native import entry
+from dsflint.series.evaluators.many_primes.compiler.vector import from_bits, loose_sum
 from dsflint.series.evaluators.many_primes.interpreter import STOP
-from dsflint.series.evaluators.many_primes.native import entry, inner
 from dsflint.series.evaluators.many_primes.program import Program, Table
 from dsflint.series.evaluators.many_primes.transform import Doubles
-from dsflint.series.evaluators.many_primes.vector import from_bits, loose_sum
 
 #: Logarithms are whole multiples of 1/UNIT, rounded up.
 UNIT = 2**20

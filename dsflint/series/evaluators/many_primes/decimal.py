@@ -14,13 +14,22 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from dsflint.series.evaluators.many_primes.background import own_threads
+from dsflint.series.evaluators.many_primes.compiler.native import entry
+from dsflint.series.evaluators.many_primes.compiler.vector import (
+    LANES,
+    floor,
+    fma,
+    lane,
+    line,
+    load,
+    pointer,
+    splat,
+)
 from dsflint.series.evaluators.many_primes.interpreter import STOP
-from dsflint.series.evaluators.many_primes.native import entry
 from dsflint.series.evaluators.many_primes.program import Table
 from dsflint.series.evaluators.many_primes.reconstruct import Unsigned, combined
 from dsflint.series.evaluators.many_primes.residues import Digits
 from dsflint.series.evaluators.many_primes.transform import Doubles, aligned
-from dsflint.series.evaluators.many_primes.vector import LANES, floor, fma, lane, line, load, pointer, splat
 
 BASE = 10**4
 #: A chunk has LIMBS 32-bit limbs, and fits in WIDTH digits. LIMBS·2³²·BASE is below 2⁵³.

@@ -16,12 +16,12 @@ import numpy as np
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from dsflint.numbers.exact import Exact
+from dsflint.series.evaluators.many_primes.compiler.native import entry
 from dsflint.series.evaluators.many_primes.interpreter import STOP
-from dsflint.series.evaluators.many_primes.native import entry
 from dsflint.series.evaluators.many_primes.program import Table
 from dsflint.series.evaluators.tape import Tape
 
-#: A number of more than one word is divided by so many primes, and the rest of it is left whole.
+#: A number of more than one word is divided by this many primes, and the rest of it is left whole.
 TRIAL = 3000
 # The columns of `rows`, and of `parts`. A polynomial has its content's exponent at CONTENT in `gains`.
 _PLACE, _LENGTH, _HEAD_LENGTH, _FIRST_PART, _END_PART, _LEFT, _RIGHT, _CONTENT = range(8)

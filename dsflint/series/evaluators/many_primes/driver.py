@@ -16,13 +16,13 @@ from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.series.evaluators.many_primes import bound, reconstruct, residues
 from dsflint.series.evaluators.many_primes.background import PATIENCE, in_background, own_threads
+from dsflint.series.evaluators.many_primes.compiler.vector import LANES
 from dsflint.series.evaluators.many_primes.denominators import Denominators
 from dsflint.series.evaluators.many_primes.interpreter import STEP, STOP
 from dsflint.series.evaluators.many_primes.plan import Plan, Tier
 from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table, assemble
 from dsflint.series.evaluators.many_primes.residues import Share
 from dsflint.series.evaluators.many_primes.transform import first_primes
-from dsflint.series.evaluators.many_primes.vector import LANES
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Row, Tape
 from dsflint.series.long_runs.checkpoint import Checkpoint
@@ -34,10 +34,10 @@ __all__ = ["Plan", "modulo", "run", "warm_up"]
 _T = TypeVar("_T")
 #: Called with a row, the index of a term, and the terms from there on.
 Deliver: TypeAlias = Callable[[int, int, list[Exact]], None]
-#: A job of so many primes and steps first computes PILOT terms, to see how far cancellation beats the bound.
+#: A job with this many primes and steps first computes PILOT terms, to measure the cancellation.
 LARGE = 1000, 2048
 PILOT = 384
-#: We count on this part of that gain, less so many bits.
+#: We count on this part of that gain, less this many bits.
 TRUST, SPARE_BITS = 0.92, 32
 
 
@@ -103,7 +103,7 @@ def _run(
     ]
     groups = [range(i, min(i + plan.group, len(plan.primes))) for i in range(0, len(plan.primes), plan.group)]
     shares: dict[Tier, dict[int, Share]] = {tier: {} for tier in tiers}
-    finished: dict[Tier, Any] = {}
+    finished: dict[Tier, object] = {}
     running: dict[futures.Future[Any], Tier | range] = {}
     signal, width = np.zeros(2, np.int64), residues.digits_for(plan.group)
     prefix = f"shares-{plan.digest()}-" if checkpoint else ""
@@ -133,7 +133,7 @@ def _run(
         for tier, share in zip(served(group), results, strict=True):
             shares[tier][group.start] = share
 
-    def start(what: Tier | range, function: Callable[..., Any], *arguments: Any) -> None:
+    def start(what: Tier | range, function: Callable[..., object], *arguments: object) -> None:
         try:
             running[executor.submit(_task, function, [*arguments, signal])] = what
         except Exception as error:  # each kind of executor has its own way to say that it was closed

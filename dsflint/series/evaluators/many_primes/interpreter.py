@@ -1,6 +1,29 @@
 """The compiled interpreter: one run gives every row of a program modulo eight primes."""
 
-from dsflint.series.evaluators.many_primes.native import inline, inner
+from dsflint.series.evaluators.many_primes.compiler.marks import inline, inner
+from dsflint.series.evaluators.many_primes.compiler.vector import (
+    TERMS,
+    Modulus,
+    Pointer,
+    Vector,
+    accumulate,
+    advance,
+    empty,
+    lane,
+    lane_sum,
+    line,
+    load,
+    modulus,
+    pointer,
+    power,
+    product,
+    reduce,
+    rint,
+    settle,
+    splat,
+    store,
+    times,
+)
 from dsflint.series.evaluators.many_primes.program import (
     BASE,
     DEGREE,
@@ -29,29 +52,6 @@ from dsflint.series.evaluators.many_primes.program import (
     stride,
 )
 from dsflint.series.evaluators.many_primes.transform import backward, fill_roots, forward, inverse_of
-from dsflint.series.evaluators.many_primes.vector import (
-    TERMS,
-    Modulus,
-    Pointer,
-    Vector,
-    accumulate,
-    advance,
-    empty,
-    lane,
-    lane_sum,
-    line,
-    load,
-    modulus,
-    pointer,
-    power,
-    product,
-    reduce,
-    rint,
-    settle,
-    splat,
-    store,
-    times,
-)
 
 # The entries of `signal`, which the caller may read and write during a run.
 STOP, STEP = range(2)

@@ -9,10 +9,10 @@ import numpy as np
 from dsflint.errors import InputError
 from dsflint.series.evaluators.many_primes import bound
 from dsflint.series.evaluators.many_primes.background import in_background
+from dsflint.series.evaluators.many_primes.compiler.vector import LANES
 from dsflint.series.evaluators.many_primes.denominators import Denominators
 from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table, assemble
 from dsflint.series.evaluators.many_primes.transform import MOST_PRIMES, first_primes
-from dsflint.series.evaluators.many_primes.vector import LANES
 from dsflint.series.evaluators.on_flint import Report
 from dsflint.series.evaluators.tape import Tape
 from dsflint.series.long_runs.options import Options
@@ -20,7 +20,7 @@ from dsflint.series.long_runs.options import Options
 
 @dataclass(frozen=True)
 class Tier:
-    """Terms that are reconstructed from the same first so many primes."""
+    """Terms that are reconstructed from the same leading part of the list of primes."""
 
     primes: int
     #: (row, first term, end).

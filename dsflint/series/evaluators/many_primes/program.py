@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Exact
-from dsflint.series.evaluators.many_primes.native import inner
-from dsflint.series.evaluators.many_primes.vector import TERMS
+from dsflint.series.evaluators.many_primes.compiler.marks import inner
+from dsflint.series.evaluators.many_primes.compiler.vector import TERMS
 from dsflint.series.evaluators.tape import Row, Tape
 
 Table = NDArray[np.int64]

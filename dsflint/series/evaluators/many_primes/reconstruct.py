@@ -11,20 +11,8 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from dsflint.series.evaluators.many_primes.interpreter import STOP
-from dsflint.series.evaluators.many_primes.native import entry
-from dsflint.series.evaluators.many_primes.program import Table
-from dsflint.series.evaluators.many_primes.residues import Digits, Share
-from dsflint.series.evaluators.many_primes.transform import (
-    Doubles,
-    aligned,
-    backward,
-    fill_roots,
-    first_primes,
-    forward,
-    inverse_of,
-)
-from dsflint.series.evaluators.many_primes.vector import (
+from dsflint.series.evaluators.many_primes.compiler.native import entry
+from dsflint.series.evaluators.many_primes.compiler.vector import (
     LANES,
     TERMS,
     accumulate,
@@ -41,6 +29,18 @@ from dsflint.series.evaluators.many_primes.vector import (
     settle,
     splat,
     store,
+)
+from dsflint.series.evaluators.many_primes.interpreter import STOP
+from dsflint.series.evaluators.many_primes.program import Table
+from dsflint.series.evaluators.many_primes.residues import Digits, Share
+from dsflint.series.evaluators.many_primes.transform import (
+    Doubles,
+    aligned,
+    backward,
+    fill_roots,
+    first_primes,
+    forward,
+    inverse_of,
 )
 
 Unsigned = NDArray[np.uint16]

@@ -16,11 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dsflint.series.evaluators.many_primes.interpreter import STOP, interpret, notes_size
-from dsflint.series.evaluators.many_primes.native import entry, inner
-from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table
-from dsflint.series.evaluators.many_primes.transform import Doubles, aligned, first_primes
-from dsflint.series.evaluators.many_primes.vector import (
+from dsflint.series.evaluators.many_primes.compiler.marks import inner
+from dsflint.series.evaluators.many_primes.compiler.native import entry
+from dsflint.series.evaluators.many_primes.compiler.vector import (
     BIAS,
     LANES,
     TERMS,
@@ -42,6 +40,9 @@ from dsflint.series.evaluators.many_primes.vector import (
     store,
     times,
 )
+from dsflint.series.evaluators.many_primes.interpreter import STOP, interpret, notes_size
+from dsflint.series.evaluators.many_primes.program import PLACE, Program, Table
+from dsflint.series.evaluators.many_primes.transform import Doubles, aligned, first_primes
 
 Digits = NDArray[np.int16]
 
@@ -54,7 +55,7 @@ class Share(NamedTuple):
 
 
 def digits_for(group: int) -> int:
-    """A power of two that is enough digits for the y of so many primes."""
+    """The digits, rounded up to a power of two, that the y of a group of primes needs."""
     return 1 << (3 * group + 1).bit_length()
 
 

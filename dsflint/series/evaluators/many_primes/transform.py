@@ -7,8 +7,9 @@ when p is prime (Proth), and 3^k then has order 2²⁴.
 import numpy as np
 from numpy.typing import NDArray
 
-from dsflint.series.evaluators.many_primes.native import entry, inner
-from dsflint.series.evaluators.many_primes.vector import (
+from dsflint.series.evaluators.many_primes.compiler.marks import inner
+from dsflint.series.evaluators.many_primes.compiler.native import entry
+from dsflint.series.evaluators.many_primes.compiler.vector import (
     LANES,
     Modulus,
     Pointer,
@@ -27,12 +28,12 @@ from dsflint.series.evaluators.many_primes.vector import (
 )
 
 Doubles = NDArray[np.float64]
-#: So many primes all lie above 2⁴⁷.
+#: The number of primes available, all of which lie above 2⁴⁷.
 MOST_PRIMES = 240_000
 
 
 def aligned(slots: int) -> Doubles:
-    """Room for so many vectors, each in a cache line of its own."""
+    """Room for `count` vectors, each in a cache line of its own."""
     raw = np.empty((slots + 1) * LANES)
     start = -raw.ctypes.data // 8 % LANES
     return raw[start : start + slots * LANES]

@@ -10,18 +10,18 @@ from flint import fmpq
 from dsflint.numbers.exact import Exact
 from dsflint.series.graph.algebra import add, constant, product, scale, subtract, tail, theta
 from dsflint.series.graph.nodes import Node
-from dsflint.series.rules import functions
-from dsflint.series.rules.functions import exp, power, quotient
+from dsflint.series.rules import helpers
+from dsflint.series.rules.helpers import exp, power, quotient
 
 
 def _defined(name: str, x: Node, zero: Callable[[Node, Node], Node]) -> Node:
     """The y without a constant term for which zero(y, x) vanishes."""
 
     def prepare() -> list[Exact]:
-        functions._require(x, 0, f"the argument of {name}")
+        helpers._require(x, 0, f"the argument of {name}")
         return []
 
-    return functions._helper(name, max(1, x.low), prepare, lambda y: zero(y, tail(x, 1)))
+    return helpers._helper(name, max(1, x.low), prepare, lambda y: zero(y, tail(x, 1)))
 
 
 def _one_plus_square(x: Node, sign: int) -> Node:

@@ -1,7 +1,7 @@
 """Machine code for the functions marked `entry`: compiled once by numba, kept on disk, and loaded without it.
 
 Starting numba takes most of a second, and its own cache misses changes outside an entry's file. Here a
-file's name is a digest of all that goes into its code: every source in this folder, the versions of
+file's name is a digest of all that goes into its code: every source of the evaluator, the versions of
 the compilers, numba's settings, the processor, and the types of the arguments.
 """
 
@@ -16,16 +16,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-from dsflint.series.evaluators.many_primes import store
+from dsflint.series.evaluators.many_primes.compiler import store
+from dsflint.series.evaluators.many_primes.compiler.marks import Function
 
-_F = TypeVar("_F", bound=Callable[..., Any])
-HERE = Path(__file__).parent
-#: The functions that only compiled code calls, and whether each must be inlined.
-inners: dict[Callable[..., Any], bool] = {}
-#: Those that are written in LLVM, in `lowering`.
-primitives: set[Callable[..., Any]] = set()
+HERE = Path(__file__).parents[1]
 #: The statuses of a function that returns a value, or None.
 RETURNED = (0, -2)
 #: numba's variables that have no effect on the code. Any other may have one.
@@ -33,34 +29,19 @@ _IDLE_SETTINGS = ("CACHE_DIR", "DISABLE_JIT", "NUM_THREADS", "THREADING_LAYER", 
 _LOCK = threading.Lock()
 
 
-def inner(function: _F) -> _F:
-    inners[function] = False
-    return function
-
-
-def inline(function: _F) -> _F:
-    inners[function] = True
-    return function
-
-
-def primitive(function: _F) -> _F:
-    primitives.add(function)
-    return function
-
-
-def entry(function: _F) -> _F:
+def entry(function: Function) -> Function:
     """Compile a function that Python calls, on numbers, arrays and tuples of them. It frees the GIL."""
     loaded: dict[str, Callable[[bytes], None]] = {}
 
     @functools.wraps(function)
-    def call(*arguments: Any) -> None:
+    def call(*arguments: object) -> None:
         kinds, words = zip(*_flatten(arguments), strict=True)
         with _LOCK:
             if (signature := " ".join(kinds)) not in loaded:
                 loaded[signature] = _load(function, signature, arguments)
         loaded[signature](b"".join(words))
 
-    return cast(_F, call)
+    return cast(Function, call)
 
 
 def _flatten(x: Any) -> Iterator[tuple[str, bytes]]:
@@ -82,7 +63,7 @@ def _release() -> str:
     numba = importlib.util.find_spec("numba")
     if numba is None or numba.origin is None:
         raise ImportError("No module named 'numba'")
-    sources = {HERE / "native.py", *HERE.glob("*.py"), Path(numba.origin).with_name("_version.py")}
+    sources = {Path(__file__), *HERE.rglob("*.py"), Path(numba.origin).with_name("_version.py")}
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:20]
 
 
@@ -120,7 +101,7 @@ def processor() -> tuple[str, str]:
     return name, os.environ.get("NUMBA_CPU_FEATURES", features)
 
 
-def _target() -> Any:
+def _target() -> object:
     import llvmlite.binding as llvm
 
     llvm.initialize_native_target()
@@ -133,7 +114,7 @@ def _target() -> Any:
 
 
 def _load(
-    function: Callable[..., Any], signature: str, arguments: tuple[Any, ...]
+    function: Callable[..., object], signature: str, arguments: tuple[object, ...]
 ) -> Callable[[bytes], None]:
     import llvmlite
     import llvmlite.binding as llvm
@@ -150,7 +131,7 @@ def _load(
     name = _prefix() + _digest((details, llvm.get_process_triple()))
     data = store.read(name)
     if data is None:
-        from dsflint.series.evaluators.many_primes import lowering
+        from dsflint.series.evaluators.many_primes.compiler import lowering
 
         data = lowering.compiled(function, arguments, _target())
         store.write(name, data)

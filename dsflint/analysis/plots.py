@@ -18,7 +18,7 @@ from dsflint.analysis.transseries.sector_table import Transseries
 from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
-from dsflint.language.reals import Real
+from dsflint.language.reals import Given
 from dsflint.numbers.balls import Ball, arb, log2, short, working
 from dsflint.numbers.exact import whole
 from dsflint.support.atomic import check_target
@@ -46,7 +46,7 @@ def resum_digits(order: int) -> int:
 
 
 def resum_chart(
-    series: Borel, a: Real, side: Side | None, title: str, unit: str = "orders", exact: Ball | None = None
+    series: Borel, a: Given, side: Side | None, title: str, unit: str = "orders", exact: Ball | None = None
 ) -> Chart:
     """The relative error of each method: the true one if the sum is known, or else its estimate."""
     if a.rough() == 0:

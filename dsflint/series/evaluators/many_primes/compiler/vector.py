@@ -8,7 +8,7 @@ hardware lacks them. A modulus is the pair (p, 1/p). Vectors also have + − * a
 
 from typing import Any, TypeAlias
 
-from dsflint.series.evaluators.many_primes.native import inner, primitive
+from dsflint.series.evaluators.many_primes.compiler.marks import inner, primitive
 
 LANES = 8
 #: An accumulator starts at this bias, and takes up to `TERMS` products of numbers within ±2⁴⁷.
@@ -23,18 +23,18 @@ Pointer: TypeAlias = Any
 
 
 @primitive
-def pointer(array: Any) -> Pointer:
+def pointer(array: object) -> Pointer:
     """The start of a contiguous array. Indexing it skips the test for a negative index."""
 
 
 @primitive
-def line(table: Any, i: int) -> Any:
+def line(table: object, i: int) -> Any:
     """The start of one line of a contiguous table."""
 
 
 @primitive
 def advance(start: Pointer, slots: int) -> Pointer:
-    """So many vectors further on."""
+    """The pointer moved on by a number of vectors."""
 
 
 @primitive

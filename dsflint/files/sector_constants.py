@@ -14,7 +14,7 @@ from flint import fmpq
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import to_ascii
 from dsflint.errors import InputError
-from dsflint.files.reading import Grid, number
+from dsflint.files.cells import Grid, number
 
 _LABEL = r"(\w+)\[((?:\d+(?:, \d+)*)?)\]"
 _NAME = re.compile(rf"{_LABEL} (action|power)")

@@ -21,7 +21,7 @@ def _home() -> Path:
 
 def folders() -> list[Path]:
     """Where the code may be kept, best first."""
-    return [Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__")), _home()]
+    return [Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parents[1] / "__pycache__"), _home()]
 
 
 def _is_private(status: os.stat_result) -> bool:

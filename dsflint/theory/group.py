@@ -1,7 +1,7 @@
 """What every group of verbs can count on."""
 
 from dsflint.physics.model.system import System
-from dsflint.pickles import State, Stored
+from dsflint.support.stored import State, Stored
 
 
 class Verbs(Stored):

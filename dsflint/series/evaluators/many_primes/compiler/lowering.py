@@ -19,8 +19,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numba.np.arrayobj import populate_array
 
-from dsflint.series.evaluators.many_primes import native
-from dsflint.series.evaluators.many_primes.vector import LANES
+from dsflint.series.evaluators.many_primes.compiler import marks
+from dsflint.series.evaluators.many_primes.compiler.vector import LANES
 from dsflint.support.notice import notice
 
 _IR = ir.VectorType(ir.DoubleType(), LANES)
@@ -57,11 +57,11 @@ def _jitted(function: Any) -> Any:
     scope = dict(function.__globals__)
     for name in function.__code__.co_names:
         if isinstance(callee := scope.get(name), FunctionType):
-            if callee in native.primitives:
+            if callee in marks.primitives:
                 scope[name] = globals()[callee.__name__]
-            elif callee in native.inners:
+            elif callee in marks.inners:
                 scope[name] = _jitted(callee)
-    return numba.njit(forceinline=native.inners.get(function, False), **_OPTIONS)(
+    return numba.njit(forceinline=marks.inners.get(function, False), **_OPTIONS)(
         FunctionType(function.__code__, scope)
     )
 
