@@ -49,11 +49,21 @@ def product(f: Mpoly, g: Mpoly) -> Mpoly:
     return f * g
 
 
+def _sum_bits(f: Mpoly) -> int:
+    """The bits in the sum of f's coefficients, which is what a factor f adds to those of a product."""
+    return bits(f) - 1 + (len(f) - 1).bit_length()
+
+
+def require_product(factors: Sequence[Mpoly]) -> None:
+    """Refuse the product of all `factors` if it would be too large, before any two are multiplied."""
+    choices = math.prod(float(len(f)) for f in factors)
+    _require_room("a product", [(f, 1) for f in factors], choices, sum(map(_sum_bits, factors)))
+
+
 def require_power(f: Mpoly, n: int) -> None:
-    """Refuse fⁿ if it would be too large. Its coefficients are at most the n-th power of the sum of f's."""
-    each = n * (bits(f) - 1 + (len(f) - 1).bit_length())
+    """Refuse fⁿ if it would be too large."""
     choices = math.comb(n + len(f) - 1, n) if min(n, len(f)) <= _FEW_PAIRS else math.inf
-    _require_room("a power", [(f, n)], choices, each)
+    _require_room("a power", [(f, n)], choices, n * _sum_bits(f))
 
 
 def _require_room(what: str, factors: Sequence[tuple[Mpoly, int]], most_terms: float, each: int) -> None:

@@ -15,6 +15,7 @@ from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.exact import Exact, abridge, simplest, whole
 from dsflint.numbers.ordinary import ordinary
+from dsflint.numbers.positive import Positive
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column, not_gamma
 from dsflint.results.values import Values
@@ -95,7 +96,7 @@ class Loaded(Result):
                 raise unknown_word("column", key, self.columns)
             column = self._column(names.index(typeset.to_ascii(key)))
             variable = self._about.facts.get("variable")
-            return Series(column, var=variable) if isinstance(variable, str) else column
+            return self._assuming(Series(column, var=variable)) if isinstance(variable, str) else column
         start = list(key) if isinstance(key, tuple) else [key]
         for row in self._rows:
             if list(map(ordinary, row[: len(start)])) == start:
@@ -132,8 +133,13 @@ class Loaded(Result):
     def __iter__(self) -> Iterator[Exact]:
         return iter(self._coefficients)
 
+    def _assuming(self, h: Series) -> Series:
+        """h, a new series of this table, made to refuse values at which a saved root is not positive."""
+        h._node.assumed = [x for x in self._about.facts.values() if isinstance(x, Positive)]
+        return h
+
     def _as_series(self) -> Series:
-        h = self._coefficients._as_series()
+        h = self._assuming(self._coefficients._as_series())
         if not self.sectors or self.columns[1] == "series":  # a lone sector stands for its .series
             return h
         _, power = next(iter(self.sectors.values()))

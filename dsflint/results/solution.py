@@ -60,7 +60,7 @@ class Solution(Result, Mapping[str, Series]):
     """A mapping from the name of each unknown to its `Series`."""
 
     _series: dict[str, Series]
-    #: The unknown whose coefficients are tabulated on display. Files hold them all.
+    #: The unknown whose coefficients are tabulated on display. Files hold them all, this one first.
     _main: str
     _variable: str
     _orders: range
@@ -157,7 +157,7 @@ class Solution(Result, Mapping[str, Series]):
         return Page(
             self._title,
             [(formula, "") for formula in shown],
-            self._table(list(self)),
+            self._table(sorted(self, key=lambda name: name != self._main)),
             [*self._notes[:-1], *signs, *self._notes[-1:]],
             f'r["{self._main}"][n] is whole',
             {"variable": self._variable} | {f"positive root {k}": c for k, c in enumerate(assumed, start=1)},

@@ -33,6 +33,8 @@ class Job:
     modulus: int | None = None
     #: With a modulus: the terms of each node, from its lowest order.
     residues: Mapping[Node, list[Exact]] | None = None
+    #: Those of `notes` that do not speak of the confirmation.
+    remarks: Sequence[str] = ()
 
     @property
     def modulo(self) -> str:
@@ -69,7 +71,7 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
         notes.append(
             "Computed on FLINT: the fast evaluator takes only sums, products and equations of rationals."
         )
-    return Job(stop, notes)
+    return Job(stop, notes, remarks=notes[bool(worst and options.confirms) :])
 
 
 def confirmation(outcome: Confirmation, at_a_point: bool = False) -> str:

@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Callable, Mapping
 
 from dsflint.errors import FalseEquality, InputError
+from dsflint.language.meaning import Meaning
+from dsflint.language.tree import Tree
 from dsflint.numbers.exact import abridge
 from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnSeries
@@ -64,11 +66,14 @@ def margin(
 
 def _takes_roots(system: System) -> bool:
     nodes = (t for line in system.equations.values() for side in line.sides for t in side.walk())
-    return any(t.name == "sqrt" or (t.kind == "^" and not _is_whole(t.args[1].value)) for t in nodes)
+    return any(t.name == "sqrt" or (t.kind == "^" and not _is_whole(t.args[1])) for t in nodes)
 
 
-def _is_whole(value: object) -> bool:
-    return getattr(value, "q", None) == 1
+def _is_whole(exponent: Tree) -> bool:
+    try:
+        return Meaning().number(exponent, {}, "an exponent").q == 1
+    except InputError:  # it holds an index, a parameter or a series
+        return False
 
 
 def confirm(

@@ -1,6 +1,6 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -10,7 +10,7 @@ from dsflint.errors import InputError
 from dsflint.language.functions import MOST_FACTORIAL, whole_argument
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
-from dsflint.numbers import symbolic
+from dsflint.numbers import multivariate, symbolic
 from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
@@ -40,6 +40,15 @@ class Head(NamedTuple):
 
 def _constant(name: str) -> Coefficient:
     return symbolic.generator("pi" if name in ("π", "Pi") else name)
+
+
+def _require_product(factors: Sequence[Series]) -> None:
+    """Refuse a product of polynomials whose leading coefficient would be too large."""
+    if all(map(systems.polynomial_length, factors)):
+        leading = [c for x in factors if isinstance(c := systems.leading_coefficient(x), symbolic.Symbolic)]
+        fractions = symbolic.common_ring(leading)[1] if leading else []
+        if fractions and all(bottom is None for _, bottom in fractions):  # or they may cancel
+            multivariate.require_product([top for top, _ in fractions])
 
 
 class _WithConstants(Meaning):
@@ -162,6 +171,12 @@ class OnSeries(_WithConstants):
         if indices and isinstance(base, Series):  # or its powers would seem to read the unknowns too early
             base = systems.without_leading_zeros(base)
         return self.raised(base, exponent)
+
+    def terms(self, tree: Tree, indices: Indices) -> Iterator[tuple[int, Value]]:
+        found = list(super().terms(tree, indices))
+        if tree.kind == "product":
+            _require_product([x for _, x in found if isinstance(x, Series)])
+        return iter(found)
 
     def function(self, name: str, x: Series) -> Series:
         if not hasattr(x, name):

@@ -57,6 +57,7 @@ class Solver:
                 raise
             outcome = search.find()
             if outcome.heads is None:
+                search.refuse_if_cut_short(outcome, error)
                 reason = start.explain(outcome, error, given)
                 advice = isinstance(reason, SolveError) and indicial.advice(self.system)
                 raise SolveError(f"{reason}. {advice}") if advice else reason from None
@@ -213,7 +214,7 @@ def solution(
             f"as in {main}(0) = 1 or {main}'(0) = 1."
         )
         notes.append(f"{main} is the zero series, to this order. {advice}")
-    notes += [note for note in job.notes if "onfirmed" not in note]  # those speak of the rules alone
+    notes += job.remarks  # its confirmation speaks of the rules alone
     notes.append(solver.confirm(heads, job.modulus))
     orders = range(min(head.low for head in heads.values()), n + 1)
     title = f"{', '.join(series)} through order {x}^{n}{job.modulo}"

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, SolveError, origin
+from dsflint.errors import InputError, SolveError, TooLarge, origin
 from dsflint.numbers import kinds, symbolic
 from dsflint.numbers.general import General, Polynomial
 from dsflint.numbers.kinds import Coefficient
@@ -41,7 +41,7 @@ class _Zero(Exception):
 
 
 class _TooLarge(Exception):
-    pass
+    """The evaluation was given up. The message gives the size that it had reached."""
 
 
 def _symbols(c: Coefficient) -> list[str]:
@@ -60,8 +60,8 @@ class _Searching(Truncation):
         for c in product.terms if isinstance(product, General) else ():
             terms, degree = c.size() if isinstance(c, Symbolic) else (0, 0)
             self.work += terms + 10
-            if self.work > MOST_WORK or terms * 50 > MOST_WORK or degree > MOST_DEGREE:
-                raise _TooLarge
+            if self.work > MOST_WORK or terms * 50 > MOST_WORK or (degree > MOST_DEGREE and _symbols(c)):
+                raise _TooLarge(f"a coefficient with {terms:,} terms of degree up to {degree:,}")
         return product
 
     def inverse(self, c: Coefficient) -> Coefficient:
@@ -112,6 +112,8 @@ class Search:
         self.lowest = 0
         #: What would have been a way on, with irrational coefficients.
         self.irrational: list[str] = []
+        #: The size at which an evaluation was given up, if one was.
+        self.too_large = ""
 
     def find(self) -> Outcome:
         """A power series if there is one, and otherwise a series with a pole."""
@@ -124,6 +126,15 @@ class Search:
                 break
             outcome = self._explore(self._initial(low))
         return outcome if outcome.heads is not None else first
+
+    def refuse_if_cut_short(self, outcome: Outcome, error: InputError) -> None:
+        """That a guessed constant term 0 fails with `error` does not show that there is no solution."""
+        guessed = [name for name, values in self.system.given.items() if min(values, default=1) > 0]
+        if self.too_large and guessed and outcome.open and not outcome.remarks and origin(error, WrongStart):
+            raise TooLarge(
+                f"the search for how {guessed[0]} starts is too large: it reached {self.too_large}; "
+                f"give {guessed[0]}(0), or give any parameters values"
+            ) from None
 
     def others(self, heads: Heads) -> list[str]:
         """The constant terms with which other solutions may start: they satisfy the lowest order."""
@@ -261,8 +272,8 @@ class Search:
                         break  # no other can be simpler
         except _Zero as zero:
             found.append(zero.args[0])
-        except _TooLarge:
-            pass
+        except _TooLarge as size:
+            self.too_large = str(size)
         except InputError as error:
             found += [] if origin(error, Imprecise) else [1]
         self.work += ring.work

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from dsflint.display.typeset import Math
-from dsflint.errors import InputError, unknown_option
+from dsflint.errors import InputError, TooLarge, unknown_option
 from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Meaning, Value
 from dsflint.language.prose import Clause
@@ -23,6 +23,8 @@ from dsflint.solver.meanings import OnSeries
 
 #: First terms, as in x + 2x^2 + ..., go no further.
 MOST_GIVEN = 1000
+#: How deep endless sums and products may nest. Each level multiplies the terms, and the work of the bound.
+MOST_NESTED = 6
 #: What a name may have been meant as, if it is given a value but is in no equation.
 _OPTIONS = ("n", "var", "mod", "evaluator", "workers", "executor", "checkpoint", "memory", "out")
 
@@ -35,8 +37,7 @@ class Line:
 
     @property
     def is_endless(self) -> bool:
-        nodes = (t for side in self.sides[:2] for t in side.walk() if t.kind in ("sum", "product"))
-        return any(len(t.args) == 2 and t.args[1].kind != "divisors" for t in nodes)
+        return any(map(_endless_depth, self.sides[:2]))
 
     def blamed(self) -> AbstractContextManager[None]:
         return pointing(self.clause.row, f"line {self.clause.number}")
@@ -150,7 +151,10 @@ class System:
 
     def _read(self, line: Line) -> Line:
         with line.blamed():
-            return replace(line, sides=[self._reader.read(side) for side in line.sides])
+            sides = [self._reader.read(side) for side in line.sides]
+            if (depth := max(map(_endless_depth, sides))) > MOST_NESTED:
+                raise TooLarge(f"endless sums and products nest {depth} deep here; the most is {MOST_NESTED}")
+            return replace(line, sides=sides)
 
     def _polynomial(self, tree: Tree) -> Series:
         found: Series = OnSeries(self.variable).value(tree)
@@ -212,6 +216,12 @@ class System:
         return [
             transcript.equation(line.sides, self.variable, self.equations) for line in self.equations.values()
         ]
+
+
+def _endless_depth(tree: Tree) -> int:
+    """The most endless sums and products that stand one inside another."""
+    is_endless = tree.kind in ("sum", "product") and len(tree.args) == 2 and tree.args[1].kind != "divisors"
+    return is_endless + max(map(_endless_depth, tree.args), default=0)
 
 
 def _checked(variable: object) -> str:

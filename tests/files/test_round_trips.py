@@ -139,3 +139,10 @@ def test_the_frame_of_a_loaded_result_holds_numbers(tmp_path):
     column = load(tmp_path / "r.json").to_pandas()["value"]
     assert column["power"] == fmpq(23, 12)
     assert mpmath.almosteq(column["constant"] - r.constant, 0, abs_eps=1e-29)
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".tex"])
+def test_the_main_unknown_is_saved_first(ending, tmp_path):
+    r = solve("T = g^2; g = a + T + g^3", 6)
+    r.save(path := tmp_path / f"r{ending}")
+    assert Series(load(path))[:7] == Series(r)[:7] == r["g"][:7]

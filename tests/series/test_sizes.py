@@ -8,6 +8,7 @@ from flint import fmpz
 
 from dsflint import InputError, parameter, solve
 from dsflint.series import SPARE_PRIMES
+from dsflint.solver.truncated import Modular, Truncation
 
 CAPPED = """
 import resource, sys
@@ -28,6 +29,9 @@ except dsflint.InputError as error:
         ("g = a*(10^100000+c+g)^9999", 10, "terms of"),
         ("g = a*(10^100000+g)^9999", 10, "bits"),
         ("g = a*(1+b+c+m)^5000", 10, "terms of"),
+        ("g = a*Product_{k=1..500}(10^100000+c)", 10, "501 terms of"),
+        ("g = (1+c+a)^9999", 10, "terms of degree"),
+        ("A = " + "*".join(f"Sum_{{{k}>=1}} x^{k}" for k in "bdfhjklmnpqrsu"), 10, "14 deep"),
         ("g = a + (1+c)^9999*g^2", 10, "GB of memory"),
         ("g = a + 9^(9^6)*g^2", 2000, "GB of memory"),
         ("g = a + 9^(9^6)*g^2", 150, "GB of memory"),
@@ -48,6 +52,19 @@ def test_a_power_of_a_coefficient_is_sized():
 def test_a_large_number_that_does_not_grow_is_taken():
     assert solve("g = 9^(9^6) + a*g", 300, memory=1)["g"][300] == fmpz(9) ** 9**6
     assert solve("g = a + 10^2000*g^2", 20, memory=1)["g"][5] == 14 * fmpz(10) ** 8000
+
+
+def test_a_start_of_high_degree_in_a_parameter_is_found():
+    assert solve("g = (1+c+a)^300", 2)["g"][1] == 300 * (1 + parameter("c")) ** 299
+
+
+def test_a_whole_exponent_is_confirmed_without_exact_arithmetic(monkeypatch):
+    def only_modular(ring, *args, series=Truncation.series):
+        assert isinstance(ring, Modular)
+        return series(ring, *args)
+
+    monkeypatch.setattr(Truncation, "series", only_modular)
+    assert "Confirmed" in repr(solve("g = a + g^2/9^(3^2); g(0) = 0", 10))
 
 
 def test_the_residue_of_a_high_power():

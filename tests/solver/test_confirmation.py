@@ -153,3 +153,8 @@ def test_an_equation_in_two_variables_is_refused(text):
 def test_a_value_at_zero_beside_a_parameter_is_no_second_variable():
     c = symbolic.parameter("c")
     assert solve("A = 1 + c*x*A^2 + x*subst(A,x,0)", 2)["A"][:2] == [1, 1 + c]
+
+
+def test_the_engines_remarks_are_kept_but_not_its_confirmation():
+    shown = repr(solve("g = a + c*g^2", 10, evaluator="fast"))
+    assert "Computed on FLINT" in shown and shown.count("Confirmed") == 1

@@ -106,3 +106,12 @@ def test_on_a_line_and_from_a_file(ipython, tmp_path):
     assert load(tmp_path / "r.json").subs(c=0)[3] == 2
     with pytest.raises(InputError, match="not positive"):
         load(tmp_path / "r.json").subs(c=2)
+
+
+@pytest.mark.parametrize("series", [Series, lambda t: t["y"], lambda t: Series(t.subs(c=d)).subs(d=c) ** 2])
+def test_a_series_from_a_file_keeps_the_assumption(series, tmp_path):
+    solve(CATALAN, 5).save(tmp_path / "r.json")
+    h = series(load(tmp_path / "r.json"))
+    assert h.subs(c=0)[2] == 1
+    with pytest.raises(InputError, match="not positive at c = 2"):
+        h.subs(c=2)

@@ -1,7 +1,8 @@
 """The graph under a `Series`: one small class for each operation. Unknowns give it cycles."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz, nmod_poly
 
@@ -347,7 +348,7 @@ class Scaled(Termwise):
     """scale·x(ratio·a)."""
 
     def __init__(self, x: Node, scale: Coefficient, ratio: Coefficient, integer_twin: bool = False) -> None:
-        super().__init__(x, lambda n: scale * ratio**n)
+        super().__init__(x, lru_cache(16)(lambda n: scale * ratio**n))  # a short result is read repeatedly
         self.scale, self.ratio = scale, ratio
         #: Whether x solves a rescaled copy of the equation of the unknown whose rule this is.
         self.integer_twin = integer_twin
