@@ -8,7 +8,7 @@
 from dsflint import pickles as pickles
 from dsflint.analysis.verbs import growth, guess, plot, resum, transseries
 from dsflint.errors import InputError, PrecisionError, SolveError
-from dsflint.numbers.symbolic import parameter
+from dsflint.numbers.symbols.symbolic import parameter
 from dsflint.results.loaded import load
 from dsflint.series import Series, a
 from dsflint.solver.verb import solve

@@ -130,7 +130,9 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> object:
         return found
     if isinstance(found, dsflint.Series | dsflint.Theory) or hasattr(found, "_as_series"):
         return found
-    return found if lists and (isinstance(found, list | tuple) or getattr(found, "shape", ())) else None
+    return (
+        found if lists and (isinstance(found, list | tuple) or bool(getattr(found, "shape", None))) else None
+    )
 
 
 def _with_values(subject: Any, line: Words, function: Any, namespace: Namespace) -> Any:

@@ -16,7 +16,6 @@ from flint import fmpq
 from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import InputError
 from dsflint.hopf import brackets, equation
-from dsflint.hopf.brackets import Trees
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.general import Polynomial
@@ -26,9 +25,12 @@ from dsflint.physics.model import constants
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Term
 from dsflint.physics.perturbative import sizing
+from dsflint.support import cache
 
 #: About the seconds for one product of coefficients that are not rational.
 _SECONDS = 2e-5
+#: The amplitudes behind a table of larger trees are too many to be worth keeping.
+_MOST_KEPT = 14
 
 
 @dataclass(frozen=True)
@@ -62,21 +64,25 @@ class Primitive:
         return equation.bits(self.system.numbers or self.operator(3).coeffs())
 
 
+@cache.remembered
+def _kept(term: Term) -> dict[str, Polynomial]:
+    """The exact amplitudes that are known for a primitive."""
+    return {}
+
+
 class Rules:
     """The amplitudes of trees with up to `nodes` nodes, each worked out once."""
 
     def __init__(self, primitive: Primitive, nodes: int, ring: Ring) -> None:
         self.ring, self.h = ring, primitive.operator(nodes, ring)
-        self.known: dict[Trees, Polynomial] = {(): ring.polynomial([ring.element(fmpq(1))])}
+        self.known = _kept(primitive.term) if ring is EXACT and nodes <= _MOST_KEPT else {}
+        self.one = ring.polynomial([ring.element(fmpq(1))])
 
-    def __call__(self, forest: Trees) -> Polynomial:
-        """Σ[forest], as a polynomial in L."""
-        if (found := self.known.get(forest)) is None:
-            if len(forest) > 1:
-                return self(forest[:1]) * self(forest[1:])
-            found = self.known[forest] = self.ring.applied(
-                self.h, self(brackets.children(forest[0]))
-            ).integral()
+    def __call__(self, tree: str) -> Polynomial:
+        """Σ[tree], as a polynomial in L."""
+        if (found := self.known.get(tree)) is None:
+            below = math.prod(map(self, brackets.children(tree)), start=self.one)
+            found = self.known[tree] = self.ring.applied(self.h, below).integral()
         return found
 
 
@@ -100,7 +106,7 @@ def _computed(
 
 def amplitude(primitive: Primitive, tree: str, digits: int | None) -> list[Coefficient]:
     """The coefficients of Σ[tree] in L, without its weight or its power of a."""
-    return _computed(primitive, len(tree) // 2, len(tree) // 2, digits, lambda rules: rules((tree,)).coeffs())
+    return _computed(primitive, len(tree) // 2, len(tree) // 2, digits, lambda rules: rules(tree).coeffs())
 
 
 def shares(
@@ -120,7 +126,8 @@ def shares(
         with progress("shares") as report:
             for forest, weight in pairs:
                 found.append(
-                    (rules(forest) * dual)[n - 1] * (weight if ring is EXACT else ring.element(weight))
+                    math.prod(map(rules, forest), start=dual)[n - 1]
+                    * (weight if ring is EXACT else ring.element(weight))
                 )
                 if len(found) % 64 == 0:
                     report(len(found) / len(pairs))

@@ -12,10 +12,11 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
 
 from dsflint.errors import InputError
-from dsflint.numbers import general, kinds, symbolic
+from dsflint.numbers import general, kinds
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.symbols import symbolic
 
 #: A coefficient as a ring holds it: itself, a residue or a ball.
 Element: TypeAlias = Coefficient

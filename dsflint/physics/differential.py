@@ -14,7 +14,7 @@ from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import finite, gammas
 from dsflint.results.odes import Odes
 from dsflint.series import systems
-from dsflint.solver.system import System as Typed
+from dsflint.solver.typed import Typed
 from dsflint.solver.verb import solve
 
 _WHOLE = 10**9  # a width at which nothing is abridged

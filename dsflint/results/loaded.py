@@ -12,10 +12,11 @@ from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, simplest, whole
 from dsflint.numbers.ordinary import ordinary
-from dsflint.numbers.positive import Positive
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.positive import Positive
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Coefficients, Column, not_gamma
 from dsflint.results.values import Values

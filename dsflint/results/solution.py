@@ -10,10 +10,11 @@ from dsflint.display import typeset
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge, factorial, simplest
 from dsflint.numbers.kinds import Coefficient
-from dsflint.numbers.positive import OtherBranch
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.positive import OtherBranch
 from dsflint.results.base import Result
 from dsflint.results.lazy import known_below
 from dsflint.series import Series, leading_terms, systems

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge, simplest
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.symbols import symbolic
 from dsflint.series import Series, systems
 
 #: A value for each of some parameters, by its name or its symbol.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dsflint.errors import InputError
 from dsflint.numbers.exact import whole
 from dsflint.numbers.kinds import Coefficient, in_field
-from dsflint.numbers.symbolic import coefficient
+from dsflint.numbers.symbols.symbolic import coefficient
 from dsflint.series.long_runs.memory import MOST_TERMS
 from dsflint.support.headings import fraction_columns, order_column
 

@@ -8,9 +8,10 @@ from flint import fmpq
 
 from dsflint.display import typeset
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, polynomials, symbolic
+from dsflint.numbers import kinds, polynomials
 from dsflint.numbers.exact import Exact, Number, as_rational, rational, whole
 from dsflint.numbers.kinds import Coefficient, Kind
+from dsflint.numbers.symbols import symbolic
 from dsflint.series import convert
 from dsflint.series.elementary import Elementary
 from dsflint.series.evaluators.dispatch import LOCK

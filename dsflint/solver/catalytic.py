@@ -9,8 +9,9 @@ from collections.abc import Collection, Sequence
 
 from dsflint.errors import InputError
 from dsflint.language.tree import TextError, Tree
-from dsflint.numbers import kinds, symbolic
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers import kinds
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.solver.meanings import Head, OnTruncated
 from dsflint.solver.truncated import Truncation
 

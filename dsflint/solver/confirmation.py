@@ -9,8 +9,8 @@ from dsflint.language.tree import Tree
 from dsflint.numbers.exact import abridge
 from dsflint.series import failure
 from dsflint.solver.meanings import Head, OnSeries
-from dsflint.solver.system import System
 from dsflint.solver.truncated import Modular, Truncated, Truncation
+from dsflint.solver.typed import Typed
 from dsflint.solver.witness import SPARE_ORDERS, Witness
 
 #: The number of exact orders that show how far an equation looks ahead, and which roots it takes.
@@ -20,7 +20,7 @@ MARGINS = (0, 1, 2, 4, 8, 16, 44)
 
 
 def _differences(
-    system: System, ring: Truncation, heads: Mapping[str, Head], guide: OnSeries, searching: bool = False
+    system: Typed, ring: Truncation, heads: Mapping[str, Head], guide: OnSeries, searching: bool = False
 ) -> dict[str, list[Truncated]]:
     """For each unknown, the differences between the neighbouring sides of its line. `guide` says where
     the solver would cut an endless sum, and `searching` looks past that."""
@@ -41,9 +41,7 @@ def _cap(heads: Mapping[str, Head]) -> int:
     )
 
 
-def margin(
-    system: System, heads_below: Callable[[int], Mapping[str, Head]], exact: Truncation, p: int
-) -> int:
+def margin(system: Typed, heads_below: Callable[[int], Mapping[str, Head]], exact: Truncation, p: int) -> int:
     """The further orders with which a wrong last coefficient of any unknown is seen. `exact` learns roots."""
     last = max(TRIAL, *(head.low + 1 for head in heads_below(TRIAL + 1).values()))
     for extra in MARGINS:
@@ -64,7 +62,7 @@ def margin(
     raise InputError("the last orders do not show in the equations")
 
 
-def _takes_roots(system: System) -> bool:
+def _takes_roots(system: Typed) -> bool:
     nodes = (t for line in system.equations.values() for side in line.sides for t in side.walk())
     return any(t.name == "sqrt" or (t.kind == "^" and not _is_whole(t.args[1])) for t in nodes)
 
@@ -77,7 +75,7 @@ def _is_whole(exponent: Tree) -> bool:
 
 
 def confirm(
-    system: System, starts: Mapping[str, Head], heads: Mapping[str, Head], p: int, exact: Truncation
+    system: Typed, starts: Mapping[str, Head], heads: Mapping[str, Head], p: int, exact: Truncation
 ) -> None:
     """Raise `ArithmeticError` if `heads` fail their equations or the initial values `starts`, modulo p, and
     `SolveError` if the rest of a chain of equalities is false. An `InputError` says that p will not do."""
@@ -98,7 +96,7 @@ def confirm(
                 )
 
 
-def statement(system: System, p: int) -> str:
+def statement(system: Typed, p: int) -> str:
     """What a result says once it has passed `confirm`."""
     where = " and at a random point" * bool(system.parameters)
     endless = " Endless sums and products are cut where their formula proves that no later term counts."

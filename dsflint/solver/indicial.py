@@ -7,13 +7,14 @@ starts at x^ρ, where P(ρ) = 0. The engine finds P, since it divides by P(n) to
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.series import systems
 from dsflint.solver.meanings import Head, OnSeries, OnTruncated
-from dsflint.solver.system import System
 from dsflint.solver.truncated import Truncated, Truncation
+from dsflint.solver.typed import Typed
 
 #: A solution that is 0 through this many orders shows that the equation has no source term.
 ZERO_ORDERS = 100
@@ -21,7 +22,7 @@ ZERO_ORDERS = 100
 _SAMPLE = (0, 3, -7, 2, 11, -5, 13, 17, -19, 23, 29, -31)
 
 
-def advice(system: System) -> str | None:
+def advice(system: Typed) -> str | None:
     """The indicial roots of one equation, and a substitution after which it has a power series.
 
     None for a system, and if the roots are unknown or a power series can start at one of them.
@@ -59,7 +60,7 @@ def advice(system: System) -> str | None:
     return f"{said}." if is_linear else None
 
 
-def _polynomial(system: System, y: str, rho: str) -> Symbolic | None:
+def _polynomial(system: Typed, y: str, rho: str) -> Symbolic | None:
     """P, in the symbol named `rho`. None unless y = 0 starts a solution, and P is not a constant."""
     meaning = OnSeries(system.variable, {y: Head(0, [fmpq(0)])})
     try:
@@ -75,7 +76,7 @@ def _polynomial(system: System, y: str, rho: str) -> Symbolic | None:
     return found if isinstance(found, Symbolic) else None
 
 
-def _is_linear(system: System, y: str) -> bool:
+def _is_linear(system: Typed, y: str) -> bool:
     """Whether doubling the unknown y doubles the difference of the two sides."""
 
     def residual(scale: fmpq) -> Truncated:

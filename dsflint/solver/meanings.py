@@ -10,12 +10,12 @@ from dsflint.errors import InputError
 from dsflint.language.functions import MOST_FACTORIAL, whole_argument
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import Tree
-from dsflint.numbers import multivariate, symbolic
 from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.symbols import multivariate, symbolic
 from dsflint.series import Series, systems
-from dsflint.solver.ranges import Unproved
-from dsflint.solver.tails import Expansion, Tail
+from dsflint.solver.endless.ranges import Unproved
+from dsflint.solver.endless.tails import Expansion, Tail
 from dsflint.solver.truncated import Imprecise, Truncated, Truncation
 
 #: The most that the exponents around any one term may multiply to, unless its leading coefficient is ±1.

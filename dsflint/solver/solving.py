@@ -11,18 +11,18 @@ from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
 from dsflint.errors import FalseEquality, InputError, PrecisionError, SolveError, TooLarge, origin
 from dsflint.language.tree import Tree
-from dsflint.numbers import symbolic
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import BadPrime
+from dsflint.numbers.symbols import symbolic
 from dsflint.results.solution import Problem, Solution
 from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
 from dsflint.series.stretch import Stretch
 from dsflint.solver import confirmation, indicial, start
 from dsflint.solver.meanings import Head, OnSeries
 from dsflint.solver.start import Heads
-from dsflint.solver.system import System
 from dsflint.solver.truncated import Truncation
+from dsflint.solver.typed import Typed
 
 #: How far past the order wanted an endless sum is taken, try by try.
 MARGINS = (6, 24, 96)
@@ -38,7 +38,7 @@ MOST_SHOWN = 6
 
 @dataclass
 class Solver:
-    system: System
+    system: Typed
     heads: Heads = field(default_factory=dict)
     #: What the user should know of how the start was chosen.
     notes: list[str] = field(default_factory=list)
@@ -195,7 +195,7 @@ class Solver:
 def solution(
     text: str, variable: str | None, values: Mapping[str, fmpq], n: int, options: Options, mod: int | None
 ) -> Solution:
-    system = System(text, variable, values)
+    system = Typed(text, variable, values)
     solver, x, main = Solver(system), system.variable, system.main()
     heads, job = solver.run(n + 1, options, mod)
     if mod is None:

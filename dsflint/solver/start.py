@@ -14,15 +14,16 @@ from dataclasses import dataclass, field
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, SolveError, TooLarge, origin
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.general import General, Polynomial
 from dsflint.numbers.kinds import Coefficient
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.series.graph.nodes import Undetermined
 from dsflint.series.rules.implicit import WrongStart
 from dsflint.solver.meanings import Head, OnTruncated
-from dsflint.solver.system import System
 from dsflint.solver.truncated import Imprecise, Truncation
+from dsflint.solver.typed import Typed
 
 Heads = dict[str, Head]
 
@@ -103,7 +104,7 @@ def spelled(name: str, order: int, c: Coefficient, variable: str) -> Math:
 
 
 class Search:
-    def __init__(self, system: System, accepts: Callable[[Heads], Sequence[Coefficient] | None]) -> None:
+    def __init__(self, system: Typed, accepts: Callable[[Heads], Sequence[Coefficient] | None]) -> None:
         """`accepts` gives the first coefficients that the engine finds from some heads, or None."""
         self.system, self.accepts = system, accepts
         self.evaluations = self.work = 0

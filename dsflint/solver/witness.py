@@ -13,8 +13,8 @@ from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.language.tree import TextError, Tree
-from dsflint.numbers import symbolic
-from dsflint.solver.tails import Tail
+from dsflint.numbers.symbols import symbolic
+from dsflint.solver.endless.tails import Tail
 from dsflint.solver.truncated import Modular, Truncated, Truncation
 
 Value = fmpq | Truncated

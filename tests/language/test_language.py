@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from dsflint import InputError, Series, SolveError, Theory, scalar, solve
 from dsflint.series.rules import implicit, rescale
-from dsflint.solver.system import System
+from dsflint.solver.typed import Typed
 
 PAPER = """
 T2 = γ (2a d/da - 1) γ
@@ -308,7 +308,7 @@ def test_random_formulas_are_read_back(formula, style):
     value, text = formula
     typed = f"y = x + 2x^2 - x^3\nh = {text(STYLES[style])}"
     assert solve(typed, 6)["h"][:7] == value[:7]
-    shown = "\n".join(line.text for line in System(typed).formulas())
+    shown = "\n".join(line.text for line in Typed(typed).formulas())
     assert solve(shown, 6)["h"][:7] == value[:7]
 
 

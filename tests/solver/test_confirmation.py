@@ -8,9 +8,10 @@ from flint import fmpq
 from dsflint import InputError, Series, solve
 from dsflint.language import functions, meaning, prose, reading, syntax, tokens
 from dsflint.language.tree import Tree
-from dsflint.numbers import symbolic
+from dsflint.numbers.symbols import symbolic
 from dsflint.series import systems
-from dsflint.solver import meanings, ranges, roles, solving, system, tails, truncated
+from dsflint.solver import meanings, roles, solving, truncated, typed
+from dsflint.solver.endless import ranges, tails
 
 Meaning = meaning.Meaning
 TREES = "A = x*exp(Sum_{k>=1} A(x^k)/k)"
@@ -40,7 +41,7 @@ def doubled(tree):
         (roles, "assign", lambda found: dataclasses.replace(found, parameters=["b", "k"])),
         (reading, "_applied", doubled),
         (Meaning, "number", lambda x: x + 1),
-        (system.System, "_polynomial", lambda h: h + 1),
+        (typed.System, "_polynomial", lambda h: h + 1),
     ],
     ids=["cut", "scan", "parse", "assign", "read", "value", "initial value"],
 )

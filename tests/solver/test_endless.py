@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from dsflint import InputError, Series, solve
 from dsflint.series import systems
 from dsflint.solver.meanings import OnSeries
-from dsflint.solver.system import System
+from dsflint.solver.typed import Typed
 
 
 def terms(text, n):
@@ -114,7 +114,7 @@ def test_no_term_starts_before_its_bound(form, one, other):
     text = "Sum_{k>=1} (" + form.format(one, other) + ")"
     meaning = OnSeries("x")
     try:
-        tree = System("A = " + text, "x").equations["A"].sides[1]
+        tree = Typed("A = " + text, "x").equations["A"].sides[1]
         tail = meaning.tail(tree, {})
         stop = tail.stop(6)
     except InputError:

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 import dsflint
 from dsflint import InputError, Series, a, load, parameter, solve
 from dsflint.numbers.approximate import approximate
-from dsflint.numbers.symbolic import Symbolic, generator, zeta
+from dsflint.numbers.symbols.symbolic import Symbolic, generator, zeta
 from dsflint.series import Options, request, systems
 from dsflint.series.graph import online
 from dsflint.support.settings import borrowed

@@ -12,7 +12,7 @@ from dsflint import InputError, Series, SolveError, Theory, scalar, solve, yukaw
 from dsflint.series import Options
 from dsflint.series.stretch import view
 from dsflint.solver.solving import Solver
-from dsflint.solver.system import System
+from dsflint.solver.typed import Typed
 
 CHAIN = """
 T2 = g*(2*a*g' - g)
@@ -268,7 +268,7 @@ def test_a_bad_kernel_is_refused(kernel, message):
 
 @pytest.mark.parametrize("order", [10, 100, 150])
 def test_a_wrong_term_behind_a_rescaled_unknown_is_caught(order):
-    solver = Solver(System("2g = -a + g*(2a*g' - g)", None, {}))
+    solver = Solver(Typed("2g = -a + g*(2a*g' - g)", None, {}))
     heads, _ = solver.run(151, Options.of())
     assert solver.confirm(heads, None).startswith("Confirmed")
     twin, scaling = view(heads["g"].terms.node)

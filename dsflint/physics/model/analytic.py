@@ -8,10 +8,11 @@ from flint import fmpq
 from dsflint.errors import InputError
 from dsflint.language.meaning import NONE, Indices, Meaning, Value
 from dsflint.language.tree import Tree
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.kinds import Coefficient, in_field
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.physics.model import constants, factored
 from dsflint.physics.model.factored import RAY, Factored, Factors, Form
 from dsflint.physics.model.kernel import MAX_BITS, MAX_DEGREE

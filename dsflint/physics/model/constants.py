@@ -10,10 +10,11 @@ from flint import fmpq
 
 from dsflint.errors import InputError
 from dsflint.language.functions import rational_power
-from dsflint.numbers import balls, kinds, symbolic
+from dsflint.numbers import balls, kinds
 from dsflint.numbers.approximate import Approximate, approximate, as_ball
 from dsflint.numbers.balls import Ball, arb
 from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.symbols import symbolic
 from dsflint.support import cache
 
 _WHOLE = 10**9  # a width at which nothing is abridged

@@ -12,9 +12,10 @@ from typing import TypeAlias
 from flint import fmpq
 
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient, in_field
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.series import Series, rescaled, systems
 
 #: The coefficient of each variable, of which the first that is not 0 is 1. The series in t has `RAY`.

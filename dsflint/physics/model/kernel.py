@@ -7,9 +7,10 @@ from flint import fmpq_poly, fmpz
 
 from dsflint.display import typeset
 from dsflint.errors import InputError
-from dsflint.numbers import general, kinds, symbolic
+from dsflint.numbers import general, kinds
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.symbols import symbolic
 from dsflint.support.stored import Stored
 
 MAX_DEGREE = 40

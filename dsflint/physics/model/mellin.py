@@ -11,11 +11,11 @@ from flint import fmpq
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.language.tree import Tree
-from dsflint.numbers import symbolic
 from dsflint.numbers.exact import factorial
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import Element, Ring
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.physics.model import factored, spot_check
 from dsflint.physics.model.analytic import Analytic
 from dsflint.physics.model.factored import RAY, Factored, Factors, Form

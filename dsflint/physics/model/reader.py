@@ -13,10 +13,11 @@ from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.reading import Reader, formula
 from dsflint.language.tree import TextError, Tree, literal, pointing
-from dsflint.numbers import kinds, symbolic
+from dsflint.numbers import kinds
 from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.symbols import symbolic
 from dsflint.physics.model import constants, spot_check
 from dsflint.physics.model.analytic import CONSTANTS, Analytic
 from dsflint.physics.model.factored import Factored, fraction

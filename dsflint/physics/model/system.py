@@ -9,10 +9,11 @@ from flint import fmpq
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, sage, symbolic
+from dsflint.numbers import kinds, sage
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
+from dsflint.numbers.symbols import symbolic
 from dsflint.physics.model.kernel import MAX_BITS, Kernel, listed
 from dsflint.physics.model.terms import Powers, Rational, Term
 from dsflint.results.coefficients import gamma_name

@@ -61,7 +61,7 @@ def bits_an_order(numbers: Sequence[Coefficient], n: int) -> float:
 
 
 def solve(
-    system: System, n: int, digits: int | None, in_logs: bool, limit: int | None = None
+    system: System, n: int, digits: int | None, in_logs: bool, limit: int | None = None, confirms: bool = True
 ) -> tuple[Rows, str]:
     """n loops of the double series if `in_logs`, or else of the single one, and a note on their check."""
     method: Callable[[System, int, Ring, Tables], Rows] = flattened if in_logs else single.by_orders
@@ -86,6 +86,8 @@ def solve(
             if any(m is not None for m in residuals.first_failures(system, greens, known, ring)):
                 raise confirm.failure(p)
 
+        if not confirms:  # the caller does
+            return rows, ""
         return rows, request.confirmation(confirm.attempt(test), any(map(kinds.foreign, rows)))
 
     if digits is not None:
@@ -117,7 +119,7 @@ def gammas(
     working = (
         None if system.rational_kernel else digits
     )  # then exact terms are the quicker, and are rounded later
-    rows, note = solve(system, n, working, in_logs, limit)
+    rows, note = solve(system, n, working, in_logs, limit, confirms=system.rational_kernel is None)
     if in_logs:
         rows = [[f[1] if m else f[0] - 1 for m, f in enumerate(orders(row, n))] for row in rows]
     if working is None:
@@ -125,7 +127,7 @@ def gammas(
     elif isinstance(norm.slope, kinds.Kind):
         norm = Normalisation(*constants.rounded([norm.slope], working + 10 + len(str(n))))
     series = [norm.table(systems.known(1, row[1:], n + 1, None)).truncate(n + 1) for row in rows]
-    return series, [*notes, *[note] * (n >= LARGE or not system.rational_kernel)]
+    return series, [*notes, *filter(None, [note])]
 
 
 def logs(

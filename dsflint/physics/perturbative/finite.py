@@ -50,8 +50,9 @@ class Ode:
 
     def sides(self, y: F, a: F, D: Callable[[F], F]) -> tuple[F, F]:
         """The two sides. Both go through D together, which halves the products."""
+        powers = [a**k if k > 1 else a for k in self.sources]
         first, *rest = (
-            sum((-c * a**k for k, c in zip(self.sources, above, strict=True)), m * y)
+            sum((-c * x for x, c in zip(powers, above, strict=True) if c != 0), m * y)
             for m, *above in itertools.zip_longest(self.below, *self.sources.values(), fillvalue=0)
         )
         inner = 0 * y

@@ -10,7 +10,7 @@ from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
 from dsflint.numbers import kinds
 from dsflint.numbers.rings import Element, Ring
-from dsflint.numbers.symbolic import Symbolic, common_ring
+from dsflint.numbers.symbols.symbolic import Symbolic, common_ring
 from dsflint.physics.model.real_ring import Reals
 from dsflint.series.long_runs import memory
 from dsflint.support.settings import borrowed

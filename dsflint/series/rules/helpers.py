@@ -10,7 +10,7 @@ from dsflint.errors import InputError, PrecisionError, SolveError, TooLarge
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, abridge, simplest
 from dsflint.numbers.kinds import in_field
-from dsflint.numbers.positive import Positive
+from dsflint.numbers.symbols.positive import Positive
 from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra, online
 from dsflint.series.graph.algebra import constant, product, subtract, theta

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, positive
+from dsflint.numbers import kinds
 from dsflint.numbers.general import polynomial
 from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.symbols import positive
 from dsflint.series.evaluators.dispatch import LOCK, compute
 from dsflint.series.graph.algebra import tail
 from dsflint.series.graph.composition import Composition, OnlineComposition
@@ -55,7 +56,7 @@ def _termwise(x: Node, change: Change) -> Node:
 
 def _symbols(x: Node) -> list[Coefficient]:
     """A coefficient for each parameter of x that has no denominator to vanish."""
-    from dsflint.numbers.symbolic import generator
+    from dsflint.numbers.symbols.symbolic import generator
 
     return [generator(name) for name in kinds.parameters(x.foreign())]
 

@@ -6,7 +6,7 @@ from dsflint.errors import InputError
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient, Kind
-from dsflint.numbers.symbolic import Symbolic, sign
+from dsflint.numbers.symbols.symbolic import Symbolic, sign
 
 
 class OtherBranch(InputError):

@@ -14,8 +14,9 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.language.functions import rational_power
-from dsflint.numbers import kinds, symbolic
-from dsflint.numbers.symbolic import Symbolic
+from dsflint.numbers import kinds
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
 
 #: A rational, or a rational function of slacks, parameters and values of which nothing is known.
 Number: TypeAlias = kinds.Coefficient

@@ -17,17 +17,17 @@ from dsflint.errors import InputError
 from dsflint.language import functions
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import TextError, Tree
-from dsflint.numbers import symbolic
 from dsflint.numbers.kinds import Coefficient
-from dsflint.numbers.symbolic import Symbolic
-from dsflint.solver.ranges import ONE, VARIABLE, ZERO, Number, Ranges, Unproved
+from dsflint.numbers.symbols import symbolic
+from dsflint.numbers.symbols.symbolic import Symbolic
+from dsflint.solver.endless.ranges import ONE, VARIABLE, ZERO, Number, Ranges, Unproved
 
 #: The first terms of a series that are not 0, by order, and the order of its O(…) unless it has none.
 Expansion = tuple[dict[int, Coefficient], int | None]
 #: The value of a tree that holds no index.
 Expand = Callable[[Tree], fmpq | Expansion]
 
-#: How many monomials a `Shape` keeps.
+#: How many monomials a `Outline` keeps.
 MOST_MONOMIALS = 4
 #: A sum may take this many terms to start rising, and then this many for each order.
 MOST_IDLE, MOST_PER_ORDER = 4000, 64
@@ -42,7 +42,7 @@ _TAYLOR = {
 
 
 @dataclass(frozen=True)
-class Shape:
+class Outline:
     """Σ c·x^e over the items (e, c) of `terms`, plus O(x^error) unless `error` is None."""
 
     ranges: Ranges
@@ -50,7 +50,7 @@ class Shape:
     error: Number | None
 
     @classmethod
-    def of(cls, ranges: Ranges, terms: Iterable[tuple[Number, Number]], *errors: Number | None) -> "Shape":
+    def of(cls, ranges: Ranges, terms: Iterable[tuple[Number, Number]], *errors: Number | None) -> "Outline":
         merged: dict[Number, Number] = {}
         for e, c in terms:
             key = int(e) if isinstance(e, fmpq | fmpz) and e.denominator == 1 else e  # far quicker to hash
@@ -80,40 +80,40 @@ class Shape:
         is_constant = self.error is None and all(e == 0 for e in self.terms)
         return self.terms.get(0, ZERO) if is_constant else None
 
-    def factored(self) -> tuple[Number, Number, "Shape"] | None:
+    def factored(self) -> tuple[Number, Number, "Outline"] | None:
         """(e, c, r) such that this is c·x^e·(1 + r) with r = O(x), if the formula shows its first term."""
         for e, c in self.terms.items():
             rest = [(f - e, d / c) for f, d in self.terms.items() if f != e]
             error = _plus(self.error, -e)
             later = [*(f for f, _ in rest), *[error] * (error is not None)]
             if all(self.ranges.at_least(f, 1) for f in later) and (not later or self.ranges.is_nonzero(c)):
-                return e, c, Shape.of(self.ranges, rest, error)
+                return e, c, Outline.of(self.ranges, rest, error)
         return None
 
-    def _lift(self, other: "Shape | Number") -> "Shape":
-        return other if isinstance(other, Shape) else Shape.of(self.ranges, [(0, other)])
+    def _lift(self, other: "Outline | Number") -> "Outline":
+        return other if isinstance(other, Outline) else Outline.of(self.ranges, [(0, other)])
 
-    def __add__(self, other: "Shape | Number") -> "Shape":
+    def __add__(self, other: "Outline | Number") -> "Outline":
         g = self._lift(other)
-        return Shape.of(self.ranges, [*self.terms.items(), *g.terms.items()], self.error, g.error)
+        return Outline.of(self.ranges, [*self.terms.items(), *g.terms.items()], self.error, g.error)
 
-    def __mul__(self, other: "Shape | Number") -> "Shape":
+    def __mul__(self, other: "Outline | Number") -> "Outline":
         if isinstance(other, fmpq) and other != 0:
-            return Shape(self.ranges, {e: c * other for e, c in self.terms.items()}, self.error)
+            return Outline(self.ranges, {e: c * other for e, c in self.terms.items()}, self.error)
         g = self._lift(other)
         terms = [(e + f, c * d) for (e, c), (f, d) in itertools.product(self.terms.items(), g.terms.items())]
         errors = [_plus(y.error, z.low) for y, z in ((self, g), (g, self)) if y.error is not None]
-        return Shape.of(self.ranges, terms, *errors)
+        return Outline.of(self.ranges, terms, *errors)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> "Shape":
+    def __neg__(self) -> "Outline":
         return self * -ONE
 
-    def taylor(self, value: Number, slope: Number) -> "Shape":
+    def taylor(self, value: Number, slope: Number) -> "Outline":
         """f of this series, for an f with that value and slope at 0."""
         terms = [(0, value), *((e, c * slope) for e, c in self.terms.items())]
-        return Shape.of(self.ranges, terms, _plus(self.low, self.low), None if slope == 0 else self.error)
+        return Outline.of(self.ranges, terms, _plus(self.low, self.low), None if slope == 0 else self.error)
 
 
 def _plus(y: Number | None, z: Number | None) -> Number | None:
@@ -121,18 +121,18 @@ def _plus(y: Number | None, z: Number | None) -> Number | None:
 
 
 class _OnShapes(Meaning):
-    """An index is a rational or a `Shape` that is free of x."""
+    """An index is a rational or a `Outline` that is free of x."""
 
     def __init__(self, expand: Expand) -> None:
         super().__init__()
         self.expand, self.ranges = expand, Ranges()
 
-    def lift(self, number: Number) -> Shape:
-        return Shape.of(self.ranges, [(0, number)])
+    def lift(self, number: Number) -> Outline:
+        return Outline.of(self.ranges, [(0, number)])
 
-    def _order(self, low: Number | None) -> Shape:
+    def _order(self, low: Number | None) -> Outline:
         """O(x^low), or 0."""
-        return Shape(self.ranges, {}, low)
+        return Outline(self.ranges, {}, low)
 
     def _number(self, x: Value) -> Number:
         if (found := self.lifted(x).number) is None:
@@ -146,7 +146,7 @@ class _OnShapes(Meaning):
             return super()._evaluate(tree, indices)
         if indices.keys().isdisjoint(tree.names()):
             known = self.expand(tree)
-            return known if isinstance(known, fmpq) else Shape.of(self.ranges, known[0].items(), known[1])
+            return known if isinstance(known, fmpq) else Outline.of(self.ranges, known[0].items(), known[1])
         if tree.kind in ("sum", "product"):
             return self._over(tree, indices)
         if tree.kind != "call" or tree.name not in (*functions.OF_NUMBERS, "gamma", "zeta"):
@@ -159,11 +159,11 @@ class _OnShapes(Meaning):
             return self.lift(self.ranges.function(name, *args))
         return fmpq(functions.OF_NUMBERS[name][1](*args))
 
-    def divide(self, x: Shape, y: Shape) -> Shape:
+    def divide(self, x: Outline, y: Outline) -> Outline:
         return x * self.power(y, -ONE)
 
-    def power(self, x: Shape, exponent: Value) -> Shape:
-        p, ranges = exponent.number if isinstance(exponent, Shape) else exponent, self.ranges
+    def power(self, x: Outline, exponent: Value) -> Outline:
+        p, ranges = exponent.number if isinstance(exponent, Outline) else exponent, self.ranges
         if p is None:
             if (change := (x + -ONE).low) is not None and not ranges.at_least(change, 1):
                 raise Unproved("this exponent is not a number")
@@ -172,7 +172,7 @@ class _OnShapes(Meaning):
             return x if p else self.lift(ONE)
         if found := x.factored():
             e, c, rest = found
-            first = Shape.of(ranges, [(e * p, ranges.power(c, p))])
+            first = Outline.of(ranges, [(e * p, ranges.power(c, p))])
             return first if rest.low is None else first * rest.taylor(ONE, p)
         if not ranges.at_least(p, 0):
             raise Unproved("the first term of this divisor is not known")
@@ -180,32 +180,32 @@ class _OnShapes(Meaning):
             return x if ranges.at_least(p, 1) else self._order(ZERO)
         return self._order(p * x.low)
 
-    def function(self, name: str, x: Shape) -> Shape:
+    def function(self, name: str, x: Outline) -> Outline:
         ranges, terms = self.ranges, x.terms.items()
         match name:
             case "log":
                 return (x + -ONE).taylor(ZERO, ONE)
             case "theta":
-                return Shape.of(ranges, [(e, c * e) for e, c in terms], x.error)
+                return Outline.of(ranges, [(e, c * e) for e, c in terms], x.error)
             case "derivative":
-                return Shape.of(ranges, [(e - 1, c * e) for e, c in terms], _plus(x.error, -1))
+                return Outline.of(ranges, [(e - 1, c * e) for e, c in terms], _plus(x.error, -1))
             case "integral" if all(e != -1 for e in x.terms):
-                return Shape.of(ranges, [(e + 1, c / (e + 1)) for e, c in terms], _plus(x.error, 1))
+                return Outline.of(ranges, [(e + 1, c / (e + 1)) for e, c in terms], _plus(x.error, 1))
             case "borel" | "laplace":
-                return Shape.of(
+                return Outline.of(
                     ranges, [(e, c if e == 0 else c * ranges.anything(True)) for e, c in terms], x.error
                 )
             case "reversion":
-                return Shape.of(ranges, [(ONE, ranges.anything(True))], fmpq(2))
+                return Outline.of(ranges, [(ONE, ranges.anything(True))], fmpq(2))
         if name not in _TAYLOR:
             raise Unproved(f"the order of this {name} is not known")
         return x.taylor(*_TAYLOR[name])
 
-    def compose(self, f: Shape, g: Shape) -> Shape:
+    def compose(self, f: Outline, g: Outline) -> Outline:
         rest = None if f.error is None else self.power(g, f.error).low
         powers = [(self.power(g, e), c) for e, c in f.terms.items()]
         terms = [(e, c * d) for power, c in powers for e, d in power.terms.items()]
-        return Shape.of(self.ranges, terms, rest, *(power.error for power, _ in powers))
+        return Outline.of(self.ranges, terms, rest, *(power.error for power, _ in powers))
 
     def _apply(self, tree: Tree, f: Value, indices: Indices) -> Value:
         if tree.kind != "^" or not any(t.kind in ("d/", "θ") for t in tree.args[0].walk()):
@@ -213,10 +213,10 @@ class _OnShapes(Meaning):
         gain = self.lifted(self._apply(tree.args[0], self._order(ZERO), indices)).low or ZERO
         return self._order(_plus(self.lifted(f).low, gain * self._number(self(tree.args[1], indices))))
 
-    def term(self, tree: Tree, indices: Indices, k: Number) -> Shape:
+    def term(self, tree: Tree, indices: Indices, k: Number) -> Outline:
         """The term of a sum or product with the index k."""
         inner: dict[str, Value] = {**indices, tree.name: self.lift(k) if isinstance(k, Symbolic) else fmpq(k)}
-        found: Shape = self.value(tree.args[0], inner)
+        found: Outline = self.value(tree.args[0], inner)
         return found
 
     def _over(self, tree: Tree, indices: Indices) -> Value:
@@ -243,7 +243,7 @@ class _OnShapes(Meaning):
 
     def _run(
         self, tree: Tree, indices: Indices, low: Number, width: Number | None, count: Number | None
-    ) -> Shape:
+    ) -> Outline:
         """The sum or product of `count` terms, or endlessly many, with indices from `low` to low + width."""
         ranges, is_product = self.ranges, tree.kind == "product"
         if count == 0:
@@ -264,7 +264,7 @@ class _OnShapes(Meaning):
         if not is_product:
             moving = [e for e in term.terms if ranges.varying(e, outer)]
             fixed = [(e, total(c)) for e, c in term.terms.items() if e not in moving]
-            return Shape.of(ranges, fixed, term.error, *moving)
+            return Outline.of(ranges, fixed, term.error, *moving)
         if not (found := term.factored()):
             return self._order(total(term.low or ZERO))
         e, c, rest = found
@@ -274,7 +274,7 @@ class _OnShapes(Meaning):
             lead = ranges.power(least, count) + ranges.slack()
         else:
             lead = ranges.anything(ranges.is_nonzero(c))
-        return Shape.of(ranges, [(total(e), lead)]) * (self._order(rest.low) + ONE)
+        return Outline.of(ranges, [(total(e), lead)]) * (self._order(rest.low) + ONE)
 
 
 class _OnFractions(_OnShapes):
@@ -297,11 +297,11 @@ class _OnFractions(_OnShapes):
                 return Meaning._evaluate(self, tree, indices)
         return super()._evaluate(tree, indices)
 
-    def power(self, x: Shape, exponent: Value) -> Shape:
+    def power(self, x: Outline, exponent: Value) -> Outline:
         if isinstance(exponent, fmpq) and exponent > 0 and exponent.q == 1:
             return super().power(x, exponent)
         if x.number == symbolic.generator(VARIABLE):
-            x = Shape(self.ranges, {1: ONE}, None)
+            x = Outline(self.ranges, {1: ONE}, None)
         elif len(x.terms) == 1 and not all(map(self.ranges.is_nonzero, x.terms.values())):
             raise Unproved("the first term of this divisor is not known")
         return super().power(x, exponent)

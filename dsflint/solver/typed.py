@@ -43,7 +43,7 @@ class Line:
         return pointing(self.clause.row, f"line {self.clause.number}")
 
 
-class System:
+class Typed:
     """`equations` has the line of each unknown, read. `given` has its initial values, by order."""
 
     def __init__(self, text: str, variable: str | None = None, values: Mapping[str, fmpq] = {}) -> None:

@@ -6,7 +6,7 @@ import re
 from flint import fmpq
 
 from dsflint.numbers.exact import abridge
-from dsflint.numbers.multivariate import CONSTANT, Mpoly, Names
+from dsflint.numbers.symbols.multivariate import CONSTANT, Mpoly, Names
 from dsflint.support.letters import latex_name
 
 

@@ -11,10 +11,12 @@ import flint
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError, unknown_word
-from dsflint.numbers import sage, spelling
+from dsflint.numbers import sage
 from dsflint.numbers.exact import abridge, as_rational, factorial, rational, simplest
 from dsflint.numbers.kinds import Ball, Coefficient, Kind, in_field, require_numbers, root
-from dsflint.numbers.multivariate import (
+from dsflint.numbers.ordinary import ordinary
+from dsflint.numbers.symbols import spelling
+from dsflint.numbers.symbols.multivariate import (
     CONSTANT,
     Mpoly,
     Names,
@@ -26,7 +28,6 @@ from dsflint.numbers.multivariate import (
     product,
     require_power,
 )
-from dsflint.numbers.ordinary import ordinary
 from dsflint.support.settings import borrowed
 
 #: The precisions, in bits, at which the sign of a constant is sought.

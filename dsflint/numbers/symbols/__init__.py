@@ -1,0 +1,1 @@
+"""Coefficients that are rational functions of parameters, π and ζ values."""
