@@ -258,7 +258,9 @@ class _RightSide(Analytic):
                 )
             transform = self.transforms[call.name]
             found += [
-                Term(green, in_field(c / below[0]), k, transform, places) for k, c in enumerate(above) if c
+                Term(green, in_field(c / below[0]), k, transform, places, call.name)
+                for k, c in enumerate(above)
+                if c
             ]
         if rest != 1 and not self.calls:
             name = self.greens[green]

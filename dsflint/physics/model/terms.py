@@ -51,3 +51,5 @@ class Term:
     loops: int
     transform: Transform
     places: tuple[Powers, ...]
+    #: What the user calls the primitive B.
+    name: str = "B"
