@@ -89,7 +89,7 @@ class TextError(InputError):
         self.reason, self.column = reason, column
 
     def pointing(self, line: str, place: str) -> InputError:
-        """The same error, with the line shown and a caret under the column."""
+        """This error, with `line` shown and a caret under the column."""
         start = max(0, self.column - 50)
         shown = re.sub(r"\s", " ", line[start : start + 72])
         caret = " " * (self.column - start) + "^"

@@ -32,7 +32,7 @@ def as_ball(x: Coefficient) -> Ball:
 
 
 class Approximate(Kind):
-    """It carries its own precision, so a lazy series does not depend on FLINT's when it is read."""
+    """A ball that carries its own precision, so that a lazy series does not depend on FLINT's."""
 
     __slots__ = ("_ball", "bits", "digits")
     is_exact = False

@@ -160,7 +160,7 @@ def root(x: Coefficient, k: int) -> Coefficient | None:
 
 
 def foreign(coefficients: Iterable[Coefficient]) -> list[Kind]:
-    """Those that are not rational."""
+    """The coefficients that are not rational."""
     return [c for c in coefficients if isinstance(c, Kind)]
 
 

@@ -150,7 +150,7 @@ class Borel:
 
     @cached_property
     def singularities(self) -> list[Singularity]:
-        """Those that are known or seen, the nearest first."""
+        """The singularities that are known or seen, the nearest first."""
         seen = sorted(self._survey[1], key=lambda s: log2(abs(s.t)))
         return [*map(Singularity, self.known), *seen]
 

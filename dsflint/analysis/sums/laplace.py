@@ -42,7 +42,7 @@ def angle(t: Ball, a: Ball) -> float:
 
 
 def on_the_path(singularities: Sequence[Singularity], a: Ball) -> list[Singularity]:
-    """Those in the direction of a. One on the real axis is never in the way of a complex a."""
+    """The singularities in the direction of a. One on the real axis is never in the way of a complex a."""
     found = [s for s in singularities if abs(angle(s.t, a)) <= s.blur + NO_ANGLE]
     return [s for s in found if isinstance(a, arb) or abs(s.t.imag) > abs(s.t) * NO_ANGLE]
 

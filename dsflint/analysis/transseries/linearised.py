@@ -192,7 +192,7 @@ class Linearised:
 
 
 def _pruned(row: Expansion) -> Expansion:
-    """Its linear part, without the coefficients that vanish."""
+    """The linear part of a row, without the coefficients that vanish."""
     starts = {key: start(f) for key, f in row.terms.items() if any(key[0])}
     kept = {key: systems.from_order(row.terms[key], v) for key, v in starts.items() if v is not None}
     return Expansion(row.basis, kept)

@@ -150,7 +150,7 @@ def _acting(p: fmpq_poly, n: int, f: fmpq_poly) -> fmpq_poly:
 
 
 def indices(size: int, order: int) -> list[Index]:
-    """Those with up to `order` instantons, the fewest first."""
+    """The indices of the sectors with up to `order` instantons, the fewest first."""
     choices = (itertools.combinations_with_replacement(range(size), k) for k in range(order + 1))
     return [tuple(map(choice.count, range(size))) for choice in itertools.chain.from_iterable(choices)]
 

@@ -185,7 +185,7 @@ class Symbolic(Kind):
         return found if found is None or k % 2 else found * sign(found)
 
     def coefficients(self, name: str) -> list[Coefficient]:
-        """Those of the numerator as a polynomial in one name, from the constant term up."""
+        """The coefficients of the numerator as a polynomial in one name, from the constant term up."""
         i, ring = self._names.index(name), self._top.context()
         rows: list[dict[object, fmpq]] = [{} for _ in range(self._top.degrees()[i] + 1)]
         for powers, c in self._top.terms():

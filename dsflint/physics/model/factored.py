@@ -104,7 +104,7 @@ class Factors:
         return Factors(in_field(self.rational**n), series, {form: h * n for form, h in self.logs.items()})
 
     def separated(self, variables: Sequence[str]) -> "Factors":
-        """The same, with each factor of the rational function among the series."""
+        """This product, with each factor of its rational function moved among the series."""
         groups: dict[Form, Coefficient] = {}
         constant = self.rational
         for factor, times in self.rational.factors() if isinstance(self.rational, Symbolic) else ():
@@ -162,7 +162,7 @@ class Factored:
     def along(
         self, form: Form, variables: Sequence[str], change: Callable[[Series], Series] = lambda h: h
     ) -> Series:
-        """It as one series in that form, or in t. Each factor goes through `change` first."""
+        """This sum as one series in `form`, or in t for `RAY`. Each factor goes through `change` first."""
         point = direction(form, variables)
 
         def at(h: Series, own: Form) -> Series:

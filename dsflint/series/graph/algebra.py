@@ -142,7 +142,7 @@ def product(f: Node, g: Node) -> Node:
 
 
 def _bits(p: Polynomial) -> int:
-    """Those of a coefficient; for other kinds than rationals, enough to keep one product short."""
+    """The bits in a rational. Any other kind counts as large, which keeps each product short."""
     if isinstance(p, fmpq_poly):
         return int(p.numer().height_bits() + p.denom().bit_length())
     return sum(c.height_bits() for c in p.coeffs()) * 16

@@ -287,7 +287,7 @@ class Recurrence(Node):
 
     @property
     def scaling(self) -> "Scaled | None":
-        """Its rule, if it is only a view of an integer twin."""
+        """The rule of this unknown, if it is only a view of an integer twin."""
         rule = self.rule
         return rule if self.divisor is None and isinstance(rule, Scaled) and rule.integer_twin else None
 

@@ -22,7 +22,7 @@ Change = Callable[[Coefficient], Coefficient]
 
 
 def substitute(root: Node, values: Mapping[str, Coefficient]) -> Node:
-    """The same rules with the values put in, so that further orders cost what they do for numbers."""
+    """A copy of the rules with the values put in, so that further orders cost what they do for numbers."""
 
     def change(c: Coefficient) -> Coefficient:
         return kinds.substituted(c, values)

@@ -218,7 +218,7 @@ class Ranges:
         return self.slack() if self._is_whole(n) and self.at_least(n, 0) else self.anything()
 
     def names(self) -> set[str]:
-        """Those of all slacks and opaque values so far."""
+        """The symbols of all slacks and opaque values so far."""
         return {*self.widths, *self.opaque}
 
     def varying(self, y: Number, outer: set[str]) -> list[str]:
