@@ -134,11 +134,13 @@ def test_compiled_code_follows_every_source_and_is_checked(tmp_path):
         return int(prime), compiled == "True"
 
     # An older install, with a fault outside the entry's own file.
-    source = (folder / "vector.py").read_text()
-    (folder / "vector.py").write_text(source.replace("return reduce(result, m)", "return splat(-1.0)"))
+    source = (folder / "compiler/vector.py").read_text()
+    (folder / "compiler/vector.py").write_text(
+        source.replace("return reduce(result, m)", "return splat(-1.0)")
+    )
     wrong, _ = run()
     assert not fmpz(wrong).is_prime() and run() == (wrong, False)
-    (folder / "vector.py").write_text(source)
+    (folder / "compiler/vector.py").write_text(source)
     right, compiled = run()
     assert fmpz(right).is_prime() and compiled
     for path in folder.glob("__pycache__/kernel-*"):

@@ -64,6 +64,8 @@ class _AtPoint:
             case "neg" | "inv":
                 return -args[0] if tree.kind == "neg" else 1 / args[0]
             case "^":
+                if args[0].real < 0 and args[0].imag.is_zero():
+                    _whole(args[1])  # an odd root of a negative number is real, which Arb's is not
                 return args[0] ** args[1]
         if name in self.operators:
             return self.operators[name](args)
@@ -80,7 +82,7 @@ class _AtPoint:
 
 
 class _Untestable(Exception):
-    """The formula needs exact arithmetic, as the floor of a fraction does."""
+    """The formula needs exact arithmetic, as the floor of a fraction or a real cube root does."""
 
 
 def _whole(x: Ball) -> fmpq:
