@@ -37,6 +37,20 @@ class LineError(InputError):
         super().__init__(f"line {number}: {reason}")
 
 
+class Unread(str):
+    """A cell that is not plainly an exact number, and the line that it is on."""
+
+    line: int
+
+    def __new__(cls, text: str, line: int) -> "Unread":
+        made = super().__new__(cls, text)
+        made.line = line
+        return made
+
+    def refusal(self, reason: str = "is not a number") -> LineError:
+        return LineError(self.line, f"{self[:] if len(self) < 40 else self[:30] + '…'!r} {reason}")
+
+
 def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:64]:  # UTF-16 without its mark
@@ -53,25 +67,20 @@ def decode(data: bytes) -> str:
 
 
 def number(text: str) -> Exact | None:
-    """A whole number or a fraction. Other decimals may have been rounded, and are not taken."""
+    """A whole number or a fraction. None for any other decimal."""
     if text.isascii() and text.removeprefix("-").isdigit():
         return fmpz(int(text) if len(text) < 100 else text)
-    match = _NUMBER.fullmatch(text.strip().replace("−", "-").replace("–", "-"))
+    text = text.strip().replace("−", "-").replace("–", "-")
+    match = _NUMBER.fullmatch(re.sub(r"^(-?)\((.*/.*)\)$", r"\1\2", text))  # Mathematica's -(21/8)
     return match and simplest(fmpq(fmpz(match[1].strip("+") + match[2]), fmpz(match[3] or 1)))
 
 
-def exact(text: str, line: int) -> Exact:
-    value = number(text)
-    if value is not None:
-        return value
-    shown = repr(text if len(text) < 40 else text[:30] + "…")
+def entry(text: str, line: int) -> Value:
+    """An exact number, or else the text, which `columns.settled` reads beside the rest of its column."""
+    value = None if "." in text else number(text)
     if not text:
         raise LineError(line, "a number is missing")
-    if re.fullmatch(r"[-+−]?[0-9][0-9.,'’\s]*([eE][-+]?[0-9]+)?", text):
-        raise LineError(
-            line, f"{shown} may be rounded, or have separators; write it as plain digits or as p/q"
-        )
-    raise LineError(line, f"{shown} is not a whole number or a fraction")
+    return Unread(text, line) if value is None else value
 
 
 def with_fractions(grid: Grid) -> Grid:

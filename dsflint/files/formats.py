@@ -8,7 +8,7 @@ from pathlib import Path
 from dsflint.display.page import Page, Table
 from dsflint.display.progress import Passes, progress
 from dsflint.errors import InputError
-from dsflint.files import cells, json_result, lists, sector_constants, writing
+from dsflint.files import cells, columns, json_result, lists, sector_constants, writing
 from dsflint.files.cells import Grid
 from dsflint.support import atomic
 from dsflint.support.notice import notice
@@ -41,7 +41,7 @@ def save(page: Page, path: str | os.PathLike[str]) -> None:
         notice(f"{target.name} is saved, but the OEIS would not take it: {faults}")
 
 
-def read(path: str | os.PathLike[str], most_rows: int) -> tuple[Grid, Page]:
+def read(path: str | os.PathLike[str], most_rows: int, digits: int | None) -> tuple[Grid, Page]:
     """The table in a file, whatever its ending, and what else the file says of it."""
     try:
         file = Path(path).expanduser()
@@ -53,8 +53,10 @@ def read(path: str | os.PathLike[str], most_rows: int) -> tuple[Grid, Page]:
             if re.match(r'\s*\{\s*"', text):
                 grid, about = json_result.read(text, Passes(done, 1))
             else:
-                is_tex = r"\begin{" in text
-                grid = cells.from_tex(text) if is_tex else lists.from_text(text, most_rows, Passes(done, 3))
+                if r"\begin{" in text:
+                    grid = cells.from_tex(text)
+                else:
+                    grid = columns.settled(lists.from_text(text, most_rows, digits, Passes(done, 3)), digits)
                 grid, facts = sector_constants.taken_from(cells.with_fractions(grid), text)
                 about = Page(file.name, notes=grid.notes, access="r[n] is whole", facts=facts)
             sector_constants.constants(about)  # a damaged list is refused now

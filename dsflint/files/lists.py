@@ -10,14 +10,18 @@ from flint import fmpz
 
 from dsflint.display.progress import Passes
 from dsflint.errors import InputError
-from dsflint.files.cells import Grid, LineError, Value, cell_value, exact, number
+from dsflint.files import printed
+from dsflint.files.cells import Grid, LineError, Unread, Value, cell_value, entry, number
+from dsflint.files.decimals import PLUS_MINUS, rounded
+from dsflint.files.orders import by_order
+from dsflint.numbers.exact import simplest
 from dsflint.support.headings import fraction_columns, order_column
 
 #: Each with its number in the file.
 Lines = list[tuple[int, str]]
 Rows = list[tuple[int, Sequence[str]]]
 
-_NUMERIC_START = re.compile(r"(\w+\s*=\s*[\[{])?[\[{(\s]*[-+]?\s*\.?[0-9]")
+_NUMERIC_START = re.compile(r"(\w+\s*=\s*[\[{])?[\[{(\s]*[-+]?[\s(]*\.?[0-9]")
 #: What a spreadsheet or a program writes in the place of a number.
 _FAILURE = r"#(?:N/A|[A-Z/0]+[!?])|(?i:[-+]?inf(?:inity)?|nan|n/a|null|none)$"
 _COMMENT = re.compile(rf'^\s*"?(?!{_FAILURE})(#|//|%\s|```|sep=.$).*|\s#.*')
@@ -31,10 +35,13 @@ _BARE_ROW = {c: re.compile(rf"{_BARE}(?:[{c}] *{_BARE})*").fullmatch for c in " 
 _LABELLED = re.compile(
     r"""\s*"?(?:(?P<name>[^\W\d_]+)(?:[(\[]|_?[{(]?|\s*=\s*)(?P<order>-?\d+)[)\]}]?"?(?:\s*(?::?=|->|[:,;])\s*|\s+)
     |(?P<bare>-?\d+)\s*(?::?=|->|:)\s*)
-    "?(?P<term>[-+−]?\s*\d[\w.+]*(?:\s*/\s*\d+)?)"?\s*(?:[,;:$]|$)""",
+    "?(?P<term>[-+−]?\s*\(?\.?\d(?:[\w.+`*^()]|(?<=[eEdD^])-)*(?:\s*(?:/|±|\+/-)\s*\d[\w.]*(?:(?<=[eE])-\d+)?\)?)?)"?\s*(?:[,;:$]|$)""",
     re.VERBOSE,
 )
 _OEIS = re.compile(r"(?:%([STUO]) )?(A\d{6})(?:\s*[:=,]\s*|\s+)(?=-?\d+\s*(?:,|$))")
+#: Brackets that are part of one number, as in -(21/8), 6.737(159), Zeta[3] and (2*Pi)/3.
+_INNER = r"[(\[][^][(){},;]*[)\]]"
+_IN_NUMBER = re.compile(rf"(?<=[-+\w*/^]){_INNER}|(?<=[-+] ){_INNER}|{_INNER}(?=[*/^])")
 _WORD = re.compile(r"[^\W\d_]{2}")
 _WRAPPED = (
     "two numbers a line may be orders with their coefficients, or one wrapped list; "
@@ -42,13 +49,14 @@ _WRAPPED = (
 )
 
 
-def from_text(text: str, most_rows: int, tracked: Passes) -> Grid:
-    """A b-file, a delimited table, or a list."""
+def from_text(text: str, most_rows: int, digits: int | None, tracked: Passes) -> Grid:
+    """A b-file, a delimited table, a list, or a printed series."""
     lines = _lines(text, most_rows, tracked)
     if not lines:
         raise InputError("it holds no numbers")
     return (
-        _from_oeis(lines)
+        printed.series(lines, most_rows, digits)
+        or _from_oeis(lines)
         or _labelled(lines, tracked)
         or _in_brackets(lines, tracked)
         or _delimited(lines, tracked)
@@ -80,7 +88,7 @@ def _lines(text: str, most: int, tracked: Passes) -> Lines:
             and (grouped := re.search(r"(?<=, )[-−]?\d{1,3}(,\d{3})+\b", line))
             and '"' not in line
         ):
-            exact(grouped[0], i)
+            raise Unread(grouped[0], i).refusal("may have a separator of thousands; write plain digits")
         if broken:
             lines[-1] = (lines[-1][0], lines[-1][1][:-1] + line.strip())
         elif line.strip('\t,;|" '):
@@ -102,7 +110,7 @@ def _from_oeis(lines: Lines) -> Grid | None:
         data = [(i, rest) for i, match, rest in found if match[1] != "O"]
     else:
         data = [(i, _OEIS.sub("", line)) for i, line in lines if i >= found[0][0]]
-    terms = [exact(cell.strip(), i) for i, line in data for cell in line.rstrip(",.").split(",")]
+    terms = [entry(cell.strip(), i) for i, line in data for cell in line.rstrip(",.").split(",")]
     for _, match, rest in found:
         if match[1] == "O":
             return Grid([], [[fmpz(n), c] for n, c in enumerate(terms, start=int(rest.split(",")[0]))])
@@ -129,7 +137,7 @@ def _labelled(lines: Lines, tracked: Passes) -> Grid | None:
         if not entries or any(entry["name"] != name for entry in entries):
             raise LineError(i, f"expected a term like {first[0][0].strip()[:30]!r}, as on line {lines[0][0]}")
         rows += [(i, (entry["order"] or entry["bare"], entry["term"])) for entry in entries]
-    return _indexed(["n", f"{name}_n"] if name and name != "n" else [], rows, tracked)
+    return by_order(["n", f"{name}_n"] if name and name != "n" else [], rows, tracked)
 
 
 def _in_brackets(lines: Lines, tracked: Passes) -> Grid | None:
@@ -145,8 +153,11 @@ def _in_brackets(lines: Lines, tracked: Passes) -> Grid | None:
 def _bracketed(body: str, numbers: list[int], tracked: Passes) -> Grid:
     """{1, 2, 3}, or rows as in {{1, 1}, {2, 11}} and PARI's [1, 1; 2, 11]."""
     group = r"[\[{(]([^\[\]{}()]*)[\]})]"
-    spans = [match.span(1) for match in re.finditer(group, body)]
-    if not spans or re.sub(r"[\[\]{}(),\s]", "", re.sub(group, "", body)):
+    outline, hidden = body, 1
+    while hidden:
+        outline, hidden = _IN_NUMBER.subn(lambda match: "_" * len(match[0]), outline)
+    spans = [match.span(1) for match in re.finditer(group, outline)]
+    if not spans or re.sub(r"[\[\]{}(),\s]", "", re.sub(group, "", outline)):
         raise LineError(numbers[0], "the brackets hold neither one list of numbers nor a list of rows")
     if len(spans) == 1 and ";" in body and re.search(r"\d(\s*,\s*|\s+)[-+−]?\d", body):
         spans = [match.span() for match in re.compile(r"[^;\s][^;]*").finditer(body, *spans[0])]
@@ -154,16 +165,16 @@ def _bracketed(body: str, numbers: list[int], tracked: Passes) -> Grid:
     line = seen = 0
     for start, end in tracked(spans):
         line, seen, inside = line + body.count("\n", seen, start), start, body[start:end].rstrip(", \n")
-        cells = re.split("[,;]" if "," in inside or ";" in inside else r"(?<=\d)(?=\s)", inside)
+        cells = re.split("[,;]" if "," in inside or ";" in inside else r"(?<=[\d.)])(?=\s)", inside)
         if len(spans) == 1:
             terms: list[list[Value]] = []
             for cell in tracked(cells):
                 line += cell.count("\n", 0, len(cell.rstrip()))
-                terms.append([exact(cell.strip().strip("\"'"), numbers[line])])
+                terms.append([entry(cell.strip().strip("\"'"), numbers[line])])
                 line += cell.count("\n", len(cell.rstrip()))
             return Grid([], terms)
         rows.append((numbers[line], tuple(map(str.strip, cells))))
-    return _indexed([], rows, tracked)
+    return by_order([], rows, tracked)
 
 
 def _delimiter(line: str) -> str:
@@ -177,10 +188,8 @@ def _fields(line: str, delimiter: str) -> list[str]:
     if _BARE_ROW[delimiter](line):
         return line.split() if delimiter == " " else line.replace(" ", "").split(delimiter)
     if delimiter == " ":
-        return [
-            cell.strip('"')
-            for cell in re.findall(r'"[^"]*"|\S+', re.sub(r"\s*(/)\s*|(?<!\S)([-+−])\s+", r"\1\2", line))
-        ]
+        joined = re.sub(rf"\s*({PLUS_MINUS}|/)\s*|(?<!\S)([-+−])\s+|(?<=\d) (?=\(\d+\))", r"\1\2", line)
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', joined)]
     # The csv module has a process-wide limit on the length of a field, so long digits go round it.
     long = iter(re.findall("[0-9]{1000,}", line))
     try:
@@ -192,12 +201,16 @@ def _fields(line: str, delimiter: str) -> list[str]:
     return [re.sub("\1", lambda _: next(long, ""), cell).strip() for cell in cells]
 
 
+def _is_number(cell: str) -> bool:
+    return number(cell) is not None or rounded(cell) is not None
+
+
 def _is_data(cells: Sequence[str]) -> bool:
     """Whether a line is meant as numbers, even if it is mistyped, rather than as a title or heading."""
     filled = [cell.replace("−", "-") for cell in cells if cell]
     return (
         bool(filled and (_NUMERIC_START.match(filled[0]) or re.match(_FAILURE, filled[0])))
-        or sum(number(c) is not None for c in filled[-2:]) == 2
+        or sum(map(_is_number, filled[-2:])) == 2
     )
 
 
@@ -214,15 +227,20 @@ def _delimited(lines: Lines, tracked: Passes) -> Grid:
     _name_pandas_columns(rows)
     if len(rows) > 1 and _is_own_table(rows[0][1], rows[1:]):
         return Grid(list(rows[0][1]), [list(map(cell_value, cells)) for _, cells in rows[1:]])
+    if len(rows) > 1 and rows[0][1][-1] == "error bound" and {len(cells) for _, cells in rows} == {3}:
+        return Grid(list(rows[0][1]), [_at_coupling(cells, i) for i, cells in rows[1:]])
     titles = list(itertools.takewhile(lambda row: not _is_data(row[1]), rows))
+    if not titles and len(rows) > 2 and _labels(rows[0][1], rows[1][1]):
+        grid = by_order(list(rows[0][1]), rows[1:], tracked)
+        return replace(grid, notes=(f"Line {rows[0][0]} was read as the heading.", *grid.notes))
     rows = rows[len(titles) :]
     if not rows:
         raise LineError(lines[0][0], "no numbers were found from here on")
     # A row of units may stand between the numbers and the heading that tells how to read them.
     telling = [row for row in titles if len(row[1]) == len(rows[0][1]) and fraction_columns(row[1])]
     heading = list((telling or titles)[-1][1]) if titles else []
-    if len(heading) == len(rows[0][1]) > 1 and any(number(cell) is not None for cell in heading):
-        exact(heading[0], titles[-1][0])  # it is a damaged first row
+    if len(heading) == len(rows[0][1]) > 1 and any(map(_is_number, heading)):
+        raise Unread(heading[0], titles[-1][0]).refusal()  # it is a damaged first row
     remarks = _remark_columns(rows) if delimiter != " " and (heading or len(rows) > 1) else []
     if remarks:
         heading = [cell for k, cell in enumerate(heading) if k not in remarks]
@@ -237,9 +255,24 @@ def _delimited(lines: Lines, tracked: Passes) -> Grid:
                 raise LineError(rows[0][0], _WRAPPED)
             rows = filled
         elif typed:
-            return Grid([], [[exact(cell, i)] for i, cells in filled for cell in cells])
+            return Grid([], [[entry(cell, i)] for i, cells in filled for cell in cells])
     grid = _table(heading, rows, delimiter, tracked)
-    return replace(grid, notes=tuple(f"Column {k + 1} is text, and was left out." for k in remarks))
+    left_out = (f"Column {k + 1} is text, and was left out." for k in remarks)
+    return replace(grid, notes=(*left_out, *grid.notes))
+
+
+def _labels(cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether a first row is the values of a parameter: short rising numbers, over long decimals."""
+    values = [x.value for x in map(rounded, cells) if x]
+    short = 2 * max(map(len, cells)) < min(map(len, below)) and "." in below[0]
+    return short and len(values) == len(below) > 2 and values == sorted(set(values))
+
+
+def _at_coupling(cells: Sequence[str], line: int) -> list[Value]:
+    """A row of our table of values. The coupling is exact, and a complex number stays text."""
+    key = rounded(cells[0])
+    rest = (entry(cell, line) if _is_number(cell) else cell_value(cell) for cell in cells[1:])
+    return [simplest(key.value) if key else cell_value(cells[0]), *rest]
 
 
 def _name_pandas_columns(rows: Rows) -> None:
@@ -257,7 +290,7 @@ def _remark_columns(rows: Rows) -> list[int]:
 
     def is_remark(k: int) -> bool:
         cells = [cells[k] for _, cells in rows if k < len(cells)]
-        return all(number(cell) is None for cell in cells) and any(
+        return not any(_is_number(cell) or printed.constant(cell) is not None for cell in cells) and any(
             _WORD.search(cell) and not re.match(_FAILURE, cell) for cell in cells
         )
 
@@ -295,8 +328,8 @@ def _table(heading: list[str], rows: Rows, delimiter: str, tracked: Passes) -> G
         heading, rows = ["n", *heading], [(i, [str(n), *cells]) for n, (i, cells) in enumerate(rows)]
     headed = heading[:1] in (["n"], ["order"]) or (heading and delimiter != " ")
     if len(rows) == 1 and not headed and (delimiter != " " or len(first) != 2):
-        return Grid([], [[exact(cell, i)] for cell in tracked(first)])
-    return _indexed(heading, rows, tracked, f"; {_WRAPPED}" if len(first) == 2 and not heading else "")
+        return Grid([], [[entry(cell, i)] for cell in tracked(first)])
+    return by_order(heading, rows, tracked, f"; {_WRAPPED}" if len(first) == 2 and not heading else "")
 
 
 def _is_own_table(heading: Sequence[str], rows: Rows) -> bool:
@@ -306,24 +339,6 @@ def _is_own_table(heading: Sequence[str], rows: Rows) -> bool:
     if heading[0] == "n":
         ours = heading[1] == "k"
     else:
-        ours = heading[-1] != "" and all(number(cells[0]) is None for _, cells in rows)
+        keys = (cells[0] for _, cells in rows)
+        ours = heading[-1] != "" and not any(map(_is_number, keys))
     return ours and all(len(cells) == len(heading) for _, cells in rows)
-
-
-def _indexed(heading: list[str], rows: Rows, tracked: Passes, advice: str = "") -> Grid:
-    """Rows of equal length. If they have several numbers, the first counts up by one."""
-    table: list[list[Value]] = []
-    width, last = len(rows[0][1]), None
-    for i, cells in tracked(rows):
-        if len(cells) != width:
-            raise LineError(
-                i, f"expected {width} fields, as on line {rows[0][0]}, and found {len(cells)}{advice}"
-            )
-        row: list[Value] = [exact(cell, i) for cell in cells]
-        if width > 1:
-            if not isinstance(row[0], fmpz) or (last is not None and int(row[0]) != last + 1):
-                found = cells[0][:20] + (f" after {table[-1][0]}" if table else "")
-                raise LineError(i, f"the first column should count the orders, but has {found}{advice}")
-            last = int(row[0])
-        table.append(row)
-    return Grid(heading, table)

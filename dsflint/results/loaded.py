@@ -13,6 +13,7 @@ from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers import kinds
+from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import Exact, abridge, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 from dsflint.numbers.symbols import symbolic
@@ -22,7 +23,7 @@ from dsflint.results.coefficients import Coefficients, Column, not_gamma
 from dsflint.results.values import Values
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
-from dsflint.support.headings import FRACTION
+from dsflint.support.headings import FRACTION, is_error
 from dsflint.support.notice import notice
 
 if TYPE_CHECKING:
@@ -77,7 +78,9 @@ class Loaded(Result):
     @property
     def _others(self) -> Sequence[str]:
         """The columns of numbers that play no part in `r[n]`."""
-        return () if len(self.columns) == 4 and self.columns[1] == FRACTION else self.columns[2:]
+        if len(self.columns) == 4 and self.columns[1] == FRACTION:
+            return ()
+        return [name for name in self.columns[2:] if not is_error(name)]
 
     @property
     def sectors(self) -> dict[str, tuple[Exact, Exact]]:
@@ -147,6 +150,11 @@ class Loaded(Result):
         return h * Series([0, 1]) ** power
 
     def _which_series(self) -> list[str]:
+        is_real = any(isinstance(row[1], Approximate) for row in self._rows)
+        limit = "The coefficients are rounded, and their errors limit the digits of this answer."
+        return [*self._which_column(), *[limit] * is_real]
+
+    def _which_column(self) -> list[str]:
         if self._others:
             first, second = self.columns[1], self._others[0]
             return [
@@ -179,13 +187,17 @@ def _fact(x: object) -> object:
     return str(x) if isinstance(x, fmpz | fmpq) else x
 
 
-def load(path: Folder, *, first: int | None = None, most_rows: int = MOST_ROWS) -> Loaded:
+def load(
+    path: Folder, *, first: int | None = None, digits: int | None = None, most_rows: int = MOST_ROWS
+) -> Loaded:
     """A table that dsflint saved, or a list of coefficients from elsewhere.
 
     It reads .json, .csv and .tex tables, OEIS b-files, and lists with a number a line, with commas
-    or semicolons, or in braces. `r[n]` is the coefficient of order n, and `Series(r)` is the series.
+    or semicolons, in braces, or printed as a series. `r[n]` is the coefficient of order n, and `Series(r)`
+    is the series. A decimal is a real coefficient, known to its last digit or to an error as in 6.737(159).
 
     first: the order of the first number, if not the file's own index, or 0 for a plain list
+    digits: the significant digits of every decimal, if not those written, as when final zeros were dropped
     most_rows: a longer list or delimited table is refused
 
     >>> import dsflint, tempfile
@@ -196,7 +208,8 @@ def load(path: Folder, *, first: int | None = None, most_rows: int = MOST_ROWS) 
     """
     from dsflint.files import formats
 
-    grid, about = formats.read(path, whole(most_rows, "most_rows"))
+    digits = None if digits is None else whole(digits, "digits", 1, 10**6)
+    grid, about = formats.read(path, whole(most_rows, "most_rows"), digits)
     columns, rows = grid.columns, grid.rows
     if rows and len(rows[0]) == 1:
         columns, rows = ["n", *(columns or ["c_n"])], [[fmpz(i), *row] for i, row in enumerate(rows)]

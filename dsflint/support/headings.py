@@ -7,6 +7,12 @@ from collections.abc import Sequence
 FRACTION = "fraction"
 _NUMERATOR = re.compile(r"(?<![a-z])num(er(ator)?)?s?(?![a-z])", re.IGNORECASE)
 _DENOMINATOR = re.compile(r"(?<![a-z])den(om(inator)?)?s?(?![a-z])", re.IGNORECASE)
+_ERROR = re.compile(r"err(ors?)?( bound)?|uncertainty|±", re.IGNORECASE)
+
+
+def is_error(heading: str) -> bool:
+    """Whether a column holds the errors of the one before it."""
+    return bool(_ERROR.fullmatch(heading))
 
 
 def order_column(headings: Sequence[str]) -> int | None:

@@ -184,7 +184,7 @@ def test_lists_from_elsewhere(tmp_path, text, first, newline, encoding):
         ("a(1) = 1\na(3) = 376", "line 2: the first column should count"),
         ("A_1 1\nB_2 11", "line 2: expected a term like 'A_1 1'"),
         ("a(1) = 1\n11\n376", "line 2"),
-        ("a(1) = 1.5\na(2) = 2", "line 1: .* may be rounded"),
+        ("a(1) = 1.5e9\na(2) = 2", "line 1: .* may be rounded"),
         ("one 1\ntwo 11\nthree 376", "line 1"),
         ("A051862 ,1,11,\nA000699 ,1,1,4,", "line 2: A000699 follows"),
         ("1,one\n2,eleven", "none of coefficients"),
