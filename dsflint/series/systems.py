@@ -13,7 +13,7 @@ from dsflint.series.rules import implicit
 from dsflint.series.series import Series, wrap
 
 
-def declare(name: str, low: int, head: Sequence[Coefficient], variable: str) -> Series:
+def declare(name: str, low: int, head: Sequence[Coefficient], variable: str | None) -> Series:
     """An unknown whose first coefficients, from order `low`, are `head`."""
     zeros = next((n for n, c in enumerate(head) if c != 0), len(head))
     return wrap(Recurrence(name, low + zeros, head[zeros:]), variable)

@@ -16,11 +16,11 @@ from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import Element, Ring
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic
-from dsflint.physics.model import factored, spot_check
+from dsflint.physics.model import factored, separation, spot_check
 from dsflint.physics.model.analytic import Analytic
 from dsflint.physics.model.factored import RAY, Factored, Factors, Form
 from dsflint.physics.model.real_ring import Reals
-from dsflint.physics.model.terms import Rational, Taylor, Transform
+from dsflint.physics.model.terms import Rational, Separable, Taylor, Transform
 from dsflint.series import Series, a, has_pole, systems
 
 #: The orders that are examined for poles when a transform is read. A later one is examined when it is used.
@@ -46,10 +46,16 @@ class Mellin:
         return Analytic(self.variables, self.values)(self.tree) * self._total
 
     def simplest(self) -> Transform:
-        """The transform as a `Rational`, if H is a rational function of one variable."""
-        if len(self.variables) > 1 or isinstance(self._value, Factored):
+        """The transform as a `Rational`, if H is a rational function of one variable, or as `Separable`."""
+        if isinstance(self._value, Factored):
             return self
-        found = Rational(*factored.fraction(self._value, self.variables[0]))
+        found: Transform
+        if len(self.variables) == 1:
+            found = Rational(*factored.fraction(self._value, self.variables[0]))
+        elif products := separation.products(self._value, self.variables):
+            found = Separable(self, products)
+        else:
+            return self
         spot_check.fraction(self.tree, self.variables, self.values, found)
         return found
 

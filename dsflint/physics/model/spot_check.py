@@ -19,7 +19,7 @@ from dsflint.numbers.balls import Ball, acb, working
 from dsflint.numbers.kinds import Coefficient
 from dsflint.physics.model import constants
 from dsflint.physics.model.analytic import EULER, PI
-from dsflint.physics.model.terms import Rational, Taylor, Term, Transform
+from dsflint.physics.model.terms import Taylor, Term, Transform, products_of
 
 _BITS = 200
 #: An expansion is tested within 2^−depth of the origin, and deeper if that fails.
@@ -103,13 +103,21 @@ def _disagreement(what: str) -> ArithmeticError:
 
 
 def fraction(
-    tree: Tree, variables: Sequence[str], values: Mapping[str, Coefficient], found: Rational
+    tree: Tree, variables: Sequence[str], values: Mapping[str, Coefficient], found: Transform
 ) -> None:
-    """Raise unless the transform `tree` is above(x)/(x·below(x))."""
+    """Raise unless the transform `tree` has the H that the rational functions in `found` give."""
+
+    def at(f: Sequence[Coefficient], x: Ball) -> Ball:
+        return sum(_ball(c) * x**k for k, c in enumerate(f))
+
     with _testing(_BITS):
-        x = acb(_arbitrary("#"), 1)
-        above, below = (sum(_ball(c) * x**k for k, c in enumerate(f)) for f in (found.above, found.below))
-        if not (_AtPoint(values)(tree, {variables[0]: x}) * x * below).overlaps(above):
+        point, total = [acb(_arbitrary("#" * (i + 1)), 1) for i in range(len(variables))], acb()
+        for product in products_of(found):
+            sums = ((h, sum(point[i] for i in group)) for group, h in product.items())
+            total += math.prod(at(h.above, x) / at(h.below, x) for h, x in sums)
+        if not (_AtPoint(values)(tree, dict(zip(variables, point, strict=True))) * sum(point)).overlaps(
+            total
+        ):
             raise _disagreement("a transform, reduced to a fraction,")
 
 

@@ -15,7 +15,7 @@ from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
 from dsflint.numbers.symbols import symbolic
 from dsflint.physics.model.kernel import MAX_BITS, Kernel, listed
-from dsflint.physics.model.terms import Powers, Rational, Term
+from dsflint.physics.model.terms import Powers, Rational, Term, products_of
 from dsflint.results.coefficients import gamma_name
 from dsflint.results.normalisation import Normalisation
 from dsflint.results.values import Assignment
@@ -142,13 +142,15 @@ class System(Stored):
     def numbers(self) -> list[Coefficient] | None:
         """Every coefficient of a finite system, or None if the theory is not one.
 
-        It is one if it has an invariant charge, and each H is a rational function of one variable.
+        It is one if it has an invariant charge, and each H is rational in one variable or is `Separable`.
         """
         found = list(self.charge or ())
         for term in self.terms:
-            if not isinstance(term.transform, Rational):
+            if not (factors := [h for product in products_of(term.transform) for h in product.values()]):
                 return None
-            found += [term.factor, *term.transform.above, *term.transform.below]
+            found += [term.factor, *(c for h in factors for c in (*h.above, *h.below))]
+            if len(term.places) > 1:  # the exponents of one place follow from the charge
+                found += [u for place in term.places for u in place]
         if others := kinds.foreign(found):
             from dsflint.physics.model import constants
 
@@ -171,7 +173,8 @@ class System(Stored):
         if len(self.greens) > 1 or len(self.terms) != 1 or not self.is_finite:
             return None
         (term,) = self.terms
-        assert isinstance(term.transform, Rational)
+        if not isinstance(term.transform, Rational):
+            return None
         first, *rest = term.transform.above
         if rest or term.loops > 1:
             return None

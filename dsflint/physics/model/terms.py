@@ -1,6 +1,6 @@
 """The parts of a Dyson-Schwinger equation: its terms, and the Mellin transform in each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -12,6 +12,8 @@ from dsflint.series import Series
 Powers: TypeAlias = tuple[Coefficient, ...]
 #: The coefficient of each monomial, by its exponents.
 Taylor: TypeAlias = dict[tuple[int, ...], Element]
+#: The numbers of some insertion places, in rising order.
+Group: TypeAlias = tuple[int, ...]
 
 
 class Transform(Protocol):
@@ -40,6 +42,31 @@ class Rational:
 
     def series(self) -> Series:
         return Series(self.above) / Series(self.below)
+
+
+@dataclass(frozen=True, eq=False)
+class Separable:
+    """A transform of several places whose H is a sum of `products` of rational functions.
+
+    Each factor is a function of the sum of the x_i in its group, and its denominator starts with 1.
+    The Taylor coefficients come from the transform as it was `typed`, so they can check the factors.
+    """
+
+    typed: Transform
+    products: Sequence[Mapping[Group, Rational]]
+
+    def taylor(self, n: int, ring: Ring) -> Taylor:
+        return self.typed.taylor(n, ring)
+
+    def series(self) -> Series:
+        return self.typed.series()
+
+
+def products_of(transform: Transform) -> Sequence[Mapping[Group, Rational]]:
+    """H as a sum of products of rational functions. Empty if it is not one."""
+    if isinstance(transform, Rational):
+        return [{(0,): transform}]
+    return transform.products if isinstance(transform, Separable) else []
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def solve(
             if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):
                 raise ArithmeticError("the real coefficients disagree with the exact ones")
         return found, f"Real numbers to {counted(digits, 'digit')}, each proved in ball arithmetic."
-    if system.is_rational and limit is None:  # its cost is known without a trial
+    has_one_place = all(len(term.places) == 1 for term in system.terms)
+    if system.is_rational and has_one_place and limit is None:  # its cost is known without a trial
         cost = math.log(8e-11 * bits_an_order(system.numbers or (), n) * max(1, len(system.terms)))
         refuse_if_slow(
             "the double series to this order", cost + 4.2 * math.log(n), "γ alone comes from the verb series"

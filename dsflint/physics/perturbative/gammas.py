@@ -8,7 +8,7 @@ from dsflint.errors import InputError
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.kinds import Coefficient
-from dsflint.numbers.rings import Element, Residues
+from dsflint.numbers.rings import EXACT, Element, Residues
 from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import finite, residuals
 from dsflint.results.coefficients import Coefficients
@@ -56,11 +56,11 @@ def route(
     if form == "operator" and system.charge is None:
         raise InputError("form=operator needs an invariant charge, and there is none; use form=logs")
     if form != "logs" and (system.is_finite if digits is None else system.is_rational):
-        return Route((finite.solve if options.afresh else finite.endless)(system), ())
+        return Route((finite.solve if options.afresh else finite.endless)(system)[: len(system.greens)], ())
     if not system.is_rational and (mod, options.checkpoint, options.executor) != (None, None, None):
         raise InputError(
             "mod=, checkpoint= and executor= need an invariant charge, "
-            "and transforms that are rational functions of one variable, with rational coefficients"
+            "and transforms that are rational functions and factorise by places, with rational coefficients"
         )
     in_one_piece("logs", options, mod)
     from dsflint.physics.perturbative import by_orders
@@ -72,11 +72,12 @@ def route(
 def confirm_start(system: System, shown: Sequence[Series], n: int) -> Confirmation:
     """Put n loops of what `series` shows into the definition of a finite system, or raise."""
     gammas = [systems.terms(system.normalisation.gamma(h), 0, n + 1) for h in shown]
+    tables = {t.transform: t.transform.taylor(n + 1, EXACT) for t in system.terms if len(t.places) > 1}
 
     def test(p: int) -> None:
         ring = Residues(p)
         greens = residuals.from_gammas(system, [list(map(ring.element, row)) for row in gammas], ring)
-        if any(m is not None for m in residuals.first_failures(system, greens, {}, ring)):
+        if any(m is not None for m in residuals.first_failures(system, greens, tables, ring)):
             raise confirm.failure(p)
 
     return confirm.attempt(test)

@@ -14,7 +14,7 @@ from flint import nmod_mat, nmod_poly
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.rings import BadPrime, Element, Residues
 from dsflint.physics.model.system import System
-from dsflint.physics.model.terms import Powers, Rational, Taylor, Transform
+from dsflint.physics.model.terms import Group, Powers, Rational, Taylor, Term, Transform, products_of
 
 _ARBITRARY_L = 27182818284590
 #: A Green function modulo a prime: entry [k][m] is its coefficient of Lᵏaᵐ, for k and m from 0 to n.
@@ -105,6 +105,54 @@ def first_failures(
     ]
 
 
+class _Places:
+    """What the places of a term put into its source, from the residues of the γ.
+
+    Each h(D) f is found anew, by halving the range of orders. The engine's inner unknowns are not used.
+    """
+
+    def __init__(self, system: System, gammas: Sequence[Polynomial], size: int, ring: Residues) -> None:
+        self.gammas, self.size, self.ring = gammas, size, ring
+        self.beta = self._slope(system.charge or ())
+        self.solved: dict[object, Polynomial] = {}
+
+    def _slope(self, exponents: Powers) -> Polynomial:
+        return sum(f * self.ring.element(u) for f, u in zip(self.gammas, exponents, strict=True))
+
+    def _applied(self, h: Sequence[int], own: Polynomial, f: Polynomial, low: int, n: int) -> Polynomial:
+        """n terms of h(D) on a^low·f, from order `low`, for D = own + β a d/da."""
+        total = f * h[-1]
+        for c in reversed(h[:-1]):
+            total = own.mul_low(total, n) + self.beta.mul_low(_theta(total) + total * low, n) + f * c
+        return total
+
+    def _divided(self, h: Sequence[int], own: Polynomial, f: Polynomial, low: int, n: int) -> Polynomial:
+        """The inverse of `_applied`, for an h that starts with 1."""
+        if n == 1 or len(h) == 1:
+            return f.truncate(n)
+        half = n // 2
+        first = self._divided(h, own, f.truncate(half), low, half)
+        rest = (f - self._applied(h, own, first, low, n)).right_shift(half)
+        return first + self._divided(h, own, rest, low + half, n - half).left_shift(half)
+
+    def source(self, term: Term, product: Mapping[Group, Rational]) -> Polynomial:
+        """The product of all factors but that of the whole, at L = 0."""
+        one = self.ring.polynomial([1])
+        held = dict.fromkeys(range(len(term.places)), one)  # a group is held at its first place
+        for group in sorted(product, key=len):
+            f = one
+            for i in group:
+                f = f.mul_low(held.pop(i, one), self.size)
+            if len(group) < len(term.places):
+                place = tuple(map(sum, zip(*(term.places[i] for i in group), strict=True)))
+                h, own = product[group], self._slope(place)
+                above, below = ([int(self.ring.element(c)) for c in g] for g in (h.above, h.below))
+                if (key := (place, tuple(below), *map(int, f.coeffs()))) not in self.solved:
+                    self.solved[key] = self._divided(below, own, f, 0, self.size)
+                held[group[0]] = self._applied(above, own, self.solved[key], 0, self.size)
+        return f
+
+
 def solves_odes(system: System, shown: Sequence[Sequence[Element]], ring: Residues) -> bool:
     """Whether the residues of what `series` shows, from order 0, solve a finite system in every order.
 
@@ -113,23 +161,27 @@ def solves_odes(system: System, shown: Sequence[Sequence[Element]], ring: Residu
     assert system.charge is not None
     size, norm, series = len(shown[0]), system.normalisation, list(map(ring.polynomial, shown))
     beta = sum(f * ring.element(s) for f, s in zip(series, system.charge, strict=True))
+    places = _Places(system, series, size, ring)  # with several places, the series shown are the γ
     for r, gamma in enumerate(series):
         # The equation is Σ_j Dʲ parts[j] = 0. With γ = scale·gamma, D is `scale` times that of gamma.
         parts, common = [gamma], ring.polynomial([1])
-        for term in (t for t in system.terms if t.green == r):
-            h = term.transform
-            assert isinstance(h, Rational)
+        for term, product in ((t, p) for t in system.terms if t.green == r for p in products_of(t.transform)):
+            h, inserted = product[max(product, key=len)], places.source(term, product)
             above, below = (
                 ring.polynomial(
                     [ring.element(c * norm.scale**j * factor / h.below[0]) for j, c in enumerate(f)]
                 )
                 for f, factor in [(h.above, term.factor * norm.ratio(term.loops)), (h.below, 1)]
             )
-            source, before, common = above * common, parts, common * below
+            if len(product) > 1 and not common % below:  # the products of one term share their M
+                above, below = above * (common // below), ring.polynomial([1])
+            else:
+                above *= common
+            source, before, common = above, parts, common * below
             parts = [
                 sum(
                     (f * below[j - i] for i, f in enumerate(before[: j + 1])),
-                    ring.polynomial([-source[j]]).left_shift(min(size, term.loops)),
+                    (inserted * -source[j]).left_shift(min(size, term.loops)),
                 )
                 for j in range(max(len(source), len(before) + len(below) - 1))
             ]
