@@ -1,0 +1,1 @@
+"""Stokes constants, and closed forms for them."""

@@ -1,0 +1,1 @@
+"""Algebraic numbers as a kind of coefficient."""
