@@ -6,7 +6,7 @@
 """
 
 from dsflint import pickles as pickles
-from dsflint.analysis.verbs import growth, guess, plot, resum, transseries
+from dsflint.analysis.verbs import growth, guess, plot, resum, stokes, transseries
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.numbers.symbols.symbolic import parameter
 from dsflint.results.loaded import load
@@ -36,6 +36,7 @@ __all__ = [
     "resum",
     "scalar",
     "solve",
+    "stokes",
     "transseries",
     "trees",
     "wess_zumino",

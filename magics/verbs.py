@@ -34,7 +34,7 @@ VERBS = FUNCTIONS | OF_SERIES | METHODS
 _PURPOSES = {
     "The series of a theory": "series asymptotic duality logs equations rainbow chain",
     "Your own equations and data": "solve load",
-    "For any series or theory": "growth guess resum transseries plot",
+    "For any series or theory": "growth guess resum transseries stokes plot",
     "At any coupling": "value propagator",
     "Rooted trees": "trees bphz hopf",
     "Checks": "paper check derive",

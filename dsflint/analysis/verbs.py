@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from dsflint.analysis.growth.law_table import Growth
     from dsflint.analysis.guess.guessed import Guess
+    from dsflint.analysis.stokes.constant_table import Stokes
     from dsflint.analysis.sums.resummation import Resummation
     from dsflint.analysis.transseries.sector_table import Transseries
     from dsflint.results.numerical import Sweep
@@ -28,6 +29,7 @@ class HasVerbs(Protocol):
     guess: Callable[..., "Guess"]
     resum: Callable[..., "Resummation | Sweep"]
     transseries: Callable[..., "Transseries"]
+    stokes: Callable[..., "Stokes"]
     plot: Callable[..., "Figure"]
 
 
@@ -142,6 +144,27 @@ def transseries(series: object, n: int = 8, *, order: int = 2) -> "Transseries":
     from dsflint.analysis.transseries import instantons
 
     return instantons.of_solution(series, n, order)
+
+
+def stokes(series: object, *, digits: int = 30) -> "Stokes":
+    """The actions of a solved equation, each with its Stokes constant.
+
+    The action t adds K·Γ(n − power)·|t|^(power − n)·sign(t)ⁿ to the coefficient n, to leading order. The lists
+    `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate, and a form
+    is a guess. A constant that was not found is None, and `r.reasons` says why.
+
+    digits: significant digits, at most 3,000; a farther constant may have fewer
+
+    >>> from dsflint import solve
+    >>> r = stokes(solve("C (2θ - 1) C = C - x"))
+    >>> r.actions, r.forms
+    ([1/2], [sqrt(2)*exp(-1)/(2*sqrt(pi))])
+    """
+    if isinstance(series, HasVerbs):
+        return series.stokes(digits=digits)
+    from dsflint.analysis.stokes import constants
+
+    return constants.stokes(series, digits)
 
 
 def plot(

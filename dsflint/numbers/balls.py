@@ -18,7 +18,7 @@ from dsflint.support.settings import borrowed
 
 _flint: Any = flint
 arb, acb, arb_poly = _flint.arb, _flint.acb, _flint.arb_poly
-arb_mat, arb_series = _flint.arb_mat, _flint.arb_series
+arb_mat, acb_mat, arb_series = _flint.arb_mat, _flint.acb_mat, _flint.arb_series
 
 MOST_DIGITS = 5000
 #: What `refine` adds to the precision, run by run.

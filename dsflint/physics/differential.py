@@ -47,13 +47,13 @@ def _inner_names(system: System, count: int) -> list[str]:
     return names
 
 
-def linearisable(system: System) -> Equations:
+def linearisable(system: System, job: str = "a trans-series") -> Equations:
     """The equations with their series, in the variable of the series that `series` shows.
 
     The inner unknowns of several insertion places come first, and the main γ is the last.
     """
-    require_finite(system, "a trans-series", "growth")
-    kinds.require_rationals(system.numbers or (), "a trans-series")
+    require_finite(system, job, "growth")
+    kinds.require_rationals(system.numbers or (), job)
     names, reduction, norm = _names(system), finite.Reduction(system), system.normalisation
     inner, series = _inner_names(system, len(reduction.inner)), finite.endless(system)
 

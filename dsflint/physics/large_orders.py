@@ -14,19 +14,21 @@ from dsflint.analysis.sums import summation
 from dsflint.analysis.sums.borel import Borel
 from dsflint.analysis.sums.choices import Side
 from dsflint.analysis.sums.resummation import Resummation
-from dsflint.analysis.transseries.linearised import Linearised
+from dsflint.display import typeset
 from dsflint.display.charts import Chart
 from dsflint.errors import InputError
 from dsflint.language.reals import Given
 from dsflint.numbers import kinds
+from dsflint.numbers.algebraic import surds
+from dsflint.numbers.algebraic.fields import field_of
 from dsflint.numbers.approximate import as_ball
-from dsflint.numbers.balls import Ball, arb, bits_for, read_digits, working
+from dsflint.numbers.balls import Ball, arb, bits_for, read_digits, short, working
 from dsflint.numbers.exact import whole
 from dsflint.numbers.kinds import Coefficient
 from dsflint.physics import differential
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.model.system import System
-from dsflint.physics.nonperturbative import curves, irrational, singularities, value
+from dsflint.physics.nonperturbative import curves, singularities, value
 from dsflint.physics.nonperturbative.coupling import at_each_coupling, read_coupling
 from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.physics.perturbative import by_orders, gammas
@@ -74,14 +76,27 @@ def _require_many_loops(system: System) -> None:
         raise InputError("the series of this theory stops at one loop, so G_n does not grow")
 
 
+def _in_the_root(kernel: Kernel, law: Growth) -> Growth:
+    """The law with its exact numbers as polynomials in the root ρ = ps/base of the kernel."""
+    exact: list[Coefficient] = list(law.cells)
+    field, (rho, *parts) = surds.together([(root := kernel.slope * kernel.s / exact[0]), *exact])
+    with working(200):
+        own = field_of(root.minimal(), root.ball())
+    parts = [field.in_powers_of(rho, f) for f in parts]
+    cells = [typeset.polynomial(enumerate(f.coeffs()), "ρ", width=10**9) for f in parts]
+    minimal = typeset.polynomial(reversed(list(enumerate(own.minimal.numer().coeffs()))), "D")
+    base, power, *rest = map(own.in_sympy, parts)
+    note = f"ρ ≈ {short(own.near.real, 15)} is a root of {minimal.text}."
+    return replace(law, base=base, power=power, corrections=rest, cells=cells, notes=[note])
+
+
 def growth(system: System, n: object, digits: object) -> Growth:
     count, wanted = laws.read(n, digits, is_fitted=not system.is_rational)
     _require_many_loops(system)
-    if system.kernel and irrational.applies(system):
-        found = irrational.growth(system.kernel, Linearised(differential.linearisable(system)), count, wanted)
-    else:
-        more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
-        found = laws.growth(_subject(system, "growth", wanted, growth=True), count, wanted, [more])
+    more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
+    found = laws.growth(_subject(system, "growth", wanted, growth=True), count, wanted, [more])
+    if system.rational_kernel and kinds.foreign(found.cells[:1]) and not found.partner:
+        found = _in_the_root(system.rational_kernel, found)
     is_gamma, gamma = system.normalisation.slope is None, system.gamma_name(system.main).text
     title = f"{system.short_name}: the growth of " + (f"the coefficients of {gamma}" if is_gamma else "G_n")
     title = title if found.derived else found.title.replace("The growth of a series", title)
@@ -175,10 +190,7 @@ def _kernel_chart(
         )
         _require_many_loops(system)
         subject = _subject(system, "plot", 15, growth=True)
-        if irrational.applies(system):
-            found = irrational.rounded_laws(kernel, Linearised(differential.linearisable(system)), 2, 15)
-        else:
-            found = laws.laws_of(subject, 2, 15)[0]
+        found = laws.laws_of(subject, 2, 15)[0]
         return plots.growth_chart(subject.through(loops), found, name, "G_n", "loops")
     if what == "borel":
         series, _ = _borel(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from dsflint.analysis.growth.law_table import Growth
     from dsflint.analysis.guess.guessed import Guess
+    from dsflint.analysis.stokes.constant_table import Stokes
     from dsflint.analysis.sums.resummation import Resummation
     from dsflint.analysis.transseries.sector_table import Transseries
     from dsflint.results.numerical import Propagator, Sweep, Value
@@ -172,6 +173,24 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.physics import differential
 
         return instantons.transseries(differential.linearisable(self._system), n, order)
+
+    def stokes(self, *, digits: int = 30) -> "Stokes":
+        """The actions of γ, each with its Stokes constant.
+
+        The action t adds K·Γ(n − power)·|t|^(power − n)·sign(t)ⁿ to γ[n], to leading order. The lists
+        `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate, and a
+        form is a guess. A constant that was not found is None, and `r.reasons` says why.
+
+        digits: significant digits, at most 3,000; a farther constant may have fewer
+
+        >>> import dsflint
+        >>> dsflint.yukawa.stokes().forms
+        [2*sqrt(2)*exp(-1)/sqrt(pi)]
+        """
+        from dsflint.analysis.stokes import constants
+        from dsflint.physics import differential
+
+        return constants.stokes(differential.linearisable(self._system, "stokes"), digits)
 
     def plot(
         self,

@@ -66,6 +66,7 @@ KINDS = {
     "equations": (yukawa.equations, lambda r: r.text),
     "coupled": (lambda: COUPLED.series(5), lambda r: (list(r), r.gammas["V"][:6], r.charge, r.beta[:6])),
     "any_shares": (lambda: Theory("sin(D)").trees(3), lambda r: (r.total, r.amplitude("[[]]")[:3])),
+    "stokes": (yukawa.stokes, lambda r: (r.actions, float(r.constants[0]), r.forms)),
     "transseries": (lambda: yukawa.transseries(4), lambda r: (r.actions, r[2].power, r[2].series[:4], r.ok)),
 }
 

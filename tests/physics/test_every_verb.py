@@ -34,6 +34,7 @@ OPTIONS = {
     "guess": "20",
     "plot": "borel 10",
     "transseries": "3 order=1",
+    "stokes": "digits=6",
     "equations": "",
     "derive": "",
 }

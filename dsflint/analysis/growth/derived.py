@@ -4,12 +4,18 @@ Let exp(−t/x) x^β Σ f_k xᵏ be the solution of the linearised equation with
 
     h_n ~ constant · baseⁿ · Σ_k c_k Γ(n + power − k),    base = 1/t,  power = −β,  c_k = f_k tᵏ.
 
-If −t is an action too, two laws are added. A constant is fitted at a large order, tested at another.
+If −t is an action too, or t has two powers, two laws are added. A constant is fitted at a large order, and
+tested at another.
+
+A farther singularity is made the nearest by a shift u of every base. That is Euler's transformation of the
+Borel transform, h_n → Σ_k C(n, k) n!/k! (−u)^(n − k) h_k, under which a law keeps its form and its power.
 """
 
+import itertools
 import math
+import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly
@@ -18,15 +24,22 @@ from dsflint.analysis.growth import large_order
 from dsflint.analysis.growth.large_order import Found, Law
 from dsflint.analysis.transseries.linearised import Linearised
 from dsflint.analysis.transseries.sectors import Sectors
+from dsflint.display.progress import progress
 from dsflint.errors import InputError
-from dsflint.numbers.balls import Ball, arb, bits_for, log2, short, working, zeros
+from dsflint.numbers.algebraic import surds
+from dsflint.numbers.approximate import as_ball
+from dsflint.numbers.balls import Ball, acb, acb_mat, arb, bits_for, log2, short, working, zeros
+from dsflint.numbers.kinds import Coefficient, foreign, in_field
 from dsflint.series import Series, systems
 
 MOST_ORDERS = 20_000
 #: The terms that show whether the series ends, or has only every other order.
 _SURVEYED = 40
-#: The base, the power and the corrections, given by how many bits each term falls below the first.
-Expansion: TypeAlias = Callable[[Sequence[float]], tuple[Found, Found, Sequence[Found]]]
+_LOST_IN_A_SHIFT = 6
+#: The base, the power and the corrections of a law.
+Parts: TypeAlias = tuple[Found, Found, Sequence[Found]]
+#: Gives a law with a number of corrections.
+Expansion: TypeAlias = Callable[[int], Parts]
 
 
 class NotDerived(InputError):
@@ -65,68 +78,115 @@ def nearest(system: Linearised) -> tuple[list[Action], float]:
                 f"complex actions are tied for nearest to 0, at |t| = {short(abs(size * unit))}, so "
                 "the terms are a sum of laws that beat against each other"
             )
-        if repeated := [t for t in tied if t.multiplicity > 1]:
-            raise NotDerived(
-                f"the action nearest to 0, t = {short(repeated[0].value.real * unit)}, is repeated"
-            )
         # The equation is not linear, so twice the nearest singularity is another.
         return tied, min([1.0, *(log2(abs(t.value) / size) for t in own[len(tied) :])])
 
 
-def from_sector(system: Linearised, action: Action) -> Expansion:
-    """The exact expansion for a rational action."""
-    if action.factor.degree() > 1:
-        raise NotDerived("the action nearest to 0 is not rational")
-    t, equations = -action.factor[0] / action.factor[1], system.equations
-    sectors = Sectors(system, only=t)
-    sectors.solve([(1,)])
-    first, ratio = sectors.sector((1,), equations.main, 1), t * equations.unit
+def from_sectors(system: Linearised, t: Coefficient) -> list[Expansion]:
+    """The exact expansion for each power that the action t has."""
+    equations = system.equations
+    try:
+        sectors = Sectors(system, only=t)
+    except InputError as error:
+        raise NotDerived(str(error)) from None
+    sectors.solve(sectors.units())
 
-    def expansion(falls: Sequence[float]) -> tuple[Found, Found, Sequence[Found]]:
-        terms = systems.terms(first.series, 0, len(falls))
-        return 1 / t, -fmpq(first.power), [c * ratio**k for k, c in enumerate(terms)]
+    def expansion(m: tuple[int, ...]) -> Expansion:
+        first, ratio = sectors.sector(m, equations.main, 1), t * equations.unit
+        if first.logs[1:]:
+            raise NotDerived(f"the action {ratio} is repeated, and one of its sectors has a logarithm")
 
-    return expansion
+        def parts(count: int) -> Parts:
+            scales = itertools.accumulate([ratio] * count, operator.mul, initial=fmpq(1))
+            terms = list(map(operator.mul, systems.terms(first.series, 0, count), scales))
+            return 1 / in_field(t), -in_field(first.power), terms
+
+        return parts
+
+    return list(map(expansion, sectors.units()))
 
 
-def form(base: Found, power: Found, corrections: Sequence[Found], n: int) -> Ball:
-    """baseⁿ Σ c_k Γ(n + power − k), with its last term added to the radius."""
-    total, falling, top = arb(0), arb(1), n + arb(power)
-    for k, c in enumerate(corrections):
-        total += (term := c * falling)
-        falling /= top - k - 1
-    return arb(base) ** n * top.gamma() * (total + arb(0, abs(term).upper()))
+def _ball(x: Found) -> Ball:
+    return x if isinstance(x, arb | acb) else as_ball(x)
 
 
-def _falls(n: int, gap: float, bits: int) -> list[float]:
-    """The bits by which each correction that is needed is below the leading term.
+def _widened(x: Ball, radius: Ball) -> Ball:
+    error = arb(0, abs(radius).upper())
+    return x + (acb(error, error) if isinstance(x, acb) else error)
 
-    Term k is about 1/(C(n, k)·dᵏ), where 1 + d = 2^gap. The list stops at `bits`, or at the least term.
+
+def shifted(parts: Parts, shift: Ball) -> Parts:
+    """The law in balls, after a shift of its base. With v = shift/base and q = 1 − power,
+
+    c_m → (1 − v)^q Σ_j c_j (1 − v)ʲ (−v)^(m − j) (Γ(q + m)/Γ(q + j))² / (m − j)!.
     """
-    falls = [0.0]
-    while falls[-1] < bits and (gain := math.log2((n / len(falls) - 1) * (2**gap - 1))) > 0:
-        falls.append(falls[-1] + gain)
-    return falls + 2 * falls[-1:]
+    base, power, corrections = _ball(parts[0]), _ball(parts[1]), list(map(_ball, parts[2]))
+    if not shift:
+        return base, power, corrections
+    v, found, terms = shift / base, [], list[Ball]()
+    with progress("a farther singularity") as report:
+        for m, c in enumerate(corrections):
+            step = -v * (m - power) ** 2
+            terms = [*(x * step / (m - j) for j, x in enumerate(terms)), c * (1 - v) ** (m + 1 - power)]
+            found.append(sum(terms))
+            report((m / len(corrections)) ** 2)
+    return base - shift, power, found
 
 
-def _fitted(h: Series, parts: Sequence[tuple[Found, Found, Sequence[Found]]], n: int) -> list[Ball]:
-    """The constant of one law from order n, or those of two from the orders n and n − 1."""
-    last, before = map(arb, reversed(systems.terms(h, n - 1, n + 1)))
-    if len(parts) == 1:
-        return [last / form(*parts[0], n)]
-    (p, q), (r, s) = ([form(*part, k) for part in parts] for k in (n, n - 1))
-    return [(last * s - before * q) / (p * s - q * r), (before * p - last * r) / (p * s - q * r)]
+def _term(h: Series, n: int, shift: Ball) -> Ball:
+    """h_n after a shift."""
+    if not shift:
+        return arb(systems.terms(h, n, n + 1)[0])
+    total, weight = arb(0), arb(1)
+    for k, c in reversed(list(enumerate(systems.terms(h, 0, n + 1)))):
+        total, weight = total + weight * c, -weight * shift * k * k / (n - k + 1)
+    return total
+
+
+def form(base: Ball, power: Ball, corrections: Sequence[Ball], n: int) -> Ball:
+    """baseⁿ Σ c_k Γ(n + power − k), with its last two terms added to the radius."""
+    terms, falling, top = [], arb(1), n + power
+    for k, c in enumerate(corrections):
+        terms.append(c * falling)
+        falling /= top - k - 1
+    return base**n * top.gamma() * _widened(sum(terms), sum(map(abs, terms[-2:])))
+
+
+def _needed(n: int, gap: float, bits: float) -> int:
+    """The corrections that give `bits` bits at order n, or else those up to the least term.
+
+    Term k is about 1/(C(n, k)·dᵏ), where 1 + d = 2^gap.
+    """
+    k, fall = 1, 0.0
+    while fall < bits and (gain := math.log2((n / k - 1) * (2**gap - 1))) > 0:
+        k, fall = k + 1, fall + gain
+    return k + 3
+
+
+def _fitted(h: Series, parts: Sequence[Parts], n: int, shift: Ball) -> list[Ball]:
+    """The constants of the laws, from as many orders, down from n."""
+    orders = range(n, n - len(parts), -1)
+    matrix = [[form(*part, k) for part in parts] for k in orders]
+    terms = [[_term(h, k, shift)] for k in orders]
+    found = acb_mat(matrix).solve(acb_mat(terms), nonstop=True, algorithm="lu").entries()
+    return list(found) if any(isinstance(x, acb) for x in matrix[0]) else [x.real for x in found]
 
 
 def constants(
-    h: Series, expansions: Sequence[Expansion], orders: range, gap: float, digits: int
+    h: Series, expansions: Sequence[Expansion], orders: range, gap: float, digits: int, shift: Ball = 0
 ) -> list[Ball]:
     """The Stokes constants, from h at two large orders that are in step with `orders`.
 
     A radius is an estimate. Of two constants, one that is too small to be seen is returned as 0.
+    After the `shift`, all other singularities must be 2^gap times as far as those of `expansions`.
     """
     goal = bits_for(digits)
-    least = 1.25 * (goal + 40) / max(gap, 1e-9) + 10 * max(abs(float(f([0])[1])) for f in expansions)
+    with working(100):
+        bases, powers, _ = zip(*(shifted(f(1), shift) for f in expansions), strict=True)
+        # The bits an order by which the strongest law outgrows the weakest, and that cancel in a shift.
+        spread = log2(max(abs(x).mid() for x in bases) / min(abs(x).mid() for x in bases))
+        lost = spread + _LOST_IN_A_SHIFT * bool(shift)
+    least = 1.25 * (goal + 40) / max(gap, 1e-9) + 10 * max(float(abs(p)) for p in powers)
     if least > MOST_ORDERS:
         raise InputError(
             f"{digits:,} digits of the constant need about {int(least):,} loops, and the limit is "
@@ -136,12 +196,13 @@ def constants(
         n = min(MOST_ORDERS, int(least * 1.5**attempt))
         n, lower = (k - (k - orders[-1]) % orders.step for k in (n, n - 1 - n // 30 - orders.step // 2))
         systems.terms(h, n, n + 1)
-        with working(goal + (100 << 2 * attempt)):
-            parts = [f(_falls(lower, gap, (goal + 40) * (2 + attempt) // 2)) for f in expansions]
-            pairs = list(zip(_fitted(h, parts, n), _fitted(h, parts, lower), strict=True))
-            found = [x + arb(0, abs(x.mid() - y.mid()).upper()) for x, y in pairs]
+        with working(goal + (100 << 2 * attempt) + int(lost * n)):
+            count = _needed(lower, gap, (goal + 40) * (2 + attempt) // 2 + spread * n)
+            parts = [shifted(f(count), shift) for f in expansions]
+            pairs = list(zip(_fitted(h, parts, n, shift), _fitted(h, parts, lower, shift), strict=True))
+            found = [_widened(x, x.mid() - y.mid()) for x, y in pairs]
             floor = max(abs(x.mid()) for x in found) * arb((1, -goal))
-            found = [arb(0) if x.contains(0) and x.rad() < floor else x for x in found]
+            found = [arb(0) if x.contains(0) and abs(x) < floor else x for x in found]
         if any(not x.is_zero() for x in found) and all(x.rel_accuracy_bits() >= goal for x in found):
             return found
         if n > MOST_ORDERS - orders.step or not any(
@@ -154,12 +215,7 @@ def constants(
     )
 
 
-def laws(
-    system: Linearised,
-    count: int,
-    digits: int,
-    expansion: Callable[[Linearised, Action], Expansion] = from_sector,
-) -> list[Law]:
+def laws(system: Linearised, count: int, digits: int) -> list[Law]:
     """The law with `count` corrections, or two to be added, the stronger first. None without an action."""
     (tied, gap), equations = nearest(system), system.equations
     if not tied:
@@ -172,10 +228,15 @@ def laws(
     if orders.step > len(tied):
         raise NotDerived("the nearest actions do not account for the terms that are zero")
     tied = [t for t in tied if orders.step == 1 or t.value.real > 0]  # otherwise one law does for both
-    expansions, found = [expansion(system, t) for t in tied], []
+    expansions = [f for t in tied for f in from_sectors(system, surds.root_near(t.factor, t.value))]
+    if len(expansions) > 2 or any(isinstance(_ball(f(1)[1]), acb) for f in expansions):
+        raise NotDerived("the action nearest to 0 is repeated, and its laws are complex or more than two")
+    found = []
     for f, constant in zip(expansions, constants(h, expansions, orders, gap, digits), strict=True):
         with working(bits_for(digits) + 100):
-            base, power, corrections = f([0] * (count + 1))
-            law = Law(fmpq(1), base, power, constant / equations.scale, corrections, orders, derived=True)
-        found += [law] * (not constant.is_zero())
+            base, power, corrections = f(count + 1)
+            exact = [base, power, *corrections]
+            base, power, *rest = map(_ball, exact) if foreign(exact) else exact
+            law = Law(fmpq(1), base, power, constant / equations.scale, rest, orders, derived=True)
+        found += [replace(law, exact=exact)] * (not constant.is_zero())
     return sorted(found, key=lambda law: (-float(law.power), -log2(law.constant)))

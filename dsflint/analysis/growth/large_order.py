@@ -63,6 +63,8 @@ class Law:
     alternates: bool = False
     #: Whether all but the constant came from an equation.
     derived: bool = False
+    #: If so, the base, the power and the corrections. The fields above are balls if one is irrational.
+    exact: Sequence[Found] = ()
 
     @property
     def bits(self) -> int:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import mpmath
 from flint import fmpz
 
+from dsflint.analysis.stokes.closed_forms import ClosedConstant
 from dsflint.display.page import Cell, Numeral, Page, Table, Valued
 from dsflint.display.typeset import Math, number
 from dsflint.numbers.exact import Exact
@@ -52,6 +53,7 @@ class Growth(Result, formerly="FittedGrowth"):
     partner: "Growth | None" = None
     #: What a derived law calls the coefficients.
     symbol: str = "G_n"
+    guessed: ClosedConstant | None = None
 
     def __setstate__(self, state: State) -> None:
         vars(self).update({"errors": {"constant": state["error"]}} | state)
@@ -60,6 +62,11 @@ class Growth(Result, formerly="FittedGrowth"):
     def derived(self) -> bool:
         """Whether the base, the power and the corrections come from an equation."""
         return bool(self.cells)
+
+    @property
+    def form(self) -> Coefficient | None:
+        """A closed form that was guessed for `constant`, as a sympy expression, or None."""
+        return self.guessed and self.guessed.expression()
 
     def _cells(self) -> dict[str, tuple[Cell, str]]:
         """Each quantity as it is shown, and its error."""
@@ -117,7 +124,11 @@ class Growth(Result, formerly="FittedGrowth"):
             notes.append(f"This holds for n = {self.residue} mod {self.step}, and the other terms are zero.")
         if self.partner is not None:
             formulas.append(self.partner._formula(Math("+ partner's", r"\quad + \text{partner's}\;")))
-            notes.append(
-                f"Two singularities lie opposite each other, so {symbol} is the sum of r and r.partner."
+            is_shared = self.partner.base == self.base
+            why = (
+                "One singularity has two powers" if is_shared else "Two singularities lie opposite each other"
             )
+            notes.append(f"{why}, so {symbol} is the sum of r and r.partner.")
+        if self.guessed:
+            notes.append(f"A guess, which fits with digits to spare: r.form = {self.guessed.spelled().text}.")
         return Page(self.title, formulas, table, [*notes, *self.notes], access)

@@ -10,9 +10,11 @@ from dsflint.analysis.growth import derived, large_order
 from dsflint.analysis.growth.large_order import Found, Law, NoLaw
 from dsflint.analysis.growth.law_table import Growth
 from dsflint.analysis.guess.guessed import Guess
+from dsflint.analysis.stokes import closed_forms
 from dsflint.analysis.subject import Subject
 from dsflint.analysis.transseries.linearised import Equations, Linearised
 from dsflint.errors import InputError
+from dsflint.numbers.algebraic import surds
 from dsflint.numbers.balls import arb, bits_for, read_digits, to_mpf
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
@@ -111,26 +113,29 @@ def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = 
     errors = {
         name: to_mpf(x.rad().max(abs(x) * floor)) for name, x in found.items() if not isinstance(x, fmpq)
     }
-    exact = [law.base, law.power, *law.corrections] * law.derived
+    base, power, *corrections = map(_number, law.exact or [law.base, law.power, *law.corrections])
     return Growth(
         title=title,
         factorials=_number(law.factorials),
-        base=_number(law.base),
-        power=_number(law.power),
-        corrections=list(map(_number, law.corrections)),
+        base=base,
+        power=power,
+        corrections=corrections,
         constant=to_mpf(law.constant),
         error=errors["constant"],
-        errors=errors,
+        errors={"constant": errors["constant"]} if law.derived else errors,
         digits=digits,
         step=law.orders.step,
         residue=law.orders[-1] % law.orders.step,
         alternates=law.alternates,
         partner=partner,
         notes=notes,
-        cells=[simplest(x) for x in exact if isinstance(x, fmpq)],
+        cells=list(map(simplest, law.exact)),
+        guessed=closed_forms.find(law.constant, [law.base], [law.power]),
         symbol="h_n",
     )
 
 
 def _number(x: Found) -> Found:
+    if isinstance(x, surds.Algebraic):
+        return x._sympy_()
     return ordinary(simplest(x)) if isinstance(x, fmpq) else to_mpf(x)

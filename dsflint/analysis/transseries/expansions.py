@@ -34,7 +34,7 @@ def unit(i: int, size: int) -> Index:
     return tuple(int(k == i) for k in range(size))
 
 
-def dot(m: Index, numbers: Sequence[fmpq]) -> fmpq:
+def dot(m: Index, numbers: Sequence[Coefficient]) -> Coefficient:
     return sum(map(mul, m, numbers), fmpq())
 
 
@@ -47,8 +47,8 @@ def start(h: Series) -> int | None:
 
 @dataclass(frozen=True)
 class Basis:
-    actions: Sequence[fmpq]
-    powers: Sequence[fmpq]
+    actions: Sequence[Coefficient]
+    powers: Sequence[Coefficient]
     #: The indices that are not dropped from a product. With each come all that lie below it.
     kept: Container[Index]
     logarithmic: bool = True

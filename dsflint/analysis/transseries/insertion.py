@@ -13,8 +13,9 @@ from flint import fmpq
 from dsflint.analysis.transseries.linearised import Equations
 from dsflint.analysis.transseries.sector_table import Sector
 from dsflint.errors import InputError
+from dsflint.numbers.algebraic import surds
 from dsflint.numbers.exact import abridge
-from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.results.report import Claim
 from dsflint.series import SPARE_PRIMES, systems
 from dsflint.solver.truncated import Modular, Truncated, Truncation
@@ -27,12 +28,16 @@ TRIAL = 24
 Found = Mapping[str, Mapping[tuple[int, ...], Sector]]
 
 
+def _floor(power: Coefficient) -> int:
+    return int(surds.mean(power).floor())
+
+
 class _Monomial(NamedTuple):
-    """σ^m · exp(−action/a) · a^fraction · log(a)^logs, with 0 ≤ fraction < 1."""
+    """σ^m · exp(−action/a) · a^fraction · log(a)^logs, where the `_floor` of the fraction is 0."""
 
     m: tuple[int, ...]
-    action: fmpq
-    fraction: fmpq
+    action: Coefficient
+    fraction: Coefficient
     logs: int
 
 
@@ -67,7 +72,7 @@ class _Sum:
             for y, g in other.parts.items():
                 if sum(y.m) <= room:
                     index = tuple(map(sum, zip(x.m, y.m, strict=True)))
-                    carry = int((fraction := x.fraction + y.fraction).floor())
+                    carry = _floor(fraction := x.fraction + y.fraction)
                     monomial = _Monomial(index, x.action + y.action, fraction - carry, x.logs + y.logs)
                     products.append((monomial, (f * g)._shifted(carry)))
         return self._of(products)
@@ -122,9 +127,9 @@ class _Sum:
 
 def _values(found: Found, ring: Truncation, terms: int, order: int) -> dict[str, _Sum]:
     def parts(x: Sector) -> Iterable[tuple[_Monomial, Truncated]]:
-        low = int(fmpq(x.power).floor())
+        low = _floor(x.power)
         for j, f in enumerate(x.logs):
-            monomial = _Monomial(x.index, fmpq(x.action), fmpq(x.power) - low, j)
+            monomial = _Monomial(x.index, in_field(x.action), in_field(x.power) - low, j)
             yield monomial, ring.series(systems.terms(f, 0, terms), low, low + terms)
 
     return {
@@ -148,9 +153,9 @@ def _sees_last(equations: Equations, found: Found, values: Mapping[str, _Sum], n
             name: _Sum(k, {x: f for x, f in y.parts.items() if sum(x.m) <= k}) for name, y in values.items()
         }
         for name, y in lower.items():
-            level = {m: fmpq(x.power) for m, x in found[name].items() if sum(m) == k and not x.vanishes}
+            level = {m: _floor(x.power) for m, x in found[name].items() if sum(m) == k and not x.vanishes}
             errors = {
-                x: f.ring.series([1], int(level[x.m].floor()) + n - 1)
+                x: f.ring.series([1], level[x.m] + n - 1)
                 for x, f in y.parts.items()
                 if x.m in level and not x.logs
             }
@@ -165,7 +170,8 @@ def put_back(equations: Equations, found: Found, n: int, order: int) -> Claim:
     _unsolved(equations, _values(found, exact, TRIAL, 0))
     statement = f"put back, the {'sectors solve' if order else 'series solves'} the equation"
     statement += "s" * (len(found) > 1)
-    for p in SPARE_PRIMES:
+    numbers = [c for x in found[equations.main].values() for c in (x.action, x.power)]
+    for p in surds.primes_for(numbers) or SPARE_PRIMES:
         try:
             for margin in MARGINS:
                 values = _values(found, Modular(2 * (n + margin + TRIAL), p, exact), n + margin, order)

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
+from dsflint.analysis.stokes import constants
 from dsflint.analysis.transseries import insertion
 from dsflint.analysis.transseries.expansions import Index
 from dsflint.analysis.transseries.linearised import Equations, Linearised
@@ -13,7 +14,9 @@ from dsflint.analysis.transseries.sector_table import Sector, Transseries
 from dsflint.analysis.transseries.sectors import Sectors, indices
 from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
+from dsflint.numbers.algebraic import surds
 from dsflint.numbers.exact import abridge, simplest, whole
+from dsflint.numbers.kinds import foreign
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
 from dsflint.results.solution import Solution
@@ -49,6 +52,8 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     n, order = whole(n, "the number of terms"), whole(order, "order")
     sectors = Sectors(Linearised(equations))
     size = len(sectors.actions)
+    numbers = [*sectors.basis.actions, *sectors.basis.powers]
+    surds.primes_for(numbers)  # refuses a field that is too large
     if size:
         what = f"a trans-series with {abridge(math.comb(size + order, size), 20)} sectors"
         refuse_if_slow(what, _log_seconds(size, order, n), "ask for fewer terms or a lower order")
@@ -65,7 +70,10 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     series = [f for own in found.values() for x in own.values() for f in x.logs]
     request.run(series, n + insertion.MARGINS[0], Options.of())
     claims, notes = [insertion.put_back(equations, found, n, highest)], []
-    if size:
+    if foreign(numbers) or len({*sectors.actions}) < size:
+        more, notes = constants.checked(sectors.system)
+        claims += more
+    elif size:
         resurgence = Resurgence(sectors.units(), functools.partial(sector, equations.main))
         resurgence.check(sectors.has_powers)
         claims, notes = [*claims, *resurgence.claims], resurgence.notes

@@ -12,12 +12,15 @@ from flint import fmpq, fmpq_poly
 
 from dsflint.analysis.guess.guessed import Guess
 from dsflint.analysis.transseries.expansions import NOT_DIFFERENTIAL, Basis, Expansion, start, unit
-from dsflint.display import typeset
 from dsflint.errors import InputError
 from dsflint.language.functions import METHODS
 from dsflint.language.meaning import Meaning, Value
 from dsflint.language.tree import TextError
 from dsflint.numbers import kinds
+from dsflint.numbers.algebraic import surds
+from dsflint.numbers.approximate import as_ball
+from dsflint.numbers.balls import acb, working
+from dsflint.numbers.kinds import Coefficient
 from dsflint.results.solution import Solution
 from dsflint.series import Series, a, systems
 from dsflint.solver.meanings import Head, OnSeries
@@ -168,27 +171,17 @@ class Linearised:
         """The polynomial whose roots are the actions of row i, in x."""
         return _characteristic(self.operators[i][i], self.equations.variable)
 
-    def actions(self) -> list[tuple[fmpq, int]]:
-        """Each action in x, and the row that it comes from, by the size of the action."""
-        scale, x = self.equations.unit, self.equations.variable
-        found = []
-        for i in range(len(self.operators)):
-            for factor, times in self.characteristic(i).factor()[1]:
-                if factor.degree() > 1:
-                    whole = factor(fmpq_poly([0, 1 / scale])).numer()
-                    terms = reversed(list(enumerate((whole // whole.content()).coeffs())))
-                    raise InputError(
-                        f"the roots of {typeset.polynomial(terms, 't').text} are actions that are not "
-                        "rational, and the coefficients of their sectors would not be either"
-                    )
-                found += [(-factor[0] / factor[1], i)] * times
-        actions = [t for t, _ in found]
-        if repeated := [t for t in actions if actions.count(t) > 1]:
-            raise InputError(
-                f"the action {repeated[0] * scale} is repeated, so its sectors need not have the form "
-                f"exp(-t/{x}) times a power times a series"
-            )
-        return sorted(found, key=lambda pair: (abs(pair[0]), pair[0] * scale))
+    def actions(self, rows: Sequence[int] = ()) -> list[tuple[Coefficient, int, int]]:
+        """Each action in x, the row that it comes from and its multiplicity there, by size."""
+        rows = rows or range(len(self.operators))
+        found = [(t, i, times) for i in rows for t, times in surds.roots(self.characteristic(i))]
+
+        def rank(t: Coefficient) -> tuple[float, ...]:
+            with working(200):
+                z = acb(as_ball(t * self.equations.unit))
+                return float(abs(z).log()), float(z.real / abs(z)), -float(z.imag.sgn())
+
+        return sorted(found, key=lambda entry: rank(entry[0]))
 
 
 def _pruned(row: Expansion) -> Expansion:

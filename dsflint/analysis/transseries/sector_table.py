@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from dsflint.display import typeset
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math, joined
 from dsflint.errors import InputError, unknown_word
 from dsflint.numbers.exact import Exact, counted
+from dsflint.numbers.kinds import Coefficient, Kind, in_field
 from dsflint.results.base import Result
 from dsflint.results.lazy import known_below
 from dsflint.results.report import Report
@@ -27,8 +28,10 @@ class NoSector(InputError, LookupError):
     pass
 
 
-def _raised(variable: str, power: Exact) -> Math:
+def _raised(variable: str, power: Coefficient) -> Math:
     x = typeset.symbol(variable)
+    if isinstance(power, Kind):
+        return Math(f"{x.text}^({(shown := typeset.number(power)).text})", f"{x.latex}^{{{shown.latex}}}")
     text = str(power) if power >= 0 and power.denominator == 1 else f"({power})"
     return x if power == 1 else Math(f"{x.text}^{text}", f"{x.latex}^{{{power}}}")
 
@@ -39,11 +42,11 @@ class Sector(Result):
 
     #: How many instantons it has of each action.
     index: tuple[int, ...]
-    action: Exact
-    power: Exact
+    action: Coefficient
+    power: Coefficient
     logs: Sequence[Series]
     #: The powers of a whose coefficients a resonance left free, and which were set to 0.
-    free: Sequence[Exact]
+    free: Sequence[Coefficient]
     vanishes: bool
     #: How many were asked for.
     terms: int
@@ -94,8 +97,11 @@ class Sector(Result):
 
     def _factors(self) -> list[Math]:
         """The exponential and the power, where they are not 1."""
-        x, t, factors = typeset.symbol(self.variable), -fmpq(self.action), []
-        if t:
+        x, t, factors = typeset.symbol(self.variable), -in_field(self.action), []
+        if isinstance(t, Kind):
+            shown = typeset.combination([(t, x)], times=Math("/", "/"))
+            factors.append(Math(f"exp({shown.text})", f"e^{{{shown.latex}}}"))
+        elif t:
             p, q, sign = abs(t.numerator), t.denominator, "-" * (t < 0)
             text, latex = (x.text, x.latex) if q == 1 else (f"({q}*{x.text})", f"({q}{x.latex})")
             factors.append(Math(f"exp({sign}{p}/{text})", f"e^{{{sign}{p}/{latex}}}"))
@@ -145,7 +151,7 @@ class Transseries(Result):
     """
 
     title: str
-    actions: Sequence[Exact]
+    actions: Sequence[Coefficient]
     #: The most instantons in a sector.
     order: int
     checks: Report

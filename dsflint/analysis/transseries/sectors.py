@@ -10,14 +10,17 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from dsflint.analysis.transseries.expansions import Basis, Expansion, Index, dot, start, unit
 from dsflint.analysis.transseries.linearised import Linearised
 from dsflint.analysis.transseries.sector_table import Sector
 from dsflint.display.progress import progress
+from dsflint.errors import InputError
+from dsflint.numbers.algebraic import surds
 from dsflint.numbers.exact import simplest
-from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.general import Polynomial, polynomial, scaled
+from dsflint.numbers.kinds import Coefficient, foreign, in_field
 from dsflint.numbers.ordinary import ordinary
 from dsflint.series import Series, compute_all, rescaled, systems
 
@@ -26,7 +29,9 @@ NEAR = 64
 _ZERO = Series()
 
 
-def _conjugate(operator: Sequence[Series], action: fmpq, power: fmpq) -> tuple[list[Series], int, fmpq_poly]:
+def _conjugate(
+    operator: Sequence[Series], action: Coefficient, power: Coefficient
+) -> tuple[list[Series], int, Polynomial]:
     """An operator as it acts on the series beside one E^m: its coefficients, v and I."""
     symbol = Expansion(Basis([action], [power], (), logarithmic=False), {((1,), 0): Series([1])})
     coefficients = symbol.under(operator).logs((1,))
@@ -47,13 +52,15 @@ class _Equation:
         action, power = dot(m, basis.actions), dot(m, basis.powers)
         self.coefficients, self.v, self.indicial = _conjugate(operator, action, power)
         self.low = _lowest(self.source) - self.v if self.source else 0
+        #: The head that normalises a sector with one instanton.
+        self.given: list[Polynomial] = []
         #: The whole roots of I, in order, with their multiplicities.
-        self.resonances = dict(sorted((int(n.p), times) for n, times in self.indicial.roots() if n.q == 1))
+        self.resonances = surds.whole_roots(self.indicial.coeffs())
 
     def solved(self) -> list[Series]:
-        if not self.source:
+        if not self.source and not self.given:
             return []
-        roots = [n for n in self.resonances if n >= self.low]
+        roots = [n for n in self.resonances if n >= self.low + len(self.given)]
         gaps = [n - k for k, n in itertools.pairwise([self.low, *roots])]
         far = next((roots[i:] for i, gap in enumerate(gaps) if gap > NEAR), [])
         near = self._past([n for n in roots if n not in far])
@@ -72,7 +79,7 @@ class _Equation:
 
     def _past(self, roots: Sequence[int]) -> list[Series]:
         """y, as far as the first resonance that is not among these."""
-        head: list[fmpq_poly] = []
+        head = list(self.given)
         for n in roots:
             if n > self.low + len(head) + NEAR:
                 logs = self.defined(head)
@@ -83,21 +90,21 @@ class _Equation:
                 head.append(self._following(head))
         return self.defined(head)
 
-    def _following(self, head: Sequence[fmpq_poly]) -> fmpq_poly:
+    def _following(self, head: Sequence[Polynomial]) -> Polynomial:
         """The order of y that follows the head. What is free in it is 0."""
         n = self.low + len(head)
-        rest, found, times = _order(self.source, n + self.v), fmpq_poly(), self.resonances.get(n, 0)
+        rest, found, times = _order(self.source, n + self.v), polynomial(), self.resonances.get(n, 0)
         for k, f in enumerate(reversed(head), start=1):
             rest += _acting(_order(self.coefficients, self.v + k), n - k, f)
-        slope = self.indicial(fmpq_poly([n, 1]))[times]
+        slope = self.indicial(polynomial([n, 1]))[times]
         while rest:
-            term = fmpq_poly([-rest.leading_coefficient() / slope]).left_shift(rest.degree())
+            term = polynomial([-rest.leading_coefficient() / slope]).left_shift(rest.degree())
             for _ in range(times):
                 term = term.integral()
             found, rest = found + term, rest + _acting(self.indicial, n, term)
         return found
 
-    def defined(self, head: Sequence[fmpq_poly]) -> list[Series]:
+    def defined(self, head: Sequence[Polynomial]) -> list[Series]:
         """y from the engine, from its highest logarithm down."""
         m, terms = self.m, {}
         # The engine looks a few orders past a start, so none may be close to a resonance that is ahead.
@@ -134,18 +141,18 @@ def _from_zero(f: Series) -> Series:
     return systems.generated(0, functools.partial(systems.terms, f))
 
 
-def _order(polynomial: Sequence[Series], n: int) -> fmpq_poly:
+def _order(coefficients: Sequence[Series], n: int) -> Polynomial:
     """Order n in x of a polynomial whose coefficients are series."""
-    return fmpq_poly([systems.terms(c, n, n + 1)[0] for c in polynomial])
+    return polynomial([systems.terms(c, n, n + 1)[0] for c in coefficients])
 
 
-def _acting(p: fmpq_poly, n: int, f: fmpq_poly) -> fmpq_poly:
+def _acting(p: Polynomial, n: int, f: Polynomial) -> Polynomial:
     """p(n + d/dz) f(z)."""
-    total = fmpq_poly()
+    total = polynomial()
     for k in itertools.count(1):
         if not f:
             break
-        total, p, f = total + p(n) * f, p.derivative() / k, f.derivative()
+        total, p, f = total + scaled(f, p(n)), p.derivative() * fmpq(1, k), f.derivative()
     return total
 
 
@@ -155,23 +162,41 @@ def indices(size: int, order: int) -> list[Index]:
     return [tuple(map(choice.count, range(size))) for choice in itertools.chain.from_iterable(choices)]
 
 
-class Sectors:
-    """The sectors of a system; or with `only`, a simple action in x of the main unknown, of that alone."""
+def _powers(system: Linearised, t: Coefficient, i: int, times: int) -> list[Coefficient]:
+    """The powers of x beside exp(−t/x), for an action that row i has `times` times."""
+    indicial = _conjugate(system.operators[i][i], t, fmpq())[2]
+    if times == 1:
+        return [-indicial[0] / indicial[1]]
+    found = [] if foreign(indicial.coeffs()) else [in_field(p) for p, _ in surds.roots(indicial)]
+    if len(found) < times:
+        raise InputError(
+            f"the action {t * system.equations.unit} is repeated, and its sectors were not found to have the "
+            f"form exp(-t/{system.equations.variable}) times distinct powers times series"
+        )
+    return sorted(found, key=surds.mean)
 
-    def __init__(self, system: Linearised, only: fmpq | None = None) -> None:
+
+class Sectors:
+    """The sectors of a system; or with `only`, an action in x of the main unknown, of that alone."""
+
+    def __init__(self, system: Linearised, only: Coefficient | None = None) -> None:
         self.system, self.equations = system, (equations := system.equations)
-        found = system.actions() if only is None else [(only, len(equations.solved) - 1)]
-        self._rows = [i for _, i in found]
-        leading = (_conjugate(self.system.operators[i][i], t, fmpq())[2] for t, i in found)
-        powers = [-p[0] / p[1] for p in leading]
-        self.basis = Basis([t for t, _ in found], powers, ())
+        actions = system.actions([] if only is None else [len(system.names) - 1])
+        found = [
+            (in_field(t), i, power)
+            for t, i, times in actions
+            if only is None or t == only
+            for power in _powers(system, t, i, times)
+        ]
+        self._rows = [i for _, i, _ in found]
+        self.basis = Basis([t for t, _, _ in found], [power for _, _, power in found], ())
         #: For each sector, the series beside each power of log x, for each unknown.
         self._solved = {self.basis.origin[0]: {name: [h] for name, h in equations.solved.items()}}
         #: For a sector and an unknown, the powers of x whose coefficients were free.
-        self._free: dict[tuple[Index, str], list[fmpq]] = {}
+        self._free: dict[tuple[Index, str], list[Coefficient]] = {}
 
     @property
-    def actions(self) -> list[fmpq]:
+    def actions(self) -> list[Coefficient]:
         return [t * self.equations.unit for t in self.basis.actions]
 
     @property
@@ -206,10 +231,9 @@ class Sectors:
                 source += y.under(row[k])
             equation = _Equation(basis, m, row[i], source.logs(m))
             if sum(m) == 1 and self._rows[m.index(1)] == i:
-                logs = equation.defined([fmpq_poly([1])])
-            else:
-                self._free[m, names[i]] = [dot(m, basis.powers) + n for n in equation.resonances]
-                logs = equation.solved()
+                equation.given = [polynomial([1])]
+            free = [n for n in equation.resonances if n > 0 or not equation.given]
+            self._free[m, names[i]], logs = [dot(m, basis.powers) + n for n in free], equation.solved()
             found[i] = Expansion(basis, {(m, j): f for j, f in enumerate(logs)})
         self._solved[m] = {name: found[i].logs(m) for i, name in enumerate(names)}
 

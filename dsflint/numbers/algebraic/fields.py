@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from dsflint.errors import InputError
 from dsflint.numbers.balls import Ball, acb, working, zeros
+from dsflint.numbers.kinds import Coefficient
 
 #: The highest degree of a field, and of the product of two fields in which their compositum is found.
 MOST_DEGREE, _MOST_PRODUCT = 24, 150
@@ -48,8 +49,26 @@ class NumberField:
 
     def in_powers_of(self, g: fmpq_poly, f: fmpq_poly) -> fmpq_poly:
         """The element f as a polynomial in g, which generates the field."""
-        powers = itertools.accumulate([g] * (self.degree - 1), lambda x, y: x * y % self.minimal, initial=g**0)
-        return _solved([[x[i] for i in range(self.degree)] for x in powers], [f[i] for i in range(self.degree)])
+        powers = itertools.accumulate(
+            [g] * (self.degree - 1), lambda x, y: x * y % self.minimal, initial=g**0
+        )
+        return _solved(
+            [[x[i] for i in range(self.degree)] for x in powers], [f[i] for i in range(self.degree)]
+        )
+
+    def in_sympy(self, f: fmpq_poly) -> Coefficient:
+        import sympy
+
+        minimal = sympy.Poly([int(c) for c in reversed(self.minimal.numer().coeffs())], sympy.Symbol("D"))
+        with working(BITS):
+            reals = [z.real for z, _ in zeros(self.minimal) if z.imag.is_zero()]
+        if self.near.imag.is_zero():
+            rho = sympy.rootof(minimal, sum(x < self.near.real for x in reals))
+        else:
+            others = (sympy.rootof(minimal, i) for i in range(len(reals), self.degree))
+            rho = min(others, key=lambda z: abs(complex(z.n(15)) - complex(self.near)))
+        terms = enumerate(f.coeffs())
+        return sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * sympy.expand(rho**k) for k, c in terms))
 
     def matrix(self, f: fmpq_poly) -> list[list[fmpq]]:
         """Multiplication by f: row j is f·ρʲ."""
@@ -99,7 +118,9 @@ def compositum(one: NumberField, other: NumberField) -> tuple[NumberField, fmpq_
     alpha, beta = one.matrix(RHO), other.matrix(RHO)
     basis = list(itertools.product(range(one.degree), range(other.degree)))
     for k in itertools.count(1):
-        rows = [[alpha[i][m] * int(j == n) + k * beta[j][n] * int(i == m) for m, n in basis] for i, j in basis]
+        rows = [
+            [alpha[i][m] * int(j == n) + k * beta[j][n] * int(i == m) for m, n in basis] for i, j in basis
+        ]
         f = (theta := fmpq_mat(rows)).charpoly()
         if f.gcd(f.derivative()).is_one():
             break

@@ -55,6 +55,20 @@ def root_near(f: fmpq_poly, near: Ball) -> Coefficient:
     return _element(principal, centre + RHO * (factor if is_principal else -factor))
 
 
+def roots(f: fmpq_poly) -> list[tuple[Coefficient, int]]:
+    """The roots of f with their multiplicities."""
+    with working(BITS):
+        return [(root_near(g, z), times) for g, times in f.factor()[1] for z, _ in zeros(g)]
+
+
+def whole_roots(coefficients: Sequence[Coefficient]) -> dict[int, int]:
+    """The whole roots of the polynomial with these coefficients, in order, with their multiplicities."""
+    parts = together(coefficients)[1] if kinds.foreign(coefficients) else list(map(_constant, coefficients))
+    rational = (fmpq_poly([x[i] for x in parts]) for i in range(max(map(len, parts))))
+    common = functools.reduce(fmpq_poly.gcd, rational)
+    return dict(sorted((int(n.p), times) for n, times in common.roots() if n.q == 1))
+
+
 def real_root(x: Coefficient, k: int) -> Coefficient | None:
     """The real k-th root, positive if k is even, of a coefficient that is a real algebraic number."""
     if isinstance(x, Kind) and not isinstance(x, Algebraic):
@@ -223,19 +237,7 @@ class Algebraic(Kind):
             return float(self.ball())
 
     def _sympy_(self) -> Any:
-        import sympy
-
-        minimal, near = self.field.minimal, complex(self.field.near)
-        f = sympy.Poly([int(c) for c in reversed(minimal.numer().coeffs())], sympy.Symbol("D"))
-        with working(BITS):
-            reals = [z.real for z, _ in zeros(minimal) if z.imag.is_zero()]
-        if self.field.near.imag.is_zero():
-            rho = sympy.rootof(f, sum(x < self.field.near.real for x in reals))
-        else:
-            others = (sympy.rootof(f, i) for i in range(len(reals), self.field.degree))
-            rho = min(others, key=lambda z: abs(complex(z.n(15)) - near))
-        terms = enumerate(self.f.coeffs())
-        return sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * sympy.expand(rho**k) for k, c in terms))
+        return self.field.in_sympy(self.f)
 
     @classmethod
     def in_sage(cls, coefficients: Sequence[Coefficient]) -> list[Any]:
@@ -243,7 +245,9 @@ class Algebraic(Kind):
 
     def __getstate__(self) -> Any:
         """Its coefficients, those of the minimal polynomial of ρ, and ρ in decimals."""
-        near = [x.str(BITS // 4, radius=False) for x in (self.field.near.real.mid(), self.field.near.imag.mid())]
+        near = [
+            x.str(BITS // 4, radius=False) for x in (self.field.near.real.mid(), self.field.near.imag.mid())
+        ]
         return [list(map(str, self.f.coeffs())), list(map(str, self.field.minimal.coeffs())), near]
 
     def __setstate__(self, state: Any) -> None:
@@ -254,11 +258,16 @@ class Algebraic(Kind):
     def spelled(self, width: int) -> tuple[str, str]:
         """In a radical if ρ is one. Otherwise in ρ, with its value and equation; or in decimals if too wide."""
         minimal, near, k = self.field.minimal, self.field.near, self.field.degree
+        if k > 2 and k % 2 == 0 and (own := self.minimal()).degree() == 2:
+            with working(BITS):
+                return Algebraic.spelled(root_near(own, self.ball()), width)
         text, latex = _in_rho(self.f, width)
         if (c := -minimal[0]) == -1 and minimal == RHO**2 + 1:
             return text.replace("ρ", "i"), latex.replace(r"\rho", "i")
-        if minimal == RHO**k - c and (k == 2 or near.imag.is_zero() and near.real > 0):
-            radical = (f"sqrt({c})", rf"\sqrt{{{c}}}") if k == 2 else (f"({c}^(1/{k}))", rf"\sqrt[{k}]{{{c}}}")
+        if minimal == RHO**k - c and (k == 2 or (near.imag.is_zero() and near.real > 0)):
+            radical = (
+                (f"sqrt({c})", rf"\sqrt{{{c}}}") if k == 2 else (f"({c}^(1/{k}))", rf"\sqrt[{k}]{{{c}}}")
+            )
             if c.q == 1:
                 return text.replace("ρ", radical[0]), latex.replace(r"\rho", radical[1])
         (equation, typeset), rho = _in_rho(minimal, 10**9), _decimal(near)
@@ -270,7 +279,9 @@ class Algebraic(Kind):
 
 
 def _in_rho(f: fmpq_poly, width: int) -> tuple[str, str]:
-    return spelling.fraction(("ρ",), context(1).from_dict({(k,): c for k, c in enumerate(f.coeffs())}), None, width)
+    return spelling.fraction(
+        ("ρ",), context(1).from_dict({(k,): c for k, c in enumerate(f.coeffs())}), None, width
+    )
 
 
 def _decimal(z: Ball) -> str:
