@@ -149,9 +149,9 @@ def transseries(series: object, n: int = 8, *, order: int = 2) -> "Transseries":
 def stokes(series: object, *, digits: int = 30) -> "Stokes":
     """The actions of a solved equation, each with its Stokes constant.
 
-    The action t adds K·Γ(n − power)·|t|^(power − n)·sign(t)ⁿ to the coefficient n, to leading order. The lists
-    `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate, and a form
-    is a guess. A constant that was not found is None, and `r.reasons` says why.
+    The action t adds K·Γ(n − power)·|t|^(power − n)·sign(t)ⁿ to the coefficient n, to leading order. The
+    lists `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate,
+    and a form is a guess. A constant that was not found is None, and `r.reasons` says why.
 
     digits: significant digits, at most 3,000; a farther constant may have fewer
 

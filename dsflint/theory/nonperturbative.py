@@ -178,8 +178,8 @@ class NonperturbativeVerbs(Verbs):
         """The actions of γ, each with its Stokes constant.
 
         The action t adds K·Γ(n − power)·|t|^(power − n)·sign(t)ⁿ to γ[n], to leading order. The lists
-        `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate, and a
-        form is a guess. A constant that was not found is None, and `r.reasons` says why.
+        `r.constants`, `r.errors` and `r.forms` are in the order of `r.actions`. An error is an estimate, and
+        a form is a guess. A constant that was not found is None, and `r.reasons` says why.
 
         digits: significant digits, at most 3,000; a farther constant may have fewer
 

@@ -18,7 +18,6 @@ from dsflint.analysis.transseries.linearised import Equations
 from dsflint.analysis.transseries.resurgence import Resurgence
 from dsflint.numbers.balls import working
 from dsflint.physics.differential import linearisable
-from dsflint.physics.nonperturbative import irrational, singularities
 
 RICCATI = "a^2 g' = g - a - g^2"
 #: y'' = (y² − z)·25/8 is Painlevé I; here y = √z·u and a = z^(−5/4).
@@ -151,18 +150,6 @@ def test_a_far_resonance_is_worked_out_on_demand(monkeypatch):
         assert not any(any(f[:12]) for f in x.logs[len(y.logs) :])
 
 
-@pytest.mark.parametrize("theory", [scalar, Theory("D*(D+1)*(D^2+3)", "1/3"), Theory("D*(D-1)*(D+2)^2", 2)])
-def test_growth_has_the_same_corrections_by_either_route(theory):
-    with working(300):
-        root = singularities.roots(theory._system.kernel)[0]
-        base, power, corrections = irrational.expansion(
-            theory._system.kernel, irrational.Field.of_balls(root), 12
-        )
-        r = theory.growth(11, digits=5)
-        for x, exact in zip([base, power, *corrections], [r.base, r.power, *r.corrections], strict=True):
-            assert abs(x / fmpq(exact) - 1) < 1e-60
-
-
 def test_no_sectors():
     for subject in solve("g = a + g^2"), solve("g' = 1 + g^2"), Theory("D*(D+2)", 0):
         r = transseries(subject)
@@ -174,7 +161,7 @@ def test_no_sectors():
 @pytest.mark.parametrize(
     ("subject", "message"),
     [
-        (lambda: Theory("D*(D^2+1)"), r"4\*t\^2 \+ 1 are actions that are not rational"),
+        (lambda: Theory("D*(D^5+D+3)"), "field of degree"),
         (lambda: Theory("D*(D+1)^2"), "-1/2 is repeated"),
         (lambda: Theory("D*(D+c)"), "trans-series"),
         (lambda: solve("a^3 g' = g - a"), r"exponentials in 1/a\^2"),

@@ -7,7 +7,7 @@ from flint import fmpq
 from mpmath import mpf
 
 from dsflint import InputError, Series, Theory, a, resum, scalar, yukawa
-from dsflint.physics.nonperturbative import irrational
+from dsflint.analysis.growth import derived
 
 EULER = (1 / (1 + a)).laplace()
 
@@ -139,12 +139,7 @@ def test_an_irrational_base_is_exact():
 
 
 def test_a_wrong_form_gives_no_constant(monkeypatch):
-    right = irrational.expansion
-
-    def wrong(*arguments):
-        base, power, corrections = right(*arguments)
-        return base, power + fmpq(1, 1000), corrections
-
-    monkeypatch.setattr(irrational, "expansion", wrong)
+    right = derived.form
+    monkeypatch.setattr(derived, "form", lambda base, power, *x: right(base, power + fmpq(1, 1000), *x))
     with pytest.raises(InputError, match="do not settle"):
         Theory("D*(D^2+3*D+1)").growth(digits=10)

@@ -46,6 +46,17 @@ class NotDerived(InputError):
     """The equation does not give a law of this form, though the terms may still show one."""
 
 
+class Unsettled(NotDerived):
+    """No constant fits. Its estimates fall exponentially if it is 0, and drift if the law is wrong."""
+
+    def __init__(self, n: int, is_falling: bool) -> None:
+        self.is_falling = is_falling
+        super().__init__(
+            f"the terms do not settle to their expected form by n = {n:,}: the Stokes constant of the "
+            "nearest singularity seems to vanish, so the series grows more slowly or converges"
+        )
+
+
 @dataclass(frozen=True)
 class Action:
     """A root of a characteristic polynomial: a complex ball, and its minimal polynomial."""
@@ -192,6 +203,7 @@ def constants(
             f"{digits:,} digits of the constant need about {int(least):,} loops, and the limit is "
             f"{MOST_ORDERS:,}; ask for fewer digits"
         )
+    sizes = []
     for attempt in range(4):
         n = min(MOST_ORDERS, int(least * 1.5**attempt))
         n, lower = (k - (k - orders[-1]) % orders.step for k in (n, n - 1 - n // 30 - orders.step // 2))
@@ -203,16 +215,14 @@ def constants(
             found = [_widened(x, x.mid() - y.mid()) for x, y in pairs]
             floor = max(abs(x.mid()) for x in found) * arb((1, -goal))
             found = [arb(0) if x.contains(0) and abs(x) < floor else x for x in found]
+        sizes.append(log2(floor))
         if any(not x.is_zero() for x in found) and all(x.rel_accuracy_bits() >= goal for x in found):
             return found
         if n > MOST_ORDERS - orders.step or not any(
             2**-10 < abs(x.mid() / y.mid()) < 2**10 for x, y in pairs
         ):
             break
-    raise NotDerived(
-        f"the terms do not settle to their expected form by n = {n:,}: the Stokes constant of the nearest "
-        "singularity seems to vanish, so the series grows more slowly or converges"
-    )
+    raise Unsettled(n, len(sizes) < 2 or not sizes[-1] > sizes[0] - 20)
 
 
 def laws(system: Linearised, count: int, digits: int) -> list[Law]:

@@ -124,10 +124,8 @@ class Growth(Result, formerly="FittedGrowth"):
             notes.append(f"This holds for n = {self.residue} mod {self.step}, and the other terms are zero.")
         if self.partner is not None:
             formulas.append(self.partner._formula(Math("+ partner's", r"\quad + \text{partner's}\;")))
-            is_shared = self.partner.base == self.base
-            why = (
-                "One singularity has two powers" if is_shared else "Two singularities lie opposite each other"
-            )
+            why = "Two singularities lie opposite each other"
+            why = "One singularity has two powers" if self.partner.base == self.base else why
             notes.append(f"{why}, so {symbol} is the sum of r and r.partner.")
         if self.guessed:
             notes.append(f"A guess, which fits with digits to spare: r.form = {self.guessed.spelled().text}.")

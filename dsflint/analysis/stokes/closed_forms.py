@@ -4,6 +4,7 @@ The exponents are an integer relation among logarithms. It is sought with the le
 then fit the others, as a false one does by a chance of less than one in 2^SPARE.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -45,7 +46,13 @@ class ClosedConstant(Stored):
                 return Math(f"sqrt({x.text})", rf"\sqrt{{{x.latex}}}")
             return x.raised(int(e)) if e.q == 1 else Math(f"{x.text}^({e})", f"{x.latex}^{{{e}}}")
 
-        above, below = ([power(b, e * side) for b, e in self.powers if e * side > 0] for side in (1, -1))
+        def product(side: int) -> list[Math]:
+            own = [(b, e * side) for b, e in self.powers if e * side > 0]
+            whole = {b: b ** int(e) for b, e in own if isinstance(b, int) and e.q == 1}
+            first = [power(math.prod(whole.values()), fmpq(1))] * bool(whole)
+            return first + [power(b, e) for b, e in own if b not in whole]
+
+        above, below = product(1), product(-1)
         top, bottom = (joined(x or [Math("1", "1")], "*", r" \cdot ") for x in (above, below))
         if below:
             text = f"({bottom.text})" if below[1:] else bottom.text
@@ -77,11 +84,8 @@ def find(x: Ball, sizes: Sequence[object] = (), powers: Sequence[object] = ()) -
     ...     find(1 / (arb(1).exp() * arb.pi().sqrt())).spelled().text
     '1/(e*sqrt(pi))'
     """
-    if (
-        not isinstance(x, arb)
-        or x.contains(0)
-        or (bits := min(x.rel_accuracy_bits(), 10**5)) < SPARE + _FEWEST
-    ):
+    bits = min(x.rel_accuracy_bits(), 10**5) if isinstance(x, arb) and not x.contains(0) else 0
+    if bits < SPARE + _FEWEST:
         return None
     used = min(bits - SPARE, _MOST)
     for bases in _bases(sizes, powers):

@@ -21,7 +21,7 @@ _LAW = Math(
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Stokes(Result):
-    """Lists with an entry for each of the `actions`. Where one of the `constants` is None, `reasons` says why.
+    """Lists in the order of `actions`. Where one of the `constants` is None, `reasons` says why.
 
     `powers` are those of the sectors with one instanton. `errors` are estimates, and `forms` are guesses.
     """
@@ -42,13 +42,8 @@ class Stokes(Result):
         return [x and x.expression() for x in self.guessed]
 
     def _row(self, i: int) -> list[Cell]:
-        K, error, power, form, none = (
-            self.constants[i],
-            self.errors[i],
-            self.powers[i],
-            self.guessed[i],
-            Numeral(""),
-        )
+        K, error, power, form = self.constants[i], self.errors[i], self.powers[i], self.guessed[i]
+        none = Numeral("")
         row: list[Cell] = [self.actions[i], none if power is None else power, Numeral("not found"), none]
         if K is not None and error is not None:
             good = int(min(self.digits, mpmath.log10(abs(K) / error) - 1)) if K and error else self.digits

@@ -37,7 +37,7 @@ _TRIAL, _TIE = 80, 1e-12
 
 
 def _plan(ratios: Sequence[complex]) -> tuple[complex, list[int], float]:
-    """For the base 1 among the bases `ratios`: a shift, the bases to fit together, and the gap to the rest."""
+    """For the base 1 among `ratios`: a shift, the bases to fit together, and the gap to the rest."""
 
     def plan(v: complex) -> tuple[complex, list[int], float]:
         sizes = [abs((u - v) / (1 - v)) for u in ratios]
@@ -70,6 +70,8 @@ class Singularity:
     laws: Sequence[Expansion] = ()
     constants: Sequence[Ball] = field(default_factory=list)
     reason: str = ""
+    #: Whether the terms are of the size of its laws, and yet do not follow them.
+    is_contradicted: bool = False
 
 
 class Search:
@@ -101,7 +103,8 @@ class Search:
             h = self.equations.solved[self.equations.main]
             try:
                 fitted = derived.constants(h, laws, range(2), gap, digits, shift)
-            except NotDerived:
+            except derived.Unsettled as error:
+                x.is_contradicted = not error.is_falling
                 raise NotDerived("its share of the terms does not settle, so its constant may be 0") from None
         except NotDerived as error:
             x.reason = str(error)
@@ -160,17 +163,16 @@ def stokes(subject: object, wanted: object) -> Stokes:
 
 
 def checked(system: Linearised, digits: int = 6) -> tuple[list[Claim], list[str]]:
-    """The claim that the nearest sector predicts the growth of the series, and notes on what is not checked."""
+    """The claim that the nearest sectors predict the growth of the series, and what is not checked."""
     search = Search(system)
     notes = ["Not checked: the lateral sums and the growth of a sector, which need simple rational actions."]
-    for x in search.found[:1]:
-        try:
-            search.fit(x, digits)
-        except InputError:
-            x.reason = "two singularities of its Borel transform are at nearly the same distance"
-        if x.reason:
-            return [], [f"Not checked: the growth of the series, as {x.reason}.", *notes]
-    claim = Claim(
-        "growth", "the nearest sectors predict the growth of the series", True, (f"{digits} digits",)
-    )
-    return [claim] * bool(search.found), notes
+    if not search.found:
+        return [], notes
+    try:
+        search.fit(x := search.found[0], digits)
+    except InputError:
+        x.reason = "two singularities of its Borel transform are at nearly the same distance"
+    if x.reason and not x.is_contradicted:
+        return [], [f"Not checked: the growth of the series, as {x.reason}.", *notes]
+    finding = "no constant fits" if x.reason else f"{digits} digits"
+    return [Claim("growth", "the nearest sectors predict the growth of the series", not x.reason, (finding,))], notes

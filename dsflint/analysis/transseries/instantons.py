@@ -69,7 +69,7 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     found = {name: {m: sector(name, m) for m in wanted} for name in equations.solved}
     series = [f for own in found.values() for x in own.values() for f in x.logs]
     request.run(series, n + insertion.MARGINS[0], Options.of())
-    claims, notes = [insertion.put_back(equations, found, n, highest)], []
+    claims, notes = [insertion.put_back(equations, found, n, highest)], list[str]()
     if foreign(numbers) or len({*sectors.actions}) < size:
         more, notes = constants.checked(sectors.system)
         claims += more

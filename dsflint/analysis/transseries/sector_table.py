@@ -164,7 +164,7 @@ class Transseries(Result):
 
     def _as_series(self) -> Series:
         first = next(iter(self))
-        return first.series * Series([0, 1], var=first.variable) ** first.power
+        return first.series * Series([0, 1], var=first.variable) ** int(first.power)
 
     def _which_series(self) -> list[str]:
         return ["This is the perturbative series alone, without the other sectors."] * bool(self.actions)

@@ -32,9 +32,9 @@ class NumberField:
 
     def value(self, f: fmpq_poly) -> Ball:
         """f(ρ) to the working precision: an arb if ρ is real, and otherwise an acb."""
-        goal = flint.ctx.prec
-        for k in itertools.count():
-            with working(bits := goal + (32 << k)):
+        goal, extra = flint.ctx.prec, 32
+        while True:
+            with working(bits := goal + (extra := 2 * extra)):
                 if bits > self._bits:
                     with working(2 * bits):
                         self._rho, self._bits = _closest(self.minimal, self.near), 2 * bits

@@ -256,7 +256,7 @@ class Algebraic(Kind):
             self.field = field_of(minimal, acb(*map(arb, state[2])))
 
     def spelled(self, width: int) -> tuple[str, str]:
-        """In a radical if ρ is one. Otherwise in ρ, with its value and equation; or in decimals if too wide."""
+        """In a radical if ρ is one; or in ρ, with its value and equation; or in decimals if too wide."""
         minimal, near, k = self.field.minimal, self.field.near, self.field.degree
         if k > 2 and k % 2 == 0 and (own := self.minimal()).degree() == 2:
             with working(BITS):
