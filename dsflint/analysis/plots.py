@@ -159,9 +159,9 @@ def _actions(result: object) -> list[complex]:
     """The actions of the equation behind a result, if it has one with a trans-series."""
     try:
         if isinstance(result, Transseries):
-            return [complex(float(t)) for t in result.actions]
+            return [complex(as_ball(t)) for t in result.actions]
         equations = Equations.of(result)
-        return [complex(float(t * equations.unit)) for t, _ in Linearised(equations).actions()]
+        return [complex(as_ball(t * equations.unit)) for t, _ in Linearised(equations).actions()]
     except (InputError, OverflowError):
         return []
 

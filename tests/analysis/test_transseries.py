@@ -16,7 +16,6 @@ from dsflint.analysis.transseries import sectors as solving
 from dsflint.analysis.transseries.insertion import put_back
 from dsflint.analysis.transseries.linearised import Equations
 from dsflint.analysis.transseries.resurgence import Resurgence
-from dsflint.numbers.balls import working
 from dsflint.physics.differential import linearisable
 
 RICCATI = "a^2 g' = g - a - g^2"

@@ -141,5 +141,5 @@ def test_an_irrational_base_is_exact():
 def test_a_wrong_form_gives_no_constant(monkeypatch):
     right = derived.form
     monkeypatch.setattr(derived, "form", lambda base, power, *x: right(base, power + fmpq(1, 1000), *x))
-    with pytest.raises(InputError, match="do not settle"):
-        Theory("D*(D^2+3*D+1)").growth(digits=10)
+    r = Theory("D*(D^2+3*D+1)").growth(digits=10)
+    assert not r.derived and "do not settle" in r.notes[0]

@@ -51,7 +51,7 @@ class NoLaw(InputError):
 
 @dataclass(frozen=True)
 class Law:
-    """A law of growth that holds at `orders`, whose step is 2 for a series in a². The terms between them are zero."""
+    """A law that holds at `orders`, whose step is 2 for a series in a². The terms between are zero."""
 
     factorials: Found
     base: Found

@@ -7,6 +7,7 @@ fitted together, which works if the nearer sectors can be summed to the accuracy
 
 import cmath
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -21,7 +22,7 @@ from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, acb, arb, bits_for, read_digits, to_mpf, working
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.inexact import from_parts
-from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Claim
 
@@ -77,9 +78,8 @@ class Singularity:
 class Search:
     def __init__(self, system: Linearised) -> None:
         self.system, self.equations = system, system.equations
-        self.found = [
-            Singularity(in_field(t), times) for t, _, times in system.actions([len(system.names) - 1])
-        ]
+        actions = Counter(t for t, _ in system.actions([len(system.names) - 1]))
+        self.found = [Singularity(t, times) for t, times in actions.items()]
 
     def _laws(self, x: Singularity) -> Sequence[Expansion]:
         x.laws = x.laws or derived.from_sectors(self.system, x.t)
@@ -175,4 +175,6 @@ def checked(system: Linearised, digits: int = 6) -> tuple[list[Claim], list[str]
     if x.reason and not x.is_contradicted:
         return [], [f"Not checked: the growth of the series, as {x.reason}.", *notes]
     finding = "no constant fits" if x.reason else f"{digits} digits"
-    return [Claim("growth", "the nearest sectors predict the growth of the series", not x.reason, (finding,))], notes
+    return [
+        Claim("growth", "the nearest sectors predict the growth of the series", not x.reason, (finding,))
+    ], notes

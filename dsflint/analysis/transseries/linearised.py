@@ -20,7 +20,7 @@ from dsflint.numbers import kinds
 from dsflint.numbers.algebraic import surds
 from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import acb, working
-from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.results.solution import Solution
 from dsflint.series import Series, a, systems
 from dsflint.solver.meanings import Head, OnSeries
@@ -171,10 +171,12 @@ class Linearised:
         """The polynomial whose roots are the actions of row i, in x."""
         return _characteristic(self.operators[i][i], self.equations.variable)
 
-    def actions(self, rows: Sequence[int] = ()) -> list[tuple[Coefficient, int, int]]:
-        """Each action in x, the row that it comes from and its multiplicity there, by size."""
+    def actions(self, rows: Sequence[int] = ()) -> list[tuple[Coefficient, int]]:
+        """Each action in x, and the row that it comes from, by size. A repeated one is listed repeatedly."""
         rows = rows or range(len(self.operators))
-        found = [(t, i, times) for i in rows for t, times in surds.roots(self.characteristic(i))]
+        found = [
+            (in_field(t), i) for i in rows for t, k in surds.roots(self.characteristic(i)) for _ in range(k)
+        ]
 
         def rank(t: Coefficient) -> tuple[float, ...]:
             with working(200):

@@ -7,6 +7,7 @@ polynomials in log x, on which θ is n + d/d log x, and the engine goes on from 
 
 import functools
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -183,8 +184,8 @@ class Sectors:
         self.system, self.equations = system, (equations := system.equations)
         actions = system.actions([] if only is None else [len(system.names) - 1])
         found = [
-            (in_field(t), i, power)
-            for t, i, times in actions
+            (t, i, power)
+            for (t, i), times in Counter(actions).items()
             if only is None or t == only
             for power in _powers(system, t, i, times)
         ]
