@@ -19,6 +19,7 @@ from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.language.reals import Given
+from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, arb, log2, short, working
 from dsflint.numbers.exact import whole
 from dsflint.support.atomic import check_target
