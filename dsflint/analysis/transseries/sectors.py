@@ -114,7 +114,7 @@ class _Equation:
             first = self.low if any(len(p) > j for p in head) else _lowest(self.source[j:]) - self.v
             first = max(self.low, min([first, *ahead]))
             given = [p[j] for p in head[first - self.low :]]
-            terms[m, j] = f = systems.declare(f"the sector {list(m)}", first, given, None)  # type: ignore[arg-type]
+            terms[m, j] = f = systems.declare(f"the sector {list(m)}", first, given, None)
             residual = Expansion(self.basis, terms).under(self.operator).terms[m, j]
             systems.define_together([(f, sum(self.source[j : j + 1], residual))])
         return Expansion(self.basis, terms).logs(m)
