@@ -47,6 +47,13 @@ def main() -> None:
     against_kauri("antipode")
     triple = seconds(lambda: scalar.series(30, form="bphz"))
     compare("`%ds scalar 30`", seconds(lambda: scalar.series(30)), "the same by BPHZ", triple)
+    two = dsflint.Theory.from_equations(
+        "G = 1 - a B(1/G) - a^2 C(1/G^3); B(x) = 1/(x (x+1)); C(x) = 1/(x (x+2))"
+    )
+    decorated = [two.trees(n) for n in range(1, 12)]
+    assert [r.total for r in decorated] == two.series(11)[1:]
+    job = f"all {sum(map(len, decorated)):,} trees of two primitives to 11 loops"
+    compare(job, seconds(lambda: [two.trees(n).total for n in range(1, 12)]), "the undecorated ones", shares)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The Hopf algebra of undecorated rooted trees, of sections 2.1 and 3.2.
+"""The Hopf algebra of rooted trees, decorated or not, of sections 2.1 and 3.2.
 
 >>> from dsflint.hopf import X, befoot
 >>> befoot(X(2), X(6)) == 7 * X(4)

@@ -2,9 +2,14 @@
 
 A tree is its canonical string, which has the children in order of size, then of spelling. A forest
 is a sorted tuple of trees. Both hash, compare and pickle at C speed, and no table is needed to read them.
+
+A decorated vertex has its name before its bracket, and | between its insertion places, of which empty
+ones at the end are left out. Taken out of its parent, a child keeps one | in front for each place before
+its own: the children of B[C[]|D[]] are C[] and |D[].
 """
 
 import math
+import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -20,27 +25,61 @@ Trees: TypeAlias = tuple[str, ...]
 MOST_NODES = 100
 #: The largest trees that are listed. There are 634,847 of them.
 MOST_LISTED = 17
+#: The name of a vertex.
+NAME = re.compile(r"[^\W\d][\w.]*(?=\s*\[)")
 
 
-def graft(forest: Trees) -> str:
-    """B₊: the tree whose root has these children."""
-    return f"[{''.join(sorted(forest, key=len))}]"  # the sort is stable, and the forest is in spelling order
+def head(tree: str) -> str:
+    """All that stands before the first bracket: the name of the root, after the bars of a child."""
+    return tree.partition("[")[0]
+
+
+def graft(forest: Trees, root: str = "") -> str:
+    """B₊: the tree whose root has the head `root` and these children."""
+    inside = "".join(sorted(forest, key=len))  # the sort is stable, and the forest is in spelling order
+    if "|" in inside:
+        inside = "|".join("".join(sorted(place, key=len)) for place in by_place(forest))
+    return f"{root}[{inside}]"
 
 
 @cache.remembered
 def children(tree: str) -> Trees:
-    """B₋: the forest that is left when the root is removed."""
-    found, depth, start = [], 0, 1
-    for end, c in enumerate(tree[1:-1], start=2):
-        depth += 1 if c == "[" else -1
-        if depth == 0:
-            found.append(tree[start:end])
-            start = end
+    """The children of the root, each with the bars of its place."""
+    found, depth, bars = [], 0, ""
+    start = tree.index("[") + 1
+    for end, c in enumerate(tree[start:-1], start=start + 1):
+        if c == "[":
+            depth += 1
+        elif c == "]":
+            if not (depth := depth - 1):
+                found.append(bars + tree[start:end])
+                start = end
+        elif c == "|" and not depth:
+            start, bars = end, bars + c
     return tuple(sorted(found))
 
 
+def by_place(forest: Trees, least: int = 1) -> list[Trees]:
+    """The forest in each insertion place, from the children of a vertex with at least `least` places.
+
+    >>> by_place(children("B[C[]||D[]]"))
+    [('C[]',), (), ('D[]',)]
+    """
+    places: list[Trees] = [()] * least
+    for child in forest:
+        j = len(child) - len(bare := child.lstrip("|"))
+        places += [()] * (j + 1 - len(places))
+        places[j] += (bare,)
+    return places
+
+
+def placed(places: Iterable[Trees]) -> Trees:
+    """The children of a vertex that has these forests in its places."""
+    return tuple(sorted("|" * j + tree for j, forest in enumerate(places) for tree in forest))
+
+
 def nodes(forest: Iterable[str]) -> int:
-    return sum(map(len, forest)) // 2
+    return "".join(forest).count("[")
 
 
 def read(text: str, single: bool = False) -> Trees:
@@ -56,30 +95,32 @@ def read(text: str, single: bool = False) -> Trees:
 
 
 def _read(text: str, single: bool) -> Trees:
-    families: list[list[str]] = [[]]
-    opened: list[int] = []
+    families: list[list[list[str]]] = [[[]]]  # the places of each open vertex
+    opened: list[tuple[int, str]] = []
     seen = 0
-    for column, c in enumerate(text):
+    for token in re.finditer(rf"({NAME.pattern}\s*)?\[|[^,\s]", text):
+        c, column = token[0][-1], token.start()
         if c == "[":
-            if single and families[0]:
+            if single and families[0][0]:
                 raise TextError("a second tree starts here, and one tree is wanted", column)
             if (seen := seen + 1) > MOST_NODES:
                 raise TextError(f"the limit is {MOST_NODES} nodes", column)
-            families.append([])
-            opened.append(column)
+            families.append([[]])
+            opened.append((column, token[0][:-1].strip()))
         elif c == "]":
             if not opened:
                 raise TextError("this ] closes nothing", column)
-            opened.pop()
-            tree = graft(tuple(sorted(families.pop())))
-            families[-1].append(tree)
-        elif c != "," and not c.isspace():
-            raise TextError(f"{c!r} is not a bracket; a tree is written like [[][[]]]", column)
+            tree = graft(placed(map(tuple, families.pop())), opened.pop()[1])
+            families[-1][-1].append(tree)
+        elif c == "|" and opened:
+            families[-1].append([])
+        else:
+            raise TextError(f"{c!r} is not a bracket; a tree is written like [[][[]]] or B[C[]|B[]]", column)
     if opened:
-        raise TextError("this [ is not closed", opened[-1])
-    if single and not families[0]:
+        raise TextError("this [ is not closed", text.index("[", opened[-1][0]))
+    if single and not families[0][0]:
         raise TextError("there is no tree here; the smallest is []", 0)
-    return tuple(sorted(families[0]))
+    return tuple(sorted(families[0][0]))
 
 
 def counts(n: int) -> list[int]:

@@ -1,23 +1,27 @@
 """The product, coproduct and antipode on bare dictionaries, from forests to their coefficients.
 
 What is remembered here is shared, so no caller may change a dictionary that it is given.
+A branch that is cut off forgets its insertion place, and what stays with the root does not.
 """
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import TypeAlias, TypeVar
 
-from dsflint.hopf.brackets import Trees, children, graft
+from dsflint.hopf.brackets import Trees, children, graft, head, placed
 from dsflint.numbers.kinds import Coefficient
 from dsflint.support import cache
 
-#: A coefficient is an int, an fmpz or an fmpq, and never zero.
+#: A coefficient is never zero.
 Terms: TypeAlias = dict[Trees, Coefficient]
 #: An element of H ⊗ H.
 Pairs: TypeAlias = dict[tuple[Trees, Trees], Coefficient]
 _Key = TypeVar("_Key")
+#: The same trunks are left by many cuts.
+_trunk = cache.remembered(graft)
 
 
 def collect(terms: Iterable[tuple[_Key, Coefficient]]) -> dict[_Key, Coefficient]:
@@ -31,6 +35,12 @@ def collect(terms: Iterable[tuple[_Key, Coefficient]]) -> dict[_Key, Coefficient
 
 def product(x: Terms, y: Terms) -> Terms:
     return collect((tuple(sorted(f + g)), c * d) for f, c in x.items() for g, d in y.items())
+
+
+def joined(places: Sequence[Terms], root: str) -> Terms:
+    """B₊, for a root of that name with a sum of forests in each of its places."""
+    picks = (zip(*pick, strict=True) for pick in itertools.product(*(x.items() for x in places)))
+    return {(graft(placed(forests), root),): math.prod(factors) for forests, factors in picks}
 
 
 def _pair_product(x: Pairs, y: Pairs) -> Pairs:
@@ -47,14 +57,15 @@ def _over(forest: Trees, of_tree: Callable[[str], Pairs]) -> Pairs:
 
 def _admissible(tree: str) -> Pairs:
     """ΔT = T ⊗ 1 + (id ⊗ B₊) Δ B₋T, of section 2.1: the pruned branches, and the trunk."""
-    below = _over(children(tree), _admissible_kept)
-    return {((tree,), ()): 1} | {(pruned, (graft(rest),)): c for (pruned, rest), c in below.items()}
+    below, root = _over(children(tree), _admissible_kept), head(tree)
+    trunks: Pairs = {(pruned, (_trunk(rest, root),)): c for (pruned, rest), c in below.items()}
+    return {((tree.lstrip("|"),), ()): 1, **trunks}
 
 
 def _severed(tree: str) -> Pairs:
     """For each set of edges, with the sign (−1)^edges: what falls off, and what stays with the root."""
-    below = _over(children(tree), _severed_or_loose)
-    return {(fallen, (graft(rest),)): c for (fallen, rest), c in below.items()}
+    below, root = _over(children(tree), _severed_or_loose), head(tree)
+    return {(fallen, (_trunk(rest, root),)): c for (fallen, rest), c in below.items()}
 
 
 def _tree_antipode(tree: str) -> Terms:
@@ -70,7 +81,7 @@ _antipode_kept = cache.remembered(_tree_antipode)
 @cache.remembered
 def _severed_or_loose(tree: str) -> Pairs:
     """The same for a child, where the edge above it may be cut as well."""
-    return _severed(tree) | {(pieces, ()): c for pieces, c in _antipode_kept(tree).items()}
+    return _severed(tree) | {(pieces, ()): c for pieces, c in _antipode_kept(tree.lstrip("|")).items()}
 
 
 def coproduct(forest: Trees) -> Pairs:
@@ -94,9 +105,10 @@ def branches(forest: Trees) -> dict[tuple[str, Trees], int]:
 
 @cache.remembered
 def _tree_branches(tree: str) -> dict[tuple[str, str], int]:
-    forest = children(tree)
-    at_root = [((child, forest[:i] + forest[i + 1 :]), 1) for i, child in enumerate(forest)]
-    return collect(((branch, graft(rest)), c) for (branch, rest), c in [*at_root, *branches(forest).items()])
+    forest, root = children(tree), head(tree)
+    at_root = [((child.lstrip("|"), forest[:i] + forest[i + 1 :]), 1) for i, child in enumerate(forest)]
+    found = [*at_root, *branches(forest).items()]
+    return collect(((branch, graft(rest, root)), c) for (branch, rest), c in found)
 
 
 def ways(forest: Trees, nested: bool) -> int:

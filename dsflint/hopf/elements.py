@@ -230,7 +230,7 @@ class Forest(Element):
 
     @property
     def degree(self) -> int:
-        """The number of nodes, which is the number of loops."""
+        """The number of nodes."""
         return nodes(self._trees)
 
     def __lt__(self, other: "Forest") -> bool:
@@ -238,10 +238,14 @@ class Forest(Element):
 
 
 class Tree(Forest):
-    """An undecorated rooted tree. `[]` is one node, and a node's children go inside it, in any order.
+    """A rooted tree. `[]` is one node, and a node's children go inside it, in any order.
+
+    A decorated node has a name before its bracket, and | between its insertion places.
 
     >>> Tree("[[[]] []]")
     [[][[]]]
+    >>> Tree("B[C[] B[] | C[]]")
+    B[B[]C[]|C[]]
     >>> Tree([[], [[]]]).degree
     4
     """

@@ -1,8 +1,8 @@
 """X = a B₊((1 − X)^(1+s)), the Dyson-Schwinger equation on trees. The paper has s = −2."""
 
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
 
 from flint import fmpq
 
@@ -17,6 +17,7 @@ from dsflint.numbers.kinds import Coefficient, foreign, in_field
 from dsflint.support import cache
 
 MOST_BYTES = 2 * 10**9
+_T = TypeVar("_T")
 
 
 def X(k: int, s: Number = -2) -> Element:
@@ -46,11 +47,10 @@ def bits(numbers: Sequence[Exact]) -> int:
     return max(fmpq(x * below).height_bits() for x in numbers) + below.bit_length()
 
 
-def check_memory(n: int, bits_a_tree: int) -> None:
-    count = brackets.counts(n)[-1]
+def check_memory(count: int, bits_a_tree: int) -> None:
     if (size := count * bits_a_tree // 8) > MOST_BYTES:
         raise InputError(
-            f"with coefficients as long as these, the {count:,} trees with {n} nodes would take "
+            f"with coefficients as long as these, the {count:,} trees would take "
             f"about {size / 1e9:,.0f} GB, and the limit is {MOST_BYTES / 1e9:.0f} GB"
         )
 
@@ -63,7 +63,7 @@ def check_time(job: str, products: int, bits_each: int, advice: str = "") -> Non
 @cache.remembered
 def weights(n: int, s: Exact) -> dict[str, Exact]:
     """Each tree with n nodes, and its weight in X_n."""
-    check_memory(n, n * bits([s]))
+    check_memory(brackets.counts(n)[-1], n * bits([s]))
     smaller: dict[str, Exact] = {}
     found = {}
     with progress(f"trees with {n} nodes") as done:
@@ -71,7 +71,7 @@ def weights(n: int, s: Exact) -> dict[str, Exact]:
             smaller |= weights(k, s)
             done(3.0 ** (k - n))  # each size has about three times as many trees as the last
         for i, (tree, forest) in enumerate((trees := brackets.level(n)).items()):
-            found[tree] = _weight_above(forest, s, smaller)
+            found[tree] = weight_above(forest, s, smaller)
             if i % 1024 == 0:
                 done(0.6 + 0.4 * i / len(trees))
     return found
@@ -79,10 +79,10 @@ def weights(n: int, s: Exact) -> dict[str, Exact]:
 
 def weight(tree: str, s: Exact) -> Exact:
     forest = children(tree)
-    return _weight_above(forest, s, {child: weight(child, s) for child in forest})
+    return weight_above(forest, s, {child: weight(child, s) for child in forest})
 
 
-def _weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
+def weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
     """The coefficient of a forest in (1 − X)^(1+s).
 
     With r trees, in groups of m₁, m₂, … alike, it is their weights times (−1−s)(−s)…(r−2−s)/(m₁! m₂! …).
@@ -96,13 +96,34 @@ def _weight_above(forest: Trees, s: Exact, known: dict[str, Exact]) -> Exact:
     return simplest(top if bottom == 1 else in_field(top) / bottom)
 
 
-def extend_power(
-    power: list[Coefficient],
-    x: Sequence[Coefficient],
-    exponent: Exact,
-    times: Callable[[Coefficient, Coefficient], Coefficient] = operator.mul,
-) -> None:
-    """Append the next coefficient of (1 − Σ_{i>0} x[i] aⁱ)^exponent to those in `power`, in any ring."""
-    j = len(power)
-    terms = (times(x[i], power[j - i]) * (j - (exponent + 1) * i) for i in range(1, j + 1))
-    power.append(sum(terms, power[0] * 0) / j)
+def splits(total: int, parts: int) -> Iterator[tuple[int, ...]]:
+    """The ways to share `total` loops among `parts` places. There are none if it is negative."""
+    if parts == 1:
+        yield from [(total,)] * (total >= 0)
+    else:
+        yield from ((k, *rest) for k in range(total + 1) for rest in splits(total - k, parts - 1))
+
+
+class Insertions(Generic[_T]):
+    """The products Π_r (1 − X_r)^u_r, order by order, in any algebra.
+
+    x[r][m] is order m > 0 of X_r, and may be appended later. `dot` takes triples (c, f, g) to Σ c·f·g.
+    """
+
+    def __init__(
+        self, x: Sequence[Sequence[_T]], one: _T, dot: Callable[[Iterable[tuple[Coefficient, _T, _T]]], _T]
+    ) -> None:
+        self.x, self.one, self.dot = x, one, dot
+        self.known: dict[tuple[Coefficient, ...], list[_T]] = {}
+
+    def __call__(self, u: tuple[Coefficient, ...], n: int) -> list[_T]:
+        """The orders of the product with the exponents u, at least through n."""
+        found, r = self.known.setdefault(u, [self.one]), len(u) - 1
+        while (m := len(found)) <= n:
+            if not any(u[:r]):  # (1 − X) df/da = −u f dX/da
+                terms = ((1 - (u[r] + 1) * fmpq(i, m), self.x[r][i], found[m - i]) for i in range(1, m + 1))
+            else:
+                others, last = self(u[:r], m), self((*[0] * r, u[r]), m)
+                terms = ((1, others[i], last[m - i]) for i in range(m + 1))
+            found.append(self.dot(terms))
+        return found

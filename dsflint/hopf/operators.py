@@ -1,5 +1,6 @@
 """The linear maps of sections 2.1 and 3.2. Each takes an element, or a forest in brackets."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -8,7 +9,7 @@ from flint import fmpz
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.hopf import cuts
-from dsflint.hopf.brackets import Trees, children, graft, nodes
+from dsflint.hopf.brackets import NAME, Trees, children, nodes
 from dsflint.hopf.elements import (
     Element,
     Forest,
@@ -27,19 +28,24 @@ from dsflint.numbers.kinds import Coefficient
 _Key = TypeVar("_Key")
 
 
-def b_plus(x: Like) -> Element:
+def b_plus(x: Like, *more: Like, name: str = "") -> Element:
     """B₊, which joins the trees of a forest under a new root.
 
-    >>> b_plus("[] [[]]")
-    [[][[]]]
+    The root is called `name`. x goes into its first insertion place, and `more` into the others.
+
+    >>> b_plus("[] [[]]"), b_plus(1, "C[]", name="B")
+    ([[][[]]], B[|C[]])
     """
-    terms = Element(x)._terms
-    check_nodes(1 + max(map(nodes, terms), default=0))
-    return element({(graft(trees),): c for trees, c in terms.items()})
+    if name != "" and not (isinstance(name, str) and NAME.match(f"{name}[") and "[" not in name):
+        raise InputError(f"the name of a vertex is a word such as B, not {name!r:.60}")
+    places = [Element(place)._terms for place in (x, *more)]
+    check_nodes(1 + sum(max(map(nodes, terms), default=0) for terms in places))
+    check_terms(math.prod(map(len, places)), "this B₊")
+    return element(cuts.joined(places, name.strip()))
 
 
 def b_minus(x: Like) -> Element:
-    """B₋, which removes the root of a tree. It is the inverse of B₊.
+    """B₋, which removes the root of a tree. On undecorated trees it is the inverse of B₊.
 
     >>> b_minus("[[][[]]]")
     [] [[]]
@@ -48,7 +54,8 @@ def b_minus(x: Like) -> Element:
     for trees in terms:
         if len(trees) != 1:
             raise InputError(f"B₋ removes the root of one tree, and {forest(trees)} has {len(trees)} roots")
-    return element({children(tree): c for (tree,), c in terms.items()})
+    forests = (tuple(sorted(child.lstrip("|") for child in children(tree))) for (tree,) in terms)
+    return element(cuts.collect(zip(forests, terms.values(), strict=True)))
 
 
 def counit(x: Like) -> Exact:

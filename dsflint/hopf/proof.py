@@ -18,12 +18,11 @@ from dsflint.display.typeset import Math
 from dsflint.hopf import bphz, brackets, cuts, equation
 from dsflint.hopf.brackets import Trees, nodes
 from dsflint.hopf.cuts import Terms
+from dsflint.hopf.decorations import Decorations
 from dsflint.hopf.elements import Element, add_up, element
-from dsflint.hopf.feynman import Primitive
 from dsflint.hopf.operators import b_plus, befoot, coproduct
 from dsflint.numbers.exact import Exact, abridge, counted, simplest
 from dsflint.numbers.kinds import Coefficient
-from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import gammas
 from dsflint.results.report import Claim, Report
 
@@ -32,10 +31,10 @@ _MOMENT = r"\phi \circ (S \star Y^n)(X_m)"
 Cases: TypeAlias = Iterator[tuple[str, bool]]
 
 
-def split_by_trunk(x: Element) -> dict[int, Terms]:
-    """For each k, the sum of S(x′) x″ over the terms of Δx in which x″ has k nodes."""
+def split_by_trunk(cut: cuts.Pairs, loops: Callable[[Trees], int] = nodes) -> dict[int, Terms]:
+    """For each k, the sum of S(x′) x″ over the terms of `cut` = Δx in which x″ has k `loops`."""
     pruned: dict[Trees, list[tuple[Trees, Coefficient]]] = defaultdict(list)
-    for (left, trunk), c in coproduct(x)._terms.items():
+    for (left, trunk), c in cut.items():
         pruned[trunk].append((left, c))
     antipodes = {
         left: cuts.antipode(left) for left in {left for terms in pruned.values() for left, _ in terms}
@@ -43,7 +42,7 @@ def split_by_trunk(x: Element) -> dict[int, Terms]:
     parts: dict[int, list[tuple[Trees, Coefficient]]] = defaultdict(list)
     for trunk, terms in pruned.items():
         image = cuts.collect((f, c * d) for left, c in terms for f, d in antipodes[left].items())
-        parts[nodes(trunk)] += cuts.product(image, {trunk: 1}).items()
+        parts[loops(trunk)] += cuts.product(image, {trunk: 1}).items()
     return {k: cuts.collect(terms) for k, terms in parts.items()}
 
 
@@ -54,17 +53,15 @@ def s_star_y(parts: dict[int, Terms], n: int) -> Element:
 
 def _powers(x: Sequence[Coefficient], exponent: Exact, count: int) -> list[Coefficient]:
     """The first coefficients of (1 − x)^exponent, where x[0] is zero."""
-    power = [x[0] + 1]
-    while len(power) < count:
-        equation.extend_power(power, x, exponent)
-    return power
+    powers = equation.Insertions([x], x[0] + 1, lambda terms: sum((f * g * c for c, f, g in terms), x[0]))
+    return powers((exponent,), count - 1)
 
 
 class Proof:
     """The steps, for x[k] = X_k from k = 0, and φ held as in `bphz`."""
 
-    def __init__(self, primitive: Primitive, x: Sequence[Element], phi: Callable[[Trees], fmpq_poly]) -> None:
-        self.primitive, self.s, self.x, self.phi = primitive, primitive.s, x, phi
+    def __init__(self, theory: Decorations, x: Sequence[Element], phi: Callable[[Trees], fmpq_poly]) -> None:
+        self.theory, self.s, self.x, self.phi = theory, theory.s, x, phi
         self.loops = range(1, len(x))
         #: The pairs (m, k) with m < k.
         self.pairs = list(itertools.combinations(self.loops, 2))
@@ -80,7 +77,7 @@ class Proof:
     def split(self, orders: tuple[int, ...]) -> dict[int, Terms]:
         costs = [4 ** sum(each) / len(each) ** 2 for each in self.monomials]
         self.done(sum(costs[: self.monomials.index(orders)]) / sum(costs))
-        return split_by_trunk(math.prod((self.x[m] for m in orders), start=Element(1)))
+        return split_by_trunk(coproduct(math.prod((self.x[m] for m in orders), start=Element(1)))._terms)
 
     def places(self, j: int) -> Exact:
         """2j − 1 for s = −2: the propagators of a j-loop diagram, into which a subdiagram can go."""
@@ -172,8 +169,8 @@ class Proof:
             yield f"order {k}", left == sum(table[1, m] * running[m][k - m] for m in range(1, k + 1))
 
     def coefficients(self) -> Cases:
-        step = self.primitive.term.loops
-        gamma = gammas.of(self.primitive.system, step * len(self.loops)).gamma
+        step = self.theory.step
+        gamma = gammas.of(self.theory.system, step * len(self.loops)).gamma
         for m in self.loops:
             yield f"m = {m}", self.sigma(1, m) == gamma[step * m]
 
@@ -238,7 +235,7 @@ def _steps(proof: Proof) -> Iterator[tuple[str, str, str, Cases]]:
     )
 
 
-def _claim(label: str, text: str, latex: str, cases: Cases) -> Claim:
+def claim(label: str, text: str, latex: str, cases: Cases) -> Claim:
     verdicts = dict(cases)
     wrong = next((name for name, holds in verdicts.items() if not holds), None)
     finding = f"fails at {wrong}" if wrong else counted(len(verdicts), "case")
@@ -246,9 +243,9 @@ def _claim(label: str, text: str, latex: str, cases: Cases) -> Claim:
 
 
 def conclude(proof: Proof) -> Report:
-    n, system = len(proof.loops), proof.primitive.system
+    n, system = len(proof.loops), proof.theory.system
     with progress(f"hopf {n}") as proof.done:
-        claims = [_claim(*step) for step in _steps(proof)]
+        claims = [claim(*step) for step in _steps(proof)]
     formulas = [
         Math(
             "σ^n_m = lim ε^n φ∘(S⋆Y^n)(X_m), as ε → 0",
@@ -269,10 +266,9 @@ def conclude(proof: Proof) -> Report:
     return Report(title, claims, formulas=[(formula, "") for formula in formulas], notes=notes)
 
 
-def report(system: System, n: int) -> Report:
-    primitive = bphz.primitive(system, "hopf")
+def report(theory: Decorations, n: int) -> Report:
     n = brackets.listable(n, 2, MOST_LOOPS, "the proof is carried out on trees")
     # φ is kept for every forest, and each term of Δ, of which a tree has about n², carries a weight.
-    equation.check_memory(n, 4 * n * n * (primitive.bits + n * equation.bits([primitive.s])))
-    x = [Element(0), *(equation.X(k, primitive.s) for k in range(1, n + 1))]
-    return conclude(Proof(primitive, x, bphz.Regularised(primitive, n)))
+    equation.check_memory(theory.count(0, n), 4 * n * n * (theory.bits + n * theory.exponent_bits))
+    x = [Element(0), *(equation.X(k, theory.s) for k in range(1, n + 1))]
+    return conclude(Proof(theory, x, bphz.Regularised(theory, n)))

@@ -11,8 +11,8 @@ from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
+from dsflint.hopf.decorations import Decorations
 from dsflint.hopf.elements import Tree
-from dsflint.hopf.feynman import Primitive
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
@@ -31,6 +31,13 @@ def one_tree(request: object) -> str | None:
     if isinstance(request, str) and not set(request) & set("[]()"):
         return None
     return Tree(request)._trees[0] if isinstance(request, str | list | elements.Element) else None  # type: ignore[arg-type]
+
+
+def _undecorated(tree: Tree | str) -> str:
+    (name,) = Tree(tree)._trees
+    if name.strip("[]"):
+        raise InputError(f"{name} is decorated, so its weight depends on a theory; name one, as in: t trees")
+    return name
 
 
 def _in_logs(name: Math, amplitude: list[Exact]) -> Math:
@@ -52,25 +59,33 @@ class Weights(Result):
     def total(self) -> Exact:
         return ordinary(self._total)
 
+    def _own(self, tree: Tree | str) -> str:
+        return _undecorated(tree)
+
+    def _weight(self, tree: str) -> Exact:
+        return equation.weight(tree, self._s)
+
     def weight(self, tree: Tree | str) -> Exact:
         """The coefficient of a tree in X."""
-        return ordinary(equation.weight(Tree(tree)._trees[0], self._s))
+        return ordinary(self._weight(self._own(tree)))
+
+    def _absence(self, tree: str) -> str:
+        """What to say of a tree that is not in this table."""
+        size = counted(self._nodes, "node")
+        held = f"the trees with {size}" if self._complete else f"{next(iter(self))} alone"
+        return f"{tree}, with {counted(brackets.nodes([tree]), 'node')}, is not here: this table has {held}"
 
     def __getitem__(self, tree: Tree | str) -> Exact:
-        (name,) = Tree(tree)._trees
-        if name not in self._values:
-            held = (
-                f"the trees with {counted(self._nodes, 'node')}"
-                if self._complete
-                else f"{next(iter(self))} alone"
-            )
-            raise InputError(
-                f"{name}, with {counted(len(name) // 2, 'node')}, is not here: this table has {held}"
-            )
+        if (name := self._own(tree)) not in self._values:
+            raise InputError(self._absence(name))
         return ordinary(self._values[name])
 
     def __contains__(self, tree: Tree | str) -> bool:
-        return Tree(tree)._trees[0] in self._values
+        name = Tree(tree)._trees[0]
+        try:
+            return self._own(name) in self._values
+        except InputError:  # a tree of some other theory
+            return False
 
     def __len__(self) -> int:
         return len(self._values)
@@ -91,21 +106,22 @@ class Weights(Result):
 
     @property
     def _nodes(self) -> int:
-        return len(next(iter(self._values))) // 2
+        return brackets.nodes([next(iter(self._values))])
 
     @property
     def _complete(self) -> bool:
         return len(self) == brackets.counts(self._nodes)[-1]
 
     def _table(self, *more: Math) -> Table:
-        names, n = list(self._values), self._nodes
-        marks = {"rainbow": "[" * n + "]" * n, "chain": f"[{'[]' * (n - 1)}]"}
+        names, width = list(self._values), max(map(len, self._values), default=0)
 
         def row(i: int) -> list[Cell]:
             tree = names[i]
-            mark = " and ".join(word for word, marked in marks.items() if marked == tree)
-            weight = [equation.weight(tree, self._s)] if more else []
-            return [drawing.Picture(tree), *weight, self._values[tree], mark]
+            is_ladder = "[" not in tree[tree.index("]") :]
+            is_bush = len(brackets.children(tree)) == brackets.nodes([tree]) - 1
+            mark = " and ".join(["rainbow"] * is_ladder + ["chain"] * is_bush)
+            weight = [self._weight(tree)] if more else []
+            return [drawing.Picture(tree, width), *weight, self._values[tree], mark]
 
         return Table(["tree", "weight", *more, "kind"], len(names), row)
 
@@ -123,34 +139,59 @@ class Weights(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Shares(Weights, formerly="GeneralShares"):
-    """Trees with n nodes. `r[tree]` is a tree's share of what `series` shows; `r.total` is their sum."""
+    """Trees with n loops. `r[tree]` is a tree's share of what `series` shows; `r.total` is their sum."""
 
     #: The theory. Pickles hold it by this name.
     _kernel: System
     _digits: int | None = None
+    #: For decorated trees, which have no `_s`: their loops, and the number of their Green function.
+    _loops: int | None = None
+    _green: int = 0
 
     @property
-    def _primitive(self) -> Primitive:
-        return Primitive.of(System.of(self._kernel), "trees")
+    def _theory(self) -> Decorations:
+        return Decorations(System.of(self._kernel))
+
+    @property
+    def _complete(self) -> bool:
+        if self._loops is None:
+            return super()._complete
+        is_listed = self._loops <= brackets.MOST_NODES and all(map(self._weight, list(self._values)[:1]))
+        return is_listed and len(self) == self._theory.count(self._green, self._loops)
+
+    def _own(self, tree: Tree | str) -> str:
+        return self._theory.own(Tree(tree)._trees[0])
+
+    def _weight(self, tree: str) -> Exact:
+        return super()._weight(tree) if self._loops is None else simplest(self._theory.weight(tree))
+
+    def _absence(self, tree: str) -> str:
+        if self._loops is None or not self._complete:
+            return super()._absence(tree)
+        theory = self._theory
+        its = theory.x_name(theory.root(tree), theory.loops((tree,))).text
+        ours = theory.x_name(self._green, self._loops).text
+        return f"{tree} has the weight {self._weight(tree)} in {its}, and this table has the trees of {ours}"
 
     def amplitude(self, tree: Tree | str) -> Series:
         """The renormalised self-energy of any one tree, without its weight and aⁿ: a polynomial in L."""
-        return Series(feynman.amplitude(self._primitive, Tree(tree)._trees[0], self._digits), var="L")
+        return Series(feynman.amplitude(self._theory, self._own(tree), self._digits), var="L")
 
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Shares":
         """The table with values for some of its parameters."""
-        system = self._primitive.system.substituted({**values, **named})
-        return shares(system, self._nodes if len(self) > 1 else next(iter(self._values)), self._digits)
+        system = System.of(self._kernel).substituted({**values, **named})
+        loops = self._loops or self._nodes * self._theory.step
+        n, left = divmod(loops, Decorations(system).step)  # a value of 0 may leave one primitive
+        if left and self._complete:
+            raise InputError(f"with these values no tree has {counted(loops, 'loop')}")
+        request = n if self._complete else next(iter(self._values))
+        return shares(system, request, self._digits, system.greens[self._green])
 
     def _page(self) -> Page:
-        primitive = self._primitive
-        system, ratio, loops = (
-            primitive.system,
-            primitive.ratio(self._nodes),
-            self._nodes * primitive.term.loops,
-        )
+        theory, n = self._theory, self._loops or self._nodes
+        system, ratio, loops = theory.system, theory.ratio(n), n * theory.step
         name = typeset.symbol("γ" if system.normalisation.slope is None else "G")
-        whole = Math(f"{name.text}_{loops}", f"{name.latex}_{{{loops}}}")
+        whole = theory.order_name(name, self._green, loops)
         is_plain = system.rational_kernel and self._digits is None
         negative, size = typeset.signed(ratio)
         factor = "-" * negative + size
@@ -159,37 +200,56 @@ class Shares(Weights, formerly="GeneralShares"):
             rf"\text{{share}} = {factor.latex} \times \text{{weight}} \times d\Sigma[t]/dL \,|_{{L=0}}",
         )
         formulas = [(formula, "") for formula in ([] if is_plain else system.formulas)]
-        formulas += [(equation.formula(self._s), "(63)" * (self._s == -2)), (share, "")]
+        if theory.plain:
+            formulas += [(equation.formula(self._s), "(63)" * (self._s == -2)), (share, "")]
+        else:
+            formulas += [(f, "") for f in (*map(theory.formula, range(len(system.greens))), share)]
         if len(self) == 1:
-            amplitude = feynman.amplitude(primitive, next(iter(self._values)), self._digits)
+            amplitude = feynman.amplitude(theory, next(iter(self._values)), self._digits)
             formulas.append((_in_logs(Math("Σ[t]", r"\Sigma[t]"), amplitude), ""))
         trees, notes = "one of the trees", []
         if self._complete:
             trees = f"the {counted(len(self), 'tree')}"
             notes = [f"The shares sum to {whole.text} = {typeset.number(self._total).text}."]
         notes += ['r.amplitude("[…]") is Σ[t], a polynomial in L = log(q²/μ²).'] * (len(self) > 1)
+        notes += ["A number on an edge is its insertion place, if not the first."] * (theory.places > 1)
+        notes += ["green= chooses the Green function."] * (len(system.greens) > 1 and self._complete)
         table = self._table(Math(f"share of {whole.text}", rf"\text{{share of }} {whole.latex}"))
         title = f"{system.short_name if is_plain else system.name}: {trees} at {counted(loops, 'loop')}"
         return Page(title, formulas, table, notes, 'r["[…]"] is a share')
 
 
 def weights(request: object, s: Exact) -> Weights:
-    tree = one_tree(request)
-    return Weights(
-        s, {tree: equation.weight(tree, s)} if tree else equation.weights(brackets.listable(request), s)
-    )
+    if tree := one_tree(request):
+        return Weights(s, {tree: equation.weight(_undecorated(tree), s)})
+    return Weights(s, equation.weights(brackets.listable(request), s))
 
 
-def shares(system: System, request: object, digits: object) -> Shares:
-    primitive, wanted = Primitive.of(system, "trees"), gammas.digits_for(system, digits)
-    (s,) = constants.rounded(
-        [primitive.s], wanted + 20 if wanted and constants.among([primitive.s]) else None
-    )
-    constants.require_exact([s])
-    if one_tree(request) is None:
-        n = brackets.listable(request)
-        equation.check_memory(n, n * (n * primitive.bits + 2 * equation.bits([s])))
-    return Shares(s, feynman.shares(primitive, weights(request, s)._values, wanted), system, wanted)
+def _subject(theory: Decorations, request: object, green: object) -> tuple[str | None, int]:
+    """The tree that was asked for, if it was one, and the number of the Green function."""
+    r = theory.green(green)
+    if (tree := one_tree(request)) is None:
+        return None, r
+    root = theory.root(tree := theory.own(tree))
+    if green is not None and root != r:
+        raise InputError(f"{tree} is a tree of {theory.system.greens[root]}, not of {green}")
+    return tree, root
+
+
+def shares(system: System, request: object, digits: object, green: object = None) -> Shares:
+    theory, wanted = Decorations(system), gammas.digits_for(system, digits)
+    tree, r = _subject(theory, request, green)
+    if wanted is None:
+        constants.require_exact(theory.exponents)
+    elif theory.plain and constants.among([theory.s]):
+        (theory.s,) = constants.rounded([theory.s], wanted + 20)
+    n = theory.loops((tree,)) if tree else theory.listable(request, [r])
+    nodes = brackets.nodes([tree]) if tree else max(1, n // theory.fewest)
+    count = nodes if tree else theory.count(r, n)
+    equation.check_memory(0 if tree else count, nodes * (nodes * theory.bits + 2 * theory.exponent_bits))
+    feynman.require_time(theory, nodes, count, wanted)
+    found = feynman.shares(theory, {tree: theory.weight(tree)} if tree else theory.weights(r, n), wanted)
+    return Shares(theory.s, found, system, wanted, None if theory.plain else n, r)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -225,7 +285,7 @@ class Subtraction(Result):
         return Series(self._renormalised, var="L")
 
     def _page(self) -> Page:
-        x, n, system = self._subject, self._loops, System.of(self._kernel)
+        x, system = self._subject, System.of(self._kernel)
         rule = Math(
             "φ(B₊(F)) = φ(F)/P(-nε), at n loops",
             r"\phi(B_+(F)) = \phi(F)/P(-n\epsilon) \text{ at } n \text{ loops}",
@@ -234,35 +294,45 @@ class Subtraction(Result):
             "1/P(x) = -c B(x), for the term c a^k B(…)",
             r"1/P(x) = -c\,B(x) \text{ for the term } c\,a^k B(\ldots)",
         )
+        decorated = Math(
+            "φ(B[F_1|…|F_m]) = -c B(x_1, …, x_m) φ(F_1)…φ(F_m) for the term c a^k B(…), "
+            "at x_i = -(n_i + k/m) ε, with n_i loops in F_i",
+            r"\phi(B[F_1|\ldots|F_m]) = -c\,B(x_1, \ldots, x_m) \prod_i \phi(F_i) \text{ for the term } "
+            r"c\,a^k B(\ldots),\quad x_i = -(n_i + k/m)\,\epsilon \text{ with } n_i \text{ loops in } F_i",
+        )
+        is_tree, nodes = x.text.endswith("]"), brackets.nodes([x.text])
+        rules = [general] * (not system.rational_kernel and system.s is None) + [rule]
         formulas = [
-            *([] if system.rational_kernel else [*system.formulas, *[general] * (system.s is None)]),
-            rule,
+            *([] if system.rational_kernel else system.formulas),
+            *(rules if Decorations(system).plain else [decorated]),
             Math(
                 "Σ = lim φ∘(S ⋆ Θ), as ε → 0, where Θ = exp(-εLY)",
                 r"\Sigma = \lim_{\epsilon \to 0} \phi \circ (S \star \Theta_{-\epsilon L})",
             ),
         ]
-        if x.text.startswith("[") and n <= 5:
-            s = elements.element(cuts.antipode((x.text,)))._math()
-            formulas.append(Math(f"S({x.text}) = {s.text}", f"S({x.latex}) = {s.latex}"))
+        if is_tree and nodes <= 5:
+            terms = cuts.antipode((x.text,))
+            s = elements.element(terms)._math()
+            antipode = Math(f"S({x.text}) = {s.text}", f"S({x.latex}) = {s.latex}")
+            formulas.append(drawing.illustrated(antipode, {tree for forest in terms for tree in forest}))
         found = (
             ("φ", r"\phi", self.bare),
             ("φ∘S", r"\phi \circ S", self.counterterm),
             ("Σ", r"\Sigma", self.renormalised),
         )
         for text, latex, series in found:
-            terms = leading_terms(series, _SHOWN_TERMS)
-            formulas.append(Math(f"{text}({x.text}) = {terms.text}", f"{latex}({x.latex}) = {terms.latex}"))
+            first = leading_terms(series, _SHOWN_TERMS)
+            value = Math(f"{text}({x.text}) = {first.text}", f"{latex}({x.latex}) = {first.latex}")
+            formulas.append(drawing.illustrated(value, [x.text]) if is_tree else value)
         notes = [
             "φ is the bare value, φ∘S the counterterm, and Σ the renormalised value, "
             "in which every pole in ε has cancelled."
         ]
         if len(self._bare) > _SHOWN_TERMS:
             notes.append("Abridged: r.bare, r.counterterm and r.renormalised are whole.")
-        subject = f"a tree with {counted(n, 'node')}" if x.text.startswith("[") else x.text
+        subject = f"a tree with {counted(nodes, 'node')}" if is_tree else x.text
         title = f"{system.short_name}: BPHZ renormalisation of {subject}"
-        shown = [drawing.illustrated(f) if "[" in f.latex else f for f in formulas]
-        return Page(title, [(formula, "") for formula in shown], notes=notes)
+        return Page(title, [(formula, "") for formula in formulas], notes=notes)
 
     def _whole_page(self) -> Page:
         n, page = self._loops, self._page()
@@ -274,13 +344,16 @@ class Subtraction(Result):
         return replace(page, table=Table.of(["in", "k", "coefficient"], rows), notes=notes)
 
 
-def subtraction(system: System, request: object, order: int) -> Subtraction:
-    tree = one_tree(request)
-    n = len(tree) // 2 if tree else whole(request, "the number of loops", most=10**9)
-    phi = bphz.Regularised(bphz.primitive(system, "bphz"), n + 1 + whole(order, "order", 0, 1000))
-    parts = phi.tree_parts(tree) if tree else phi.series_parts(n)[-1]
-    bare, counterterm = ([simplest(part[i]) for i in range(phi.length)] for part in (parts[-1], parts[0]))
-    subject = Math(tree, tree) if tree else Math(f"X_{n}", f"X_{{{n}}}")
-    return Subtraction(
-        system, subject, n, bare, counterterm, [*map(simplest, bphz.renormalised(parts).coeffs())]
-    )
+def subtraction(system: System, request: object, order: int, digits: object, green: object) -> Subtraction:
+    theory, wanted = Decorations(system), gammas.digits_for(system, digits)
+    tree, r = _subject(theory, request, green)
+    n = theory.loops((tree,)) if tree else whole(request, "the number of loops", most=10**9)
+    phi = bphz.Regularised(theory, n + 1 + whole(order, "order", 0, 1000))
+    if wanted is None:
+        constants.require_exact([*theory.samples, *theory.exponents])
+    parts = phi.tree_parts(tree) if tree else phi.series_parts(n)[-1][r]
+    bare, counterterm = ([part[i] for i in range(phi.length)] for part in (parts[-1], parts[0]))
+    exact = bare, counterterm, bphz.renormalised(parts).coeffs()
+    rows = [constants.rounded(map(simplest, row), wanted) for row in exact]
+    constants.require_exact(c for row in rows for c in row)
+    return Subtraction(system, drawing.as_math(tree) if tree else theory.x_name(r, n), n, *rows)

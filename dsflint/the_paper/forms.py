@@ -107,7 +107,7 @@ def _route(
 
         gammas.in_one_piece(form, options, mod)
         note = "From BPHZ subtraction, in a triple series in a, L and ε."
-        return Route([bphz.loop_series(system, n)], (), [note])
+        return Route(bphz.loop_series(system, n, digits), (), [note])
     if kernel is None or form == "logs":
         if form not in (None, "operator", "logs"):
             raise InputError(f"form={form} needs a polynomial kernel; use form=operator or form=logs")

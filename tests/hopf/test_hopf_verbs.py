@@ -13,7 +13,8 @@ from IPython.core.error import UsageError
 
 import dsflint
 from dsflint import InputError, Series, Theory, scalar, yukawa
-from dsflint.hopf import Element, Tree, X, antipode, b_minus, bphz, brackets, convolve, cuts, proof
+from dsflint.hopf import Element, Tree, X, antipode, b_minus, bphz, brackets, convolve, coproduct, cuts, proof
+from dsflint.hopf.decorations import Decorations
 from dsflint.theory.hopf import trees
 
 THEORIES = [
@@ -125,14 +126,14 @@ def test_dimensional_regularisation_gives_the_same_amplitudes(theory):
 
 def test_bphz_reaches_the_papers_30_loops(reference):
     for theory, name in ((scalar, "scalar"), (yukawa, "yukawa")):
-        found = bphz.loop_series(theory._system, 30)[1:]
+        found = bphz.loop_series(theory._system, 30)[0][1:]
         assert found[-1] == int(reference["paper"][f"{name}_G30"])
 
 
 @each_theory
 def test_bphz_coefficients_for_any_theory(theory):
-    assert bphz.loop_series(theory._system, 12)[1:] == theory.series(12)[1:]
-    assert bphz.loop_series(theory._system, 1)[1:] == [1]
+    assert bphz.loop_series(theory._system, 12)[0][1:] == theory.series(12)[1:]
+    assert bphz.loop_series(theory._system, 1)[0][1:] == [1]
 
 
 def test_sigma_by_order(reference):
@@ -141,7 +142,7 @@ def test_sigma_by_order(reference):
 
 
 def test_a_missing_subtraction_leaves_a_pole():
-    parts = bphz.Regularised(bphz.primitive(scalar._system, "bphz"), 4).tree_parts("[[][]]")
+    parts = bphz.Regularised(Decorations(scalar._system), 4).tree_parts("[[][]]")
     with pytest.raises(ArithmeticError, match="pole"):
         bphz.renormalised([parts[0] + parts[1], fmpq_poly(), *parts[2:]])
 
@@ -156,9 +157,9 @@ def test_the_proof_holds(theory):
 def a_proof(change=0, phi=None):
     x = [Element(0), X(1), X(2), X(3), X(4) + change, X(5)]
     return proof.Proof(
-        bphz.primitive(scalar._system, "bphz"),
+        Decorations(scalar._system),
         x,
-        phi or bphz.Regularised(bphz.primitive(scalar._system, "bphz"), 5),
+        phi or bphz.Regularised(Decorations(scalar._system), 5),
     )
 
 
@@ -170,7 +171,7 @@ def test_the_parts_are_the_convolution():
     x = X(2) * X(3) + X(4)
     for n in range(4):
         expected = convolve(antipode, lambda f, n=n: f.degree**n * f)(x)
-        assert proof.s_star_y(proof.split_by_trunk(x), n) == expected
+        assert proof.s_star_y(proof.split_by_trunk(coproduct(x)._terms), n) == expected
 
 
 def test_a_wrong_weight_fails():
@@ -181,9 +182,9 @@ def test_a_wrong_weight_fails():
 
 
 def test_a_wrong_character_fails():
-    right = bphz.Regularised(bphz.primitive(scalar._system, "bphz"), 5)
+    right = bphz.Regularised(Decorations(scalar._system), 5)
     assert "(65)" in failures(a_proof(phi=lambda forest: right(forest) * 2 ** forest.count("[[]]")))
-    assert failures(a_proof(phi=bphz.Regularised(bphz.primitive(yukawa._system, "bphz"), 5))) == ["(60)"]
+    assert failures(a_proof(phi=bphz.Regularised(Decorations(yukawa._system), 5))) == ["(60)"]
 
 
 def test_a_wrong_antipode_fails(monkeypatch):
@@ -259,7 +260,7 @@ def test_results_display_pickle_and_save(make, monkeypatch, tmp_path):
         (lambda: scalar.trees(4)[4], "written in brackets"),
         (lambda: scalar.bphz(500), "hours"),
         (lambda: scalar.bphz(3, order=-1), "order must be"),
-        (lambda: bphz.loop_series(scalar._system, 10**9)[1:], "hours"),
+        (lambda: bphz.loop_series(scalar._system, 10**9), "hours"),
         (lambda: Theory("D*(D+1e2000)").trees(17), "GB"),
         (lambda: Theory("D*(D+1e2000)").trees("[" * 100 + "]" * 100), "hours"),
     ],

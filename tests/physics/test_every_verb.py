@@ -65,7 +65,8 @@ def test_a_cell(verb, kind, ipython):
             ipython.run_line_magic("ds", line)
         return
     r = ipython.run_line_magic("ds", line)
-    assert r.ok if isinstance(r, Report) or verb == "transseries" else repr(r)
+    holds = manual()[verb, kind] != "can fail"
+    assert r.ok == holds if isinstance(r, Report) or verb == "transseries" else repr(r)
     if verb == "growth":
         assert r.derived == (manual()[verb, kind] == "derived")
 

@@ -266,7 +266,7 @@ def test_bad_equations(text, message):
     [
         ("value a=1", "polynomial in D.*use resum"),
         ("derive", "use check"),
-        ("trees", "one insertion place.*use logs"),
+        ("trees 20", "trees with 20 loops"),
         ("5 form=ode", "needs a polynomial kernel"),
         ("5 mod=101", "rational functions"),
         ("guess", "rational coefficients"),

@@ -102,10 +102,7 @@ def test_a_value_on_the_line(ipython):
         *(
             "asymptotic s=c",
             "derive",
-            "bphz s=c",
-            "hopf s=c",
             "5 digits=9",
-            "5 form=bphz s=c",
             "duality a=1",
             "transseries",
         ),

@@ -289,9 +289,9 @@ def test_the_double_series_is_confirmed(theory, n, k, monkeypatch):
 
 def test_confirmation_catches_another_method(monkeypatch):
     r = scalar.series(200)
-    monkeypatch.setattr(bphz, "loop_series", lambda *_: dsflint.Series(r))
+    monkeypatch.setattr(bphz, "loop_series", lambda *_: [dsflint.Series(r)])
     assert "Confirmed modulo" in repr(scalar.series(200, form="bphz"))
-    monkeypatch.setattr(bphz, "loop_series", lambda *_: dsflint.Series(r) + dsflint.a**200)
+    monkeypatch.setattr(bphz, "loop_series", lambda *_: [dsflint.Series(r) + dsflint.a**200])
     with pytest.raises(ArithmeticError, match="fails its own equation"):
         scalar.series(200, form="bphz")
 
