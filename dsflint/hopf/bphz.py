@@ -160,7 +160,7 @@ class Regularised:
         products += math.comb(length + theory.places, length) * (theory.places > 1)  # for the terms of H
         if others := kinds.foreign([*theory.samples, *theory.exponents]):
             symbols = len(symbolic.common_ring(others)[0])
-            products *= 10 * math.comb(length + symbols, symbols)
+            products *= 10 * length if theory.plain else math.comb(length + symbols, symbols)
         advice = "the differential equation needs no ε and goes much further"
         equation.check_time(f"BPHZ at {n:,} loops, with {length:,} terms in ε,", products, size, advice)
 

@@ -163,11 +163,11 @@ class Decorations:
         n = whole(request, "the number of loops", most=10**12)
         counts = [sum(self.count(r, k) for r in greens) for k in range(1, min(n, MOST_NODES) + 1)]
         k = n if n <= MOST_NODES else counts.index(max(counts)) + 1
-        if (count := counts[k - 1]) > most or k < n:
+        if (count := counts[k - 1]) > most:
             number = f"{count:,}" if count < 10**30 else f"about 10^{math.log10(count):.0f}"
             found = f"there are {'already ' * (k < n)}{number} trees with {k} loops"
-            raise InputError(f"{found}; the limit is {most:,} trees, and {MOST_NODES} loops")
-        return n
+            raise InputError(f"{found}, and the limit is {most:,}")
+        return whole(n, "the number of loops", most=MOST_NODES)
 
     def _level(self, green: int, n: int) -> list[str]:
         """The trees of a Green function with n loops whose weight is not 0, in spelling order."""

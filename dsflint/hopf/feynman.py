@@ -8,6 +8,7 @@ For a kernel that is the solution of P(D) Σ[B₊(F)] = Σ[F] that vanishes at L
 """
 
 import functools
+import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping
@@ -47,13 +48,14 @@ class Rules:
         self.ring, self.terms, self.nodes = ring, theory.terms, nodes
         self.known = _kept(theory.system.terms) if ring is EXACT and nodes <= _MOST_KEPT else {}
         self.one = ring.polynomial([ring.element(fmpq(1))])
+        self.tables = theory.tables(nodes, ring)
         #: For each vertex, −c·H as polynomials in its last variable, by the powers of the others.
         self.h = {
             name: {
                 js: ring.polynomial([table.get((*js, k), ring.zero) for k in range(nodes - sum(js))])
                 for js in {js[:-1] for js in table}
             }
-            for name, table in theory.tables(nodes, ring).items()
+            for name, table in self.tables.items()
         }
 
     def product(self, forest: Trees) -> Polynomial:
@@ -72,6 +74,15 @@ class Rules:
                 derivatives.append(derivatives[-1].derivative())
             found = {(*js, j): g * d for js, g in found.items() for j, d in enumerate(derivatives)}
         return sum((g * ring.applied(h[js], last) for js, g in found.items() if js in h), ring.polynomial([]))
+
+    def start(self, name: str, forest: Trees) -> Element:
+        """That slope at L = 0, which needs only the derivatives of each place there."""
+        table, places = self.tables[name], by_place(forest, len(self.terms[name].places))
+        jets = (
+            [(j, c * math.factorial(j)) for j, c in enumerate(self.product(f).coeffs()) if c] for f in places
+        )
+        picks = (zip(*pick, strict=True) for pick in itertools.product(*jets))
+        return sum((math.prod(cs) * table[js] for js, cs in picks if js in table), self.ring.zero)
 
     def dual(self, name: str, scale: Element) -> Polynomial:
         """The g for which (f·g)[nodes − 1] is `scale`·dΣ/dL at 0, for a vertex with f in its one place."""
@@ -138,7 +149,7 @@ def shares(
         with progress("shares") as report:
             for (tree, forest), weight in zip(listed.items(), weights.values(), strict=True):
                 if (name := head(tree)) not in duals:
-                    share = rules.slope(name, forest)[0] * scale
+                    share = rules.start(name, forest) * scale
                 elif len(forest) == 1 and (child := head(forest[0])) in duals:  # this spares most amplitudes
                     share = (rules.product(children(forest[0])) * stacked(name, child))[n - 1]
                 else:

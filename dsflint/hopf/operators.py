@@ -36,12 +36,12 @@ def b_plus(x: Like, *more: Like, name: str = "") -> Element:
     >>> b_plus("[] [[]]"), b_plus(1, "C[]", name="B")
     ([[][[]]], B[|C[]])
     """
-    if name != "" and not (isinstance(name, str) and NAME.match(f"{name}[") and "[" not in name):
+    if name != "" and not (isinstance(name, str) and NAME.findall(f"{name}[") == [name]):
         raise InputError(f"the name of a vertex is a word such as B, not {name!r:.60}")
     places = [Element(place)._terms for place in (x, *more)]
     check_nodes(1 + sum(max(map(nodes, terms), default=0) for terms in places))
     check_terms(math.prod(map(len, places)), "this B₊")
-    return element(cuts.joined(places, name.strip()))
+    return element(cuts.joined(places, name))
 
 
 def b_minus(x: Like) -> Element:

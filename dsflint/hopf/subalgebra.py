@@ -5,6 +5,7 @@ share a pair of forests, so each part of Δ need only be a multiple of one of th
 an invariant charge, which is sufficient for it and is not necessary.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
@@ -136,8 +137,7 @@ def report(system: System, n: int) -> Report:
         raise InputError(f"hopf goes up to {proof.MOST_LOOPS} nodes, and {n} loops need {n // theory.fewest}")
     phi = bphz.Regularised(theory, n)
     phi.check_time(n, n * n * sum(theory.count(r, n) for r in greens))
-    x: list[list[Terms]] = [
-        [{}, *({(t,): w for t, w in theory.weights(r, k).items() if w} for k in range(1, n + 1))]
-        for r in greens
-    ]
+    x: list[list[Terms]] = [[{}] for _ in greens]
+    for r, k in itertools.product(greens, range(1, n + 1)):
+        x[r].append({(tree,): w for tree, w in theory.weights(r, k).items() if w})
     return conclude(Solution(theory, x, phi))
