@@ -2,7 +2,8 @@
 
 import importlib
 
-NAMES = "series equations rationals general analysis transseries perturbative nonperturbative hopf scaling"
+NAMES = """series equations rationals general schemes analysis transseries
+perturbative nonperturbative hopf scaling"""
 
 for name in NAMES.split():
     importlib.import_module(name).main()

@@ -32,7 +32,7 @@ VERBS = FUNCTIONS | OF_SERIES | METHODS
 
 #: The order of the help. A verb that is not named here is listed last.
 _PURPOSES = {
-    "The series of a theory": "series asymptotic duality logs equations rainbow chain",
+    "The series of a theory": "series asymptotic duality logs leading equations rainbow chain",
     "Your own equations and data": "solve load",
     "For any series or theory": "growth guess resum transseries stokes plot",
     "At any coupling": "value propagator",

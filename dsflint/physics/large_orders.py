@@ -32,6 +32,7 @@ from dsflint.physics.nonperturbative import curves, singularities, value
 from dsflint.physics.nonperturbative.coupling import at_each_coupling, read_coupling
 from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.physics.perturbative import by_orders, gammas
+from dsflint.physics.schemes import minimal, regulated
 from dsflint.results.numerical import Sweep
 from dsflint.series import systems
 from dsflint.support import cache
@@ -49,26 +50,40 @@ Methods = Callable[[Kernel], Method]
 
 
 @cache.remembered
-def _balls(system: System, n: int, digits: int, tabulated: bool) -> list[Coefficient]:
-    found = gammas.of(system, n, digits + _DIGITS_A_LOOP * n)
-    terms = systems.terms(found._as_series() if tabulated else found.gamma, 0, n + 1)
+def _balls(system: System, n: int, digits: int, tabulated: bool, scheme: str) -> list[Coefficient]:
+    digits += _DIGITS_A_LOOP * n
+    if scheme == "MOM":
+        found = gammas.of(system, n, digits)
+        terms = systems.terms(found._as_series() if tabulated else found.gamma, 0, n + 1)
+    else:
+        terms = minimal.solved(regulated.of(system, scheme), n, digits)[0][system.main]
     return [as_ball(c) if isinstance(c, kinds.Kind) else c for c in terms]
 
 
-def _subject(system: System, verb: str, digits: int, growth: bool = False, least: int = 0) -> Subject:
+def _in_scheme(system: System, scheme: str) -> str:
+    """What a title says of the scheme, which the theory must allow."""
+    return "" if scheme == "MOM" else f" in {regulated.of(system, scheme).scheme_name}"
+
+
+def _subject(
+    system: System, verb: str, digits: int, growth: bool = False, least: int = 0, scheme: str = "MOM"
+) -> Subject:
     """γ, to any order. For `growth` it is what `series` shows, for `least` loops or some seconds."""
     system.require_values(verb)
-    if system.is_finite:
+    if system.is_finite and scheme == "MOM":
         found = gammas.of(system, gammas.DEFINED)
         if not systems.foreign(series := found.sources[0] if growth else found.gamma):
             return replace(
                 Subject.of(series), source=system.is_rational and differential.linearisable(system)
             )
     if not growth:
-        return Subject(lambda n: _balls(system, max(1, n - 1), digits, False)[:n], None)
-    slow = system.charge is None or by_orders.shape(system, False).products > 3
+        return Subject(lambda n: _balls(system, max(1, n - 1), digits, False, scheme)[:n], None)
+    if scheme == "MOM":
+        slow = system.charge is None or by_orders.shape(system, False).products > 3
+    else:
+        slow = not regulated.of(system, scheme).has_fixed_point
     loops = _SLOW_LOOPS if slow else min(_MOST, max(_FEWEST, _LOOPS_A_DIGIT * digits))
-    return Subject.listed(_balls(system, max(least, loops), digits, True))
+    return Subject.listed(_balls(system, max(least, loops), digits, True, scheme))
 
 
 def _require_many_loops(system: System) -> None:
@@ -90,15 +105,18 @@ def _in_the_root(kernel: Kernel, law: Growth) -> Growth:
     return replace(law, base=base, power=power, corrections=rest, cells=cells, notes=[note])
 
 
-def growth(system: System, n: object, digits: object) -> Growth:
-    count, wanted = laws.read(n, digits, is_fitted=not system.is_rational)
-    _require_many_loops(system)
+def growth(system: System, n: object, digits: object, scheme: str = "MOM") -> Growth:
+    minimally = _in_scheme(system, scheme)
+    count, wanted = laws.read(n, digits, is_fitted=bool(minimally) or not system.is_rational)
+    if not minimally:
+        _require_many_loops(system)
     more = "For more, compute a longer series, with digits= at twice its length, and ask for its growth."
-    found = laws.growth(_subject(system, "growth", wanted, growth=True), count, wanted, [more])
-    if system.rational_kernel and kinds.foreign(found.cells[:1]) and not found.partner:
+    found = laws.growth(_subject(system, "growth", wanted, True, scheme=scheme), count, wanted, [more])
+    if system.rational_kernel and not minimally and kinds.foreign(found.cells[:1]) and not found.partner:
         found = _in_the_root(system.rational_kernel, found)
-    is_gamma, gamma = system.normalisation.slope is None, system.gamma_name(system.main).text
-    title = f"{system.short_name}: the growth of " + (f"the coefficients of {gamma}" if is_gamma else "G_n")
+    is_gamma = bool(minimally) or system.normalisation.slope is None
+    grown = f"the coefficients of {system.gamma_name(system.main).text}{minimally}" if is_gamma else "G_n"
+    title = f"{system.name if minimally else system.short_name}: the growth of {grown}"
     title = title if found.derived else found.title.replace("The growth of a series", title)
     return replace(found, title=title, symbol="h_n" if is_gamma else "G_n")
 
@@ -112,10 +130,10 @@ def guess(system: System, n: object) -> Guess:
     return guessing.of_subject(found.gamma, n, "γ", f"γ of {system.name}")
 
 
-def _borel(system: System, n: object, digits: int, verb: str) -> tuple[Borel, list[str]]:
+def _borel(system: System, n: object, digits: int, verb: str, scheme: str = "MOM") -> tuple[Borel, list[str]]:
     """The terms to sum, with the singularities that a polynomial kernel is known to have, and notes."""
-    subject, kernel = _subject(system, verb, digits), system.rational_kernel
-    if kernel is None:
+    subject, kernel = _subject(system, verb, digits, scheme=scheme), system.rational_kernel
+    if kernel is None or scheme != "MOM":
         return summation.prepare(subject, n, digits)
     with working(bits_for(digits + 2) + 64):
         known = singularities.of(kernel)
@@ -139,41 +157,58 @@ def resum(
     side: Side | None,
     given: object,
     digits: object,
+    scheme: str = "MOM",
 ) -> Resummation | Sweep:
     """The sum of γ beside its exact value, where that is known; or the sum of the series `given`."""
     wanted, kernel = read_digits(digits, summation.MOST_DIGITS), system.rational_kernel
     dimension, name = kernel.dimension if kernel else None, system.short_name
+    if minimally := _in_scheme(system, scheme):
+        name = system.name
     if given is not None:
+        if minimally:
+            raise InputError("series= is summed as it stands, so it takes no scheme=")
         return at_each_coupling(
             dimension, a, g, *summation.of_subject(Subject.of(given), n, how, side, wanted), True
         )
-    series, notes = _borel(system, n, wanted, "resum")
+    series, notes = _borel(system, n, wanted, "resum", scheme)
 
     def work(x: Given) -> Resummation:
         try:
-            exact, remarks = _exact(methods(kernel), x, wanted) if kernel else None, notes
+            exact, remarks = _exact(methods(kernel), x, wanted) if kernel and not minimally else None, notes
         except InputError as error:
             exact, remarks = None, [f"There is no exact value: {error}."]
-        title = f"{name}: γ at {x.text}, from {series.order} loops"
+        title = f"{name}: γ{minimally} at {x.text}, from {series.order} loops"
         return summation.resum(series, title, x, how, side, wanted, exact, remarks)
 
-    return at_each_coupling(dimension, a, g, f"{name}: γ from {series.order} loops", work, True)
+    return at_each_coupling(dimension, a, g, f"{name}: γ{minimally} from {series.order} loops", work, True)
 
 
 def chart(
-    system: System, methods: Methods, what: str, n: object, a: object, g: object, side: Side | None
+    system: System,
+    methods: Methods,
+    what: str,
+    n: object,
+    a: object,
+    g: object,
+    side: Side | None,
+    scheme: str = "MOM",
 ) -> Chart:
     plots.check_options(what, _OPTIONS, {"n": n, "a": a, "g": g, "side": side})
-    if system.rational_kernel or what in ("gamma", "propagator"):
+    minimally, is_curve = _in_scheme(system, scheme), what in ("gamma", "propagator")
+    if minimally and is_curve:
+        raise InputError(f"plot {what} needs scheme=MOM; with {scheme} use plot resum, growth or borel")
+    if is_curve or (system.rational_kernel and not minimally):
         kernel = system.require_kernel(f"plot {what}", "plot resum, growth or borel")
         return _kernel_chart(system, methods(kernel), what, n, a, g, side)
+    name = (system.name if system.quoted and minimally else system.label or "the theory") + minimally
     if what == "resum":
-        read_coupling(None, a, g, anywhere=True)
+        x = read_coupling(system.kernel.dimension if system.kernel else None, a, g, anywhere=True)
+        series, _ = _borel(system, n, 20, "plot", scheme)
+        return plots.resum_chart(series, x, summation.read_side(side), rf"The sum of $\gamma$ of {name}")
     least = (
         whole(n, "the number of loops", most=plots.MOST_GROWTH) if what == "growth" and n is not None else 0
     )
-    found = plots.of_subject(_subject(system, "plot", 20, what == "growth", least), what, n, a, side)
-    name = system.label or "the theory"
+    found = plots.of_subject(_subject(system, "plot", 20, what == "growth", least, scheme), what, n, a, side)
     return replace(
         found, title=found.title.replace("a series", f"$\\gamma$ of {name}").replace("A series", name)
     )

@@ -18,10 +18,12 @@ from dsflint.results.base import Result
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series
 
-_ANSATZ = Math(
-    "Σ = sum of C(n,k) a^n L^k,  L = log(q^2/μ^2)",
-    r"\Sigma = \sum_{n>0} a^n \sum_{k=1}^n C(n,k)\,L^k,\quad L = \log(q^2/\mu^2)",
-)
+
+def _ansatz(first_power: int) -> Math:
+    return Math(
+        "Σ = sum of C(n,k) a^n L^k,  L = log(q^2/μ^2)",
+        rf"\Sigma = \sum_{{n>0}} a^n \sum_{{k={first_power}}}^n C(n,k)\,L^k,\quad L = \log(q^2/\mu^2)",
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +39,8 @@ class Logs(Result):
     names: Sequence[str] = ()
     #: For a theory that was given by its equations: the table of each Green function, by its name.
     _greens: Mapping[str, "Logs"] | None = None
+    #: The lowest power of L: 0 in a scheme where Σ does not vanish at L = 0.
+    first_power: int = 1
 
     @overload
     def __getitem__(self, index: tuple[SupportsIndex, SupportsIndex]) -> Exact: ...
@@ -84,12 +88,16 @@ class Logs(Result):
 
         table = Table([Math("n", "n"), "the coefficient of a^n"], len(self), row, HEAD_ROWS + TAIL_ROWS)
         notes = [*Values.note(self.names), *self.notes]
-        return Page(self.title, [*self.formulas, (_ANSATZ, "")], table, notes, "r[n, k] is C(n,k)")
+        return Page(
+            self.title, [*self.formulas, (_ansatz(self.first_power), "")], table, notes, "r[n, k] is C(n,k)"
+        )
 
     def _whole_page(self) -> Page:
         """A row n, k, C(n,k) for each coefficient."""
         rows: list[list[Cell]] = [
-            [n, k, self._orders[n - 1][k]] for n in range(1, len(self) + 1) for k in range(1, n + 1)
+            [n, k, self._orders[n - 1][k]]
+            for n in range(1, len(self) + 1)
+            for k in range(self.first_power, n + 1)
         ]
         table = Table.of([Math(name, name) for name in ("n", "k", "C(n,k)")], rows)
         return replace(self._page(), table=table)

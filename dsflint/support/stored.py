@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 #: The packages that hold stored classes which `import dsflint` does not load.
-_ROOMS = ("results", "numbers", "language", "display", "hopf", "analysis")
+_ROOMS = ("results", "numbers", "language", "display", "hopf", "analysis", "physics.schemes")
 #: The attributes of an instance, as a pickle holds them.
 State: TypeAlias = dict[str, Any]
 #: What `__reduce__` returns.

@@ -1,7 +1,11 @@
 """What every group of verbs can count on."""
 
+from typing import Literal
+
 from dsflint.physics.model.system import System
 from dsflint.support.stored import State, Stored
+
+Scheme = Literal["MOM", "MS", "MSbar"]
 
 
 class Verbs(Stored):

@@ -7,7 +7,7 @@ from dsflint.analysis.verbs import resum
 from dsflint.numbers.exact import Number
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Folder
-from dsflint.theory.group import Verbs
+from dsflint.theory.group import Scheme, Verbs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,6 +92,7 @@ class NonperturbativeVerbs(Verbs):
         *,
         a: Couplings | None = None,
         g: Couplings | None = None,
+        scheme: Scheme = "MOM",
         method: Method | None = None,
         side: Side | None = None,
         series: Series | None = None,
@@ -105,6 +106,7 @@ class NonperturbativeVerbs(Verbs):
 
         a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
+        scheme: MOM, MS or MSbar, as for series
         method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
         side: above or below, to pass a singularity on the path; by default, the mean of the two
         series: a Series of your own, to sum in place of γ
@@ -118,7 +120,7 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.physics import large_orders
         from dsflint.the_paper import erfc
 
-        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits)
+        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits, scheme)
 
     def guess(self, n: int | None = None) -> "Guess":
         """An equation for γ(a), guessed from its first n loops as if the theory were not known.
@@ -134,7 +136,7 @@ class NonperturbativeVerbs(Verbs):
 
         return large_orders.guess(self._system, n)
 
-    def growth(self, n: int = 4, *, digits: int = 30) -> "Growth":
+    def growth(self, n: int = 4, *, scheme: Scheme = "MOM", digits: int = 30) -> "Growth":
         """How G_n grows at large order, with n exact corrections.
 
         G_n ~ constant · baseⁿ · Σ c_k Γ(n + power − k), from (60) linearised about γ. `r.base`, `r.power`
@@ -142,6 +144,7 @@ class NonperturbativeVerbs(Verbs):
         The law is that of what `series` shows. Where the theory is no finite system, or its equations give no
         such law, it is extrapolated from the coefficients, and `r.derived` is false.
 
+        scheme: MOM, MS or MSbar, as for series
         digits: significant digits of the constant, at most 3,000
 
         >>> import dsflint
@@ -153,7 +156,7 @@ class NonperturbativeVerbs(Verbs):
         """
         from dsflint.physics import large_orders
 
-        return large_orders.growth(self._system, n, digits)
+        return large_orders.growth(self._system, n, digits, scheme)
 
     def transseries(self, n: int = 8, *, order: int = 2) -> "Transseries":
         """The exponentially small sectors of γ, to n terms each.
@@ -199,6 +202,7 @@ class NonperturbativeVerbs(Verbs):
         *,
         a: Number | None = None,
         g: Number | None = None,
+        scheme: Scheme = "MOM",
         side: Side | None = None,
         out: Folder | None = None,
     ) -> "Figure":
@@ -212,6 +216,7 @@ class NonperturbativeVerbs(Verbs):
 
         a: the coupling
         g: the coupling as g, where a = g²/(4π)^(d/2)
+        scheme: MOM, MS or MSbar, for resum, growth and borel
         side: above or below, as for resum
         out: a .png, .pdf, .svg or .eps file to write
 
@@ -223,4 +228,4 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.physics import large_orders
         from dsflint.the_paper import erfc
 
-        return plot(lambda: large_orders.chart(self._system, erfc.method, what, n, a, g, side), out)
+        return plot(lambda: large_orders.chart(self._system, erfc.method, what, n, a, g, side, scheme), out)

@@ -2,15 +2,17 @@
 
 from typing import TYPE_CHECKING, Literal
 
+from dsflint.errors import InputError
 from dsflint.numbers.exact import Number
 from dsflint.physics.perturbative.gammas import digits_for
 from dsflint.results.coefficients import Coefficients
 from dsflint.series import Series
 from dsflint.series.long_runs.options import Evaluator, Executor, Folder, Options
 from dsflint.the_paper import forms
-from dsflint.theory.group import Verbs
+from dsflint.theory.group import Scheme, Verbs
 
 if TYPE_CHECKING:
+    from dsflint.physics.schemes.log_sums import LogSums
     from dsflint.results.asymptotic import Asymptotic
     from dsflint.results.logs import Logs
     from dsflint.results.odes import Odes
@@ -22,6 +24,7 @@ class PerturbativeVerbs(Verbs):
         self,
         n: int = 10,
         *,
+        scheme: Scheme = "MOM",
         form: Literal["conv", "chain", "operator", "ode", "parametric", "logs", "bphz"] | None = None,
         k: Number | None = None,
         digits: int | None = None,
@@ -36,8 +39,10 @@ class PerturbativeVerbs(Verbs):
 
         γ = p Σ G_n (−a/p²)ⁿ with p = P′(0), as in (2) and (4). `r[n]` is G_n and `r.gamma` is γ(a).
         Equations with no polynomial kernel give the coefficients of γ itself, and `r.gammas["V"]` is the γ
-        of their Green function V.
+        of their Green function V. In MS and MSbar the table has γ itself; `r.Z[k]` is the series beside 1/εᵏ
+        in the counterterm, and `r.shift` is the δ(a) in G(a, L) = G_MOM(a, L − δ).
 
+        scheme: MOM, the kinematic scheme of the paper; or MS or MSbar, for minimal subtraction
         form: conv (39), chain (53), operator (60), ode (52), parametric (51), logs (20) or bphz
         k: with form=parametric, the factor D + k of the kernel to use
         digits: significant digits, to get real numbers in place of exact ones; at most 5,000
@@ -53,6 +58,14 @@ class PerturbativeVerbs(Verbs):
         [1, 11, 376, 20241]
         """
         options = Options.of(evaluator, workers, executor, checkpoint, memory)
+        if scheme != "MOM":
+            from dsflint.physics.schemes import minimal, regulated
+
+            system = self._system if k is None else self._system.substituted({"k": k})
+            theory = regulated.of(system, scheme)
+            if (form, mod, evaluator, executor, checkpoint) != (None,) * 5:
+                raise InputError("form=, mod=, evaluator=, executor= and checkpoint= need scheme=MOM")
+            return minimal.series(theory, n, digits, options.memory)
         return forms.series(self._system, n, form, k, mod, digits, options)
 
     def equations(self) -> "Odes":
@@ -103,13 +116,14 @@ class PerturbativeVerbs(Verbs):
             self._system.require_kernel("asymptotic", "series", symbols=True), n, k, mod, options
         )
 
-    def logs(self, n: int = 6, *, digits: int | None = None) -> "Logs":
+    def logs(self, n: int = 6, *, scheme: Scheme = "MOM", digits: int | None = None) -> "Logs":
         """The self-energy Σ through n loops, as polynomials in L = log(q²/μ²).
 
         The double series of section 2.2, from (20). `r[n, k]` is C(n,k), the coefficient of aⁿLᵏ, and
         `r[n]` is all of order aⁿ. The time grows like n⁴. With several Green functions, `r["V"]` is
         the table for Σ = 1 − V.
 
+        scheme: MOM, the kinematic scheme of the paper; or MS or MSbar, for minimal subtraction
         digits: significant digits, to get real numbers in place of exact ones
 
         >>> import dsflint
@@ -119,8 +133,29 @@ class PerturbativeVerbs(Verbs):
         from dsflint.physics.perturbative import by_orders
 
         system = self._system
+        if scheme != "MOM":
+            from dsflint.physics.schemes import minimal, regulated
+
+            return minimal.logs(regulated.of(system, scheme), n, digits)
         formulas = forms.momentum(system) if system.quoted and digits is None else []
         return by_orders.logs(system, n, digits_for(system, digits), formulas)
+
+    def leading(self, n: int = 2, *, scheme: Scheme = "MOM") -> "LogSums":
+        """The leading logarithms, and the next n orders, each summed to all loops.
+
+        G = Σ aᵏ H_k(z) with z = aL, from dG/dL = (γ + β a d/da) G. `r[k]` is H_k as an endless series in z,
+        and `r.forms[k]` is its closed form in sympy. `r["V"]` is the same for the Green function V.
+        The theory needs an invariant charge.
+
+        scheme: MOM, the kinematic scheme of the paper; or MS or MSbar, for minimal subtraction
+
+        >>> import dsflint
+        >>> dsflint.yukawa.leading(1).forms
+        [sqrt(1 - z), -log(1 - z)/(8*sqrt(1 - z))]
+        """
+        from dsflint.physics.schemes import leading
+
+        return leading.leading(self._system, n, scheme)
 
     def rainbow(self, n: int = 10, *, digits: int | None = None) -> Coefficients:
         """The rainbow approximation to G_1 … G_n, beside the full values.
@@ -183,14 +218,15 @@ class PerturbativeVerbs(Verbs):
 
         return duality.of_system(self._system, n, gamma, a, g, L, digits)
 
-    def check(self, n: int | None = None, *, gamma: Series | None = None) -> "Report":
+    def check(self, n: int | None = None, *, scheme: Scheme = "MOM", gamma: Series | None = None) -> "Report":
         """Test each series identity of the paper through order n.
 
         The residuals are computed on python-flint's own series, apart from the solver. A row gives
         the order through which an identity holds, or the first term that fails. n is 30 unless given.
         A theory with symbols or with no polynomial kernel is tested against its equations, and by its two
-        routes, through order 12 unless n is given.
+        routes, through order 12 unless n is given. So is any theory in MS or MSbar, with its poles in ε.
 
+        scheme: MOM, the kinematic scheme of the paper; or MS or MSbar, for minimal subtraction
         gamma: a series in a, to test in the place of the theory's own γ
 
         >>> import dsflint
@@ -198,6 +234,10 @@ class PerturbativeVerbs(Verbs):
         >>> dsflint.scalar.check(16, gamma=wrong).ok, dsflint.scalar.check(17, gamma=wrong).ok
         (True, False)
         """
+        if scheme != "MOM":
+            from dsflint.physics.schemes import minimal, regulated
+
+            return minimal.check(regulated.of(self._system, scheme), n, gamma)
         from dsflint.the_paper import check
 
         return check.of_system(self._system, n, gamma)

@@ -34,6 +34,11 @@ KINDS = {
     "asymptotic": (lambda: scalar.asymptotic(5, k=2), lambda r: (list(r.A), r.B[1:], r.k)),
     "column": (lambda: scalar.asymptotic(5).A, list),
     "logs": (lambda: scalar.logs(4), lambda r: (r[4, 2], r[3][:4])),
+    "minimal": (
+        lambda: scalar.series(5, scheme="MS"),
+        lambda r: (list(r), r.Z[2][:6], r.shift[:5], r.scheme),
+    ),
+    "leading": (lambda: yukawa.leading(2), lambda r: (r[2][:20], r.forms)),
     "report": (lambda: yukawa.duality(4), claims),
     "value": (lambda: scalar.value(a=10, digits=40), lambda r: (float(r), float(r.rainbow), r.proved)),
     "propagator": (lambda: yukawa.propagator(a=1, L=-1), lambda r: (float(r), float(r.pole))),

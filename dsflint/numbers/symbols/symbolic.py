@@ -270,6 +270,8 @@ class Symbolic(Kind):
         import sympy
 
         def symbol(name: str) -> Any:
+            if name == "γ_E":
+                return sympy.EulerGamma
             match = CONSTANT.fullmatch(name)
             return (sympy.zeta(int(match[1])) if match[1] else sympy.pi) if match else sympy.Symbol(name)
 

@@ -132,14 +132,16 @@ class Analytic(Meaning):
         if steps == 0:
             raise InputError(f"Γ has a pole at {x}")
         front = constants.gamma(c) * (steps if shift > 0 else 1 / steps)
-        if not any(slopes):
-            return front
+        return self.gamma_ratio(c, slopes) * front if any(slopes) else front
+
+    def gamma_ratio(self, c: Coefficient, slopes: Form) -> Value:
+        """Γ(c + slopes·variables)/Γ(c)."""
         scale, form = factored.normal(slopes)
         log = systems.generated(
             2, lambda start, stop: (constants.log_gamma(c, k) for k in range(start, stop))
         )
         first = self._exponential(tuple(constants.log_gamma(c, 1) * slope for slope in slopes))
-        return first * Factored((Factors(front, logs={form: rescaled(log, fmpq(1), scale)}),))
+        return first * Factored((Factors(fmpq(1), logs={form: rescaled(log, fmpq(1), scale)}),))
 
     def _exponential(self, slopes: Form) -> Value:
         """exp of a linear function, as one factor for each variable: only then can all of γ_E cancel."""

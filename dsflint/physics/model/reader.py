@@ -18,7 +18,7 @@ from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model import constants, spot_check
+from dsflint.physics.model import constants, regulator, spot_check
 from dsflint.physics.model.analytic import CONSTANTS, Analytic
 from dsflint.physics.model.factored import Factored, fraction
 from dsflint.physics.model.kernel import no_simple_zero, require_simple_zero
@@ -38,6 +38,8 @@ class Reading:
     #: Each line, as it was understood.
     formulas: tuple[Math, ...]
     parameters: tuple[str, ...]
+    #: For each term that has a regulator, by its number: the transform as `regulator.with_loops` gives it.
+    regulated: Mapping[int, Mellin] = field(default_factory=dict)
 
 
 def parameters_in(tree: Tree, known: Collection[str], values: Mapping[str, Coefficient]) -> list[str]:
@@ -116,15 +118,23 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
     if not greens:
         raise InputError(f"a theory needs the equation of a Green function, such as {_EXAMPLE}")
     transforms, shown, parameters = {}, {}, []
+    regulators: dict[str, tuple[Mellin, str]] = {}
     for name, line in lines.items():
         if name not in greens:
             with line.pointed():
                 transforms[name] = found = _transform(line, lines, values)
-                parameters += parameters_in(found.tree, found.variables, values)
+                if epsilon := regulator.name_in(found):
+                    regulators[name] = found, epsilon
+                    transforms[name] = found = regulator.removed(found, epsilon)
+                parameters += parameters_in(found.tree, found.variables, found.values)
                 found.require_simple_pole()
             head = Tree("call", 0, line.left.args[1:], name)
             shown[name] = transcript.equation([head, found.tree], "")
-    terms, simplest_forms = [], {name: found.simplest() for name, found in transforms.items()}
+    terms = []
+    simplest_forms = {
+        name: regulator.simplest(found) if name in regulators else found.simplest()
+        for name, found in transforms.items()
+    }
     for i, name in enumerate(greens):
         with (line := lines[name]).pointed():
             reader = _Reader(
@@ -138,7 +148,18 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
         shown[name] = transcript.equation([line.left, tree], "")
     for name in transforms.keys() - {t.name for line in lines.values() for t in line.right.walk()}:
         raise InputError(f"line {lines[name].clause.number}: the operator {name} is in no equation")
-    return Reading(greens, tuple(terms), tuple(map(shown.__getitem__, lines)), tuple(sorted({*parameters})))
+    regulated = {}
+    for name, (typed, epsilon) in regulators.items():
+        with lines[name].pointed():
+            if epsilon in parameters:
+                raise InputError(
+                    f"{epsilon} is the regulator of {name}, so it cannot be a parameter elsewhere"
+                )
+            for i, term in enumerate(terms):
+                if term.transform is simplest_forms[name]:
+                    regulated[i] = regulator.with_loops(typed, epsilon, term.loops)
+    formulas = tuple(map(shown.__getitem__, lines))
+    return Reading(greens, tuple(terms), formulas, tuple(sorted({*parameters})), regulated)
 
 
 def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:

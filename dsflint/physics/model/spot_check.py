@@ -125,7 +125,8 @@ def taylor(
     tree: Tree, variables: Sequence[str], values: Mapping[str, Coefficient], found: Taylor, n: int
 ) -> None:
     """Raise unless `found` is H below degree n, so that what is left of H at t·point falls as tⁿ."""
-    point, by_degree = [3, 11, 37, 101, 307, 1009, 3001, 10007][: len(variables)], [fmpq()] * n
+    point = [3, 11, 37, 101, 307, 1009, 3001, 10007, 30011][: len(variables)]
+    by_degree = [fmpq()] * n
     for key, c in found.items():
         by_degree[sum(key)] += c * math.prod(map(pow, point, key))
 

@@ -76,8 +76,8 @@ def given_gamma(n: int, given: object) -> list[Coefficient]:
     return terms
 
 
-def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
-    """The Green functions by definition, and the γ by duality or as given."""
+def given_gammas(system: System, n: int, given: object) -> dict[str, list[Coefficient]]:
+    """The orders 0 to n of each γ that a user gives, by the name of its Green function."""
     named = (
         given if isinstance(given, Mapping) else {} if given is None else {system.greens[system.main]: given}
     )
@@ -86,7 +86,12 @@ def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
     theirs = {name: given_gamma(n, h) for name, h in named.items()}
     if any(isinstance(c, Approximate) for terms in theirs.values() for c in terms):
         raise InputError("gamma must be exact to be tested, and this one has real coefficients")
+    return theirs
 
+
+def _both(system: System, n: int, given: object) -> tuple[_ByGreen, _ByGreen]:
+    """The Green functions by definition, and the γ by duality or as given."""
+    theirs = given_gammas(system, n, given)
     sizing.require_room(
         lambda order, ring: by_orders.flattened(system, order, ring, by_orders.tables(system, order, ring)),
         n,

@@ -1,0 +1,1 @@
+"""Minimal subtraction, and the sums of leading logarithms."""
