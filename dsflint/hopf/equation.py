@@ -121,9 +121,9 @@ class Insertions(Generic[_T]):
         found, r = self.known.setdefault(u, [self.one]), len(u) - 1
         while (m := len(found)) <= n:
             if not any(u[:r]):  # (1 − X) df/da = −u f dX/da
-                terms = ((1 - (u[r] + 1) * fmpq(i, m), self.x[r][i], found[m - i]) for i in range(1, m + 1))
+                total = self.dot((m - (u[r] + 1) * i, self.x[r][i], found[m - i]) for i in range(1, m + 1))
+                found.append(self.dot([(fmpq(1, m), total, self.one)]))
             else:
                 others, last = self(u[:r], m), self((*[0] * r, u[r]), m)
-                terms = ((1, others[i], last[m - i]) for i in range(m + 1))
-            found.append(self.dot(terms))
+                found.append(self.dot((1, others[i], last[m - i]) for i in range(m + 1)))
         return found
