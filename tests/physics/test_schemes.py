@@ -64,6 +64,13 @@ def test_real_numbers_are_the_exact_ones(kind):
         assert abs(sympy.N(sympy.sympify(x), 40) / sympy.Float(y, 40) - 1) < 1e-24
 
 
+def test_many_loops_keep_their_digits():
+    rough, fine = (BUBBLE.series(60, scheme="MSbar", digits=digits) for digits in (15, 60))
+    for read in lambda r: r[60], lambda r: r.shift[59], lambda r: r.Z[12][60]:
+        with mpmath.workdps(30):
+            assert abs(read(rough) / read(fine) - 1) < 1e-15
+
+
 def test_the_shift_turns_one_scheme_into_the_other():
     shift, ours, theirs = (
         yukawa.series(4, scheme="MSbar").shift,

@@ -9,11 +9,13 @@ from flint import fmpq
 
 from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
+from dsflint.numbers.approximate import approximate
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT, Element, Residues, Ring
 from dsflint.physics.model import constants
+from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.perturbative import by_orders, gammas, single, sizing, two_routes
 from dsflint.physics.perturbative.by_orders import Rows
 from dsflint.physics.schemes import agreement, counterterms, critical
@@ -31,6 +33,8 @@ from dsflint.support.settings import borrowed
 _CONFIRMING_PRODUCTS = 4000
 #: Real coefficients are held against this many exact loops, which are confirmed.
 _EXACT_LOOPS = 5
+#: Balls lose from 2 to 8 bits a loop. Once they have lost all, their radii say nothing of what is needed.
+_GUARD_BITS = 9
 
 
 def _places(theory: Regulated) -> int:
@@ -56,8 +60,7 @@ def triple_cost(theory: Regulated, n: int, limit: int | None = None) -> sizing.C
 def _cost(theory: Regulated, n: int, limit: int | None) -> sizing.Cost:
     """That of γ, by the quicker route."""
     theory.require_charge()
-    advice = "ask for fewer loops, or for real numbers with digits= in place of exact ones"
-    return sizing.Cost(3, 2, advice, limit) if theory.has_fixed_point else triple_cost(theory, n, limit)
+    return sizing.Cost(3, 2, limit=limit) if theory.has_fixed_point else triple_cost(theory, n, limit)
 
 
 def defined(theory: Regulated, n: int, ring: Ring) -> list[Subtracted]:
@@ -144,11 +147,21 @@ def _solve(
 
     start = exactly(order := min(n, _EXACT_LOOPS))
     if digits is None:
-        sizing.require_room(job, n, EXACT, cost)
+        advice = f"{cost.advice}, or for real numbers with digits="
+        sizing.require_room(job, n, EXACT, replace(cost, advice=advice))
         rows = exactly(n) if n > order else start
         return rows, [test(rows, n)]
     note = test(start, order)
-    rows = sizing.to_digits(job, n, digits, cost)
+
+    def guarded(order: int, ring: Ring) -> Sequence[Sequence[Element]]:
+        assert isinstance(ring, Reals)
+        with borrowed("prec", bits := ring.bits + _GUARD_BITS * order):
+            return job(order, Reals(bits, digits))
+
+    rows = [  # the bits that are left over serve Z, which is worked out from γ later
+        [approximate(c.ball(), c.bits + _GUARD_BITS * n, digits) if c else c for c in row]
+        for row in sizing.to_digits(guarded, n, digits, cost)
+    ]
     with borrowed("prec", 4 * digits + 100):
         pairs = (pair for both in zip(start, rows, strict=False) for pair in zip(*both, strict=False))
         if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):
