@@ -50,6 +50,11 @@ class Kind(Stored):
         """Its image in the integers modulo p, by one homomorphism for each p. May raise `InputError`."""
         raise NotImplementedError
 
+    @classmethod
+    def primes(cls, coefficients: Sequence[Coefficient]) -> Sequence[int]:
+        """Primes modulo which the coefficients have residues, if not every prime will do."""
+        return ()
+
     def spelled(self, width: int) -> tuple[str, str]:
         """As text and as LaTeX, abridged with … to about `width` characters."""
         raise NotImplementedError
@@ -157,6 +162,21 @@ def root(x: Coefficient, k: int) -> Coefficient | None:
     x = fmpq(x)
     found = fmpq(abs(x.p).root(k), x.q.root(k)) * (-1 if x < 0 else 1)
     return found if found**k == x else None
+
+
+def real_root(x: Coefficient, k: int) -> Coefficient | None:
+    """As `root`, but that of a rational may be an algebraic number."""
+    if (found := root(x, k)) is not None or isinstance(x, Kind):
+        return found
+    from dsflint.numbers.algebraic import surds
+
+    return surds.real_root(x, k)
+
+
+def primes(coefficients: Iterable[Coefficient]) -> Sequence[int]:
+    """Primes modulo which the coefficients have residues. Empty if any will do."""
+    found = foreign(coefficients)
+    return [p for kind in dict.fromkeys(map(type, found)) for p in kind.primes(found)]
 
 
 def foreign(coefficients: Iterable[Coefficient]) -> list[Kind]:

@@ -66,7 +66,9 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
     least = 0 if others else dispatch.LARGE
     marks = [x.confirmed for x in sources if x.confirmed and x.confirmed.stop >= stop > least]
     worst = min(marks, key=lambda mark: (bool(mark.prime), not mark.caveat), default=None)
-    notes = [confirmation(worst, bool(others))] if worst and options.confirms else []
+    notes = (
+        [confirmation(worst, bool(others) and not kinds.primes(others))] if worst and options.confirms else []
+    )
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
         notes.append(
             "Computed on FLINT: the fast evaluator takes only sums, products and equations of rationals."

@@ -11,6 +11,7 @@ from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
 from dsflint.errors import FalseEquality, InputError, PrecisionError, SolveError, TooLarge, origin
 from dsflint.language.tree import Tree
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import BadPrime
@@ -145,13 +146,16 @@ class Solver:
         """Put a result back into the equations. Returns what to say of that; raises if it fails."""
         stop, exact, options = min(head.end for head in heads.values()), Truncation(0), Options.of()
         problem = None
-        for p in SPARE_PRIMES if modulus is None else [modulus]:
+        numbers = [c for h in self._series.values() for c in systems.foreign(h)]
+        for attempt in range(1 if modulus else len(SPARE_PRIMES)):
+            spare = kinds.primes([*numbers, *(root for *_, root in exact.roots)]) or SPARE_PRIMES
+            p = modulus or spare[attempt]
             try:
                 extra = confirmation.margin(
                     self.system,
                     lambda n: self.run(n, options)[0],
                     exact,
-                    p if modulus is None else SPARE_PRIMES[0],
+                    spare[attempt],
                 )
                 reduced = {
                     name: Head(low, terms.residues(p) if isinstance(terms, Stretch) else terms)

@@ -45,16 +45,40 @@ class _TooLarge(Exception):
     """The evaluation was given up. The message gives the size that it had reached."""
 
 
+class _Surds:
+    """The search works with symbols, which algebraic numbers do not mix with. So a name stands for each."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Coefficient] = {}
+
+    def named(self, c: Coefficient) -> Coefficient:
+        if not kinds.primes([c]):
+            return c
+        name = next((name for name, x in self.values.items() if x == c), f"§{len(self.values)}")
+        self.values[name] = c
+        return symbolic.generator(name)
+
+    def exact(self, c: Coefficient) -> Coefficient:
+        return kinds.substituted(c, self.values)
+
+    def vanishes(self, c: Coefficient) -> bool:
+        factors = c.factors() if self.values and isinstance(c, Symbolic) else ()
+        return c == 0 or any(not _symbols(f) and self.exact(f) == 0 for f, _ in factors)
+
+
 def _symbols(c: Coefficient) -> list[str]:
     return [name for name in kinds.parameters([c]) if name.startswith(_MARK)]
 
 
 class _Searching(Truncation):
-    def __init__(self, cap: int, fresh: Callable[[], Coefficient]) -> None:
+    def __init__(self, cap: int, fresh: Callable[[], Coefficient], surds: _Surds) -> None:
         super().__init__(cap)
-        self.fresh, self.work = fresh, 0
+        self.fresh, self.surds, self.work = fresh, surds, 0
         #: What was taken not to vanish.
         self.divisors: list[Coefficient] = []
+
+    def element(self, c: Coefficient) -> Coefficient:
+        return super().element(self.surds.named(c))
 
     def multiply(self, f: Polynomial, g: Polynomial, n: int) -> Polynomial:
         product = super().multiply(f, g, n)
@@ -71,7 +95,7 @@ class _Searching(Truncation):
 
     def root(self, c: Coefficient, k: int) -> Coefficient:
         if not _symbols(c):
-            return super().root(c, k)
+            return self.surds.named(super().root(self.surds.exact(c), k))
         if (found := c.any_root(k)) is None:  # its sign is not known yet, and the engine tests the start
             self.divisors.append(c)
             raise _Zero(c - self.fresh() ** k)
@@ -106,7 +130,7 @@ def spelled(name: str, order: int, c: Coefficient, variable: str) -> Math:
 class Search:
     def __init__(self, system: Typed, accepts: Callable[[Heads], Sequence[Coefficient] | None]) -> None:
         """`accepts` gives the first coefficients that the engine finds from some heads, or None."""
-        self.system, self.accepts = system, accepts
+        self.system, self.accepts, self.surds = system, accepts, _Surds()
         self.evaluations = self.work = 0
         #: The order of the coefficient that each symbol stands for, and the lowest that any equation had.
         self.orders: dict[str, int] = {}
@@ -166,7 +190,7 @@ class Search:
         """The coefficients before the first that is still open, and any given ones that follow on."""
         found = {}
         for name, head in state.items():
-            terms = list(itertools.takewhile(lambda c: not _symbols(c), head.terms))
+            terms = list(map(self.surds.exact, itertools.takewhile(lambda c: not _symbols(c), head.terms)))
             while len(terms) >= len(head.terms) and head.low + len(terms) in self.system.given[name]:
                 terms.append(self.system.given[name][head.low + len(terms)])
             found[name] = Head(head.low, terms)
@@ -259,12 +283,14 @@ class Search:
     def _constraints(self, state: Heads) -> tuple[list[Coefficient], list[Coefficient]]:
         """The lowest coefficient of each residual, the simplest first; and what was divided by."""
         self.evaluations += 1
-        ring = _Searching(max(len(h.terms) for h in state.values()) + 3, self._fresh)
+        ring = _Searching(max(len(h.terms) for h in state.values()) + 3, self._fresh, self.surds)
         found = []
         try:
             if self.evaluations <= MOST_EVALUATIONS and self.work <= 3 * MOST_WORK:
                 for _, residual in self.system.residuals(OnTruncated(self.system.variable, ring, state)):
-                    found += [residual.leading()] if residual else []
+                    found += itertools.islice(
+                        itertools.filterfalse(self.surds.vanishes, residual.body.coeffs()), 1
+                    )
                     self.lowest = min(self.lowest, residual.low) if residual else self.lowest
                     if found and self._urgency(found[-1]) <= (
                         min(h.end for h in self._fixed(state).values()),
@@ -313,7 +339,7 @@ class Search:
                 shown = factor.substituted({symbol: symbolic.generator(letter)}).spelled(60)[0]
                 yield (
                     f"no solution with rational coefficients: that of order {order} in {name} would be "
-                    f"a root {letter} of {shown}"
+                    f"a root {letter} of {shown}; give it as an initial value, with radicals"
                 )
 
 

@@ -40,7 +40,7 @@ class Truncation(Ring):
         return 1 / c
 
     def root(self, c: Element, k: int) -> Element:
-        if (found := kinds.root(c, k)) is None:
+        if (found := kinds.real_root(c, k)) is None:
             raise InputError(f"the power 1/{k} of the leading coefficient {c!r} is not rational")
         self.roots.append((c, k, found))
         return found

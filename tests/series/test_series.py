@@ -194,7 +194,6 @@ def test_sage_style_numbers():
         (lambda: a * 0.5, "not exact"),
         (lambda: a / 0, "division by zero"),
         (lambda: a / Series([0], precision=3), "zero as far as it is known"),
-        (lambda: (2 + a).sqrt(), "not rational"),
         (lambda: (-1 + a).sqrt(), "not rational"),
         (lambda: a.sqrt(), "starts at order 1"),
         (lambda: (1 + a).exp(), "constant term 0"),

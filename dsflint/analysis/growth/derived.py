@@ -11,10 +11,8 @@ A farther singularity is made the nearest by a shift u of every base. That is Eu
 Borel transform, h_n → Σ_k C(n, k) n!/k! (−u)^(n − k) h_k, under which a law keeps its form and its power.
 """
 
-import itertools
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -37,9 +35,7 @@ MOST_ORDERS = 20_000
 _SURVEYED = 40
 _LOST_IN_A_SHIFT = 6
 #: The base, the power and the corrections of a law.
-Parts: TypeAlias = tuple[Found, Found, Sequence[Found]]
-#: Gives a law with a number of corrections.
-Expansion: TypeAlias = Callable[[int], Parts]
+Parts: TypeAlias = tuple[Ball, Ball, Sequence[Ball]]
 
 
 class NotDerived(InputError):
@@ -93,32 +89,42 @@ def nearest(system: Linearised) -> tuple[list[Action], float]:
         return tied, min([1.0, *(log2(abs(t.value) / size) for t in own[len(tied) :])])
 
 
-def from_sectors(system: Linearised, t: Coefficient) -> list[Expansion]:
-    """The exact expansion for each power that the action t has."""
-    equations = system.equations
+class Asymptotics:
+    """The law of the sector m, with any number of corrections."""
+
+    def __init__(self, sectors: Sectors, m: tuple[int, ...]) -> None:
+        self.sectors, self.m, self.t = sectors, m, sectors.basis.actions[0]
+        self.first = sectors.sector(m, sectors.equations.main, 1)
+        self.base, self.power = 1 / self.t, -in_field(self.first.power)
+        if self.first.logs[1:]:
+            raise NotDerived(f"the action {self.first.action} is repeated, and has a sector with a logarithm")
+
+    def exact(self, count: int) -> list[Coefficient]:
+        return _scaled(systems.terms(self.first.series, 0, count), self.first.action)
+
+    def __call__(self, count: int) -> Parts:
+        """In balls."""
+        if foreign([self.t, self.power]) and not self.first.free:
+            corrections = _scaled(self.sectors.rounded(self.m, count), as_ball(self.t))
+        else:
+            corrections = _scaled(
+                list(map(as_ball, systems.terms(self.first.series, 0, count))), as_ball(self.first.action)
+            )
+        return as_ball(self.base), as_ball(self.power), corrections
+
+
+def _scaled(terms: Sequence[Found], ratio: Found) -> list[Found]:
+    return [c * ratio**k for k, c in enumerate(terms)]
+
+
+def from_sectors(system: Linearised, t: Coefficient) -> list[Asymptotics]:
+    """The law for each power that the action t has."""
     try:
         sectors = Sectors(system, only=t)
     except InputError as error:
         raise NotDerived(str(error)) from None
     sectors.solve(sectors.units())
-
-    def expansion(m: tuple[int, ...]) -> Expansion:
-        first, ratio = sectors.sector(m, equations.main, 1), t * equations.unit
-        if first.logs[1:]:
-            raise NotDerived(f"the action {ratio} is repeated, and one of its sectors has a logarithm")
-
-        def parts(count: int) -> Parts:
-            scales = itertools.accumulate([ratio] * count, operator.mul, initial=fmpq(1))
-            terms = list(map(operator.mul, systems.terms(first.series, 0, count), scales))
-            return 1 / in_field(t), -in_field(first.power), terms
-
-        return parts
-
-    return list(map(expansion, sectors.units()))
-
-
-def _ball(x: Found) -> Ball:
-    return x if isinstance(x, arb | acb) else as_ball(x)
+    return [Asymptotics(sectors, m) for m in sectors.units()]
 
 
 def _widened(x: Ball, radius: Ball) -> Ball:
@@ -127,11 +133,11 @@ def _widened(x: Ball, radius: Ball) -> Ball:
 
 
 def shifted(parts: Parts, shift: Ball) -> Parts:
-    """The law in balls, after a shift of its base. With v = shift/base and q = 1 − power,
+    """The law after a shift of its base. With v = shift/base and q = 1 − power,
 
     c_m → (1 − v)^q Σ_j c_j (1 − v)ʲ (−v)^(m − j) (Γ(q + m)/Γ(q + j))² / (m − j)!.
     """
-    base, power, corrections = _ball(parts[0]), _ball(parts[1]), list(map(_ball, parts[2]))
+    base, power, corrections = parts
     if not shift:
         return base, power, corrections
     v, found, terms = shift / base, [], list[Ball]()
@@ -184,7 +190,7 @@ def _fitted(h: Series, parts: Sequence[Parts], n: int, shift: Ball) -> list[Ball
 
 
 def constants(
-    h: Series, expansions: Sequence[Expansion], orders: range, gap: float, digits: int, shift: Ball = 0
+    h: Series, expansions: Sequence[Asymptotics], orders: range, gap: float, digits: int, shift: Ball = 0
 ) -> list[Ball]:
     """The Stokes constants, from h at two large orders that are in step with `orders`.
 
@@ -239,14 +245,13 @@ def laws(system: Linearised, count: int, digits: int) -> list[Law]:
         raise NotDerived("the nearest actions do not account for the terms that are zero")
     tied = [t for t in tied if orders.step == 1 or t.value.real > 0]  # otherwise one law does for both
     expansions = [f for t in tied for f in from_sectors(system, surds.root_near(t.factor, t.value))]
-    if len(expansions) > 2 or any(isinstance(_ball(f(1)[1]), acb) for f in expansions):
+    if len(expansions) > 2 or any(isinstance(as_ball(f.power), acb) for f in expansions):
         raise NotDerived("the action nearest to 0 is repeated, and its laws are complex or more than two")
     found = []
     for f, constant in zip(expansions, constants(h, expansions, orders, gap, digits), strict=True):
         with working(bits_for(digits) + 100):
-            base, power, corrections = f(count + 1)
-            exact = [base, power, *corrections]
-            base, power, *rest = map(_ball, exact) if foreign(exact) else exact
+            exact = [f.base, f.power, *f.exact(count + 1)]
+            base, power, *rest = map(as_ball, exact) if foreign(exact) else exact
             law = Law(fmpq(1), base, power, constant / equations.scale, rest, orders, derived=True)
         found += [replace(law, exact=exact)] * (not constant.is_zero())
     return sorted(found, key=lambda law: (-float(law.power), -log2(law.constant)))

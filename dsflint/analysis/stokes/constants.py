@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from dsflint.analysis.growth import derived
-from dsflint.analysis.growth.derived import Expansion, NotDerived
+from dsflint.analysis.growth.derived import Asymptotics, NotDerived
 from dsflint.analysis.guess.guessed import Guess
 from dsflint.analysis.stokes import closed_forms
 from dsflint.analysis.stokes.constant_table import Stokes
@@ -68,7 +68,7 @@ class Singularity:
 
     t: Coefficient
     times: int
-    laws: Sequence[Expansion] = ()
+    laws: Sequence[Asymptotics] = ()
     constants: Sequence[Ball] = field(default_factory=list)
     reason: str = ""
     #: Whether the terms are of the size of its laws, and yet do not follow them.
@@ -81,7 +81,7 @@ class Search:
         actions = Counter(t for t, _ in system.actions([len(system.names) - 1]))
         self.found = [Singularity(t, times) for t, times in actions.items()]
 
-    def _laws(self, x: Singularity) -> Sequence[Expansion]:
+    def _laws(self, x: Singularity) -> Sequence[Asymptotics]:
         x.laws = x.laws or derived.from_sectors(self.system, x.t)
         return x.laws
 
@@ -113,7 +113,7 @@ class Search:
             floor = arb(0, max(abs(K).upper() for K in fitted) * arb((1, -bits_for(digits))))
             t, own = as_ball(x.t * self.equations.unit), fitted[laws.index(x.laws[0]) :]
             for f, K in zip(x.laws, own, strict=False):
-                power = as_ball(f(1)[1])
+                power = as_ball(f.power)
                 K = floor if K.is_zero() else K * (abs(t) if isinstance(t, arb) else t) ** power
                 x.constants = [*x.constants, K.real if isinstance(t * power, arb) else K]
 
@@ -121,7 +121,7 @@ class Search:
         """y is `lead` bits an order stronger than the law that is wanted, and must be known beyond that."""
         with working(1000):
             for f in self._laws(y) if lead > _TIE else ():
-                n = _TRIAL + 4 * int(float(abs(as_ball(f(1)[1]))))
+                n = _TRIAL + 4 * int(float(abs(as_ball(f.power))))
                 share = derived.form(*derived.shifted(f(n // 2), shift), n)
                 if share.rel_accuracy_bits() < (lead + 0.1) * n:
                     raise NotDerived(
@@ -140,7 +140,7 @@ def stokes(subject: object, wanted: object) -> Stokes:
     for x in search.found:
         search.fit(x, digits)
         t = x.t * equations.unit
-        powers = [-f(1)[1] for f in x.laws] or [None] * x.times
+        powers = [-f.power for f in x.laws] or [None] * x.times
         for power, K in zip(powers, x.constants or [None] * x.times, strict=True):
             rows.append((t, power, K, x.reason))
     if rows and not any(x.laws for x in search.found):

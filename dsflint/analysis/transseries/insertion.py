@@ -15,7 +15,7 @@ from dsflint.analysis.transseries.sector_table import Sector
 from dsflint.errors import InputError
 from dsflint.numbers.algebraic import surds
 from dsflint.numbers.exact import abridge
-from dsflint.numbers.kinds import Coefficient, in_field
+from dsflint.numbers.kinds import Coefficient, in_field, primes
 from dsflint.results.report import Claim
 from dsflint.series import SPARE_PRIMES, systems
 from dsflint.solver.truncated import Modular, Truncated, Truncation
@@ -171,7 +171,7 @@ def put_back(equations: Equations, found: Found, n: int, order: int) -> Claim:
     statement = f"put back, the {'sectors solve' if order else 'series solves'} the equation"
     statement += "s" * (len(found) > 1)
     numbers = [c for x in found[equations.main].values() for c in (x.action, x.power)]
-    for p in surds.primes_for(numbers) or SPARE_PRIMES:
+    for p in primes(numbers) or SPARE_PRIMES:
         try:
             for margin in MARGINS:
                 values = _values(found, Modular(2 * (n + margin + TRIAL), p, exact), n + margin, order)

@@ -14,9 +14,8 @@ from dsflint.analysis.transseries.sector_table import Sector, Transseries
 from dsflint.analysis.transseries.sectors import Sectors, indices
 from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
-from dsflint.numbers.algebraic import surds
 from dsflint.numbers.exact import abridge, simplest, whole
-from dsflint.numbers.kinds import foreign
+from dsflint.numbers.kinds import foreign, primes
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Report
 from dsflint.results.solution import Solution
@@ -53,7 +52,7 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     sectors = Sectors(Linearised(equations))
     size = len(sectors.actions)
     numbers = [*sectors.basis.actions, *sectors.basis.powers]
-    surds.primes_for(numbers)  # refuses a field that is too large
+    primes(numbers)  # refuses a field that is too large
     if size:
         what = f"a trans-series with {abridge(math.comb(size + order, size), 20)} sectors"
         refuse_if_slow(what, _log_seconds(size, order, n), "ask for fewer terms or a lower order")

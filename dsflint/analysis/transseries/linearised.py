@@ -132,6 +132,8 @@ class Linearised:
     def __init__(self, equations: Equations) -> None:
         self.equations, self.names = equations, list(equations.solved)
         size = len(self.names)
+        held = [c for h in equations.solved.values() for c in systems.foreign(h)]
+        kinds.require_rationals([c for c in held if not c.parameters], "a trans-series")
         self._units = units = [unit(i, size) for i in range(size)]
         basis = Basis([fmpq()] * size, [fmpq()] * size, {(0,) * size, *units}, logarithmic=False)
         small = {
@@ -207,4 +209,6 @@ def _characteristic(operator: Sequence[Series], variable: str) -> fmpq_poly:
                 f"write it with {power} as the variable, if its series then has whole powers"
             )
     edge = range(first, corner + 1)
-    return fmpq_poly([operator[j][orders[first] + j - first] for j in edge])
+    terms = [operator[j][orders[first] + j - first] for j in edge]
+    kinds.require_rationals(terms, "a trans-series")
+    return fmpq_poly(terms)

@@ -10,6 +10,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import mul
 
 from flint import fmpq
 
@@ -19,6 +20,8 @@ from dsflint.analysis.transseries.sector_table import Sector
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.numbers.algebraic import surds
+from dsflint.numbers.approximate import as_ball
+from dsflint.numbers.balls import Ball, arb
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.general import Polynomial, polynomial, scaled
 from dsflint.numbers.kinds import Coefficient, foreign, in_field
@@ -256,6 +259,24 @@ class Sectors:
             unknown=name,
             variable=variable,
         )
+
+    def rounded(self, m: Index, count: int) -> list[Ball]:
+        """The first terms in x of a sector of the main unknown's own, without a resonance, in floating point.
+
+        Exact algebraic terms grow far longer than the digits that a fit needs.
+        """
+        action, power = dot(m, self.basis.actions), dot(m, self.basis.powers)
+        operator, v, indicial = _conjugate(self.system.operators[-1][-1], action, power)
+        rows = [[as_ball(c).mid() for c in systems.terms(f, v + 1, v + count)] for f in operator]
+        thetas = [[arb(int(j == 0))] for j in range(len(rows))]  # θʲ of the sector
+        with progress("the corrections") as report:
+            for n in range(1, count):
+                rest = sum(sum(map(mul, row, reversed(f))) for row, f in zip(rows, thetas, strict=True))
+                term = (-rest / as_ball(indicial(n))).mid()
+                for j, f in enumerate(thetas):
+                    f.append(term * n**j)
+                report((n / count) ** 2)
+        return thetas[0]
 
     def units(self) -> list[Index]:
         """The indices with one instanton."""

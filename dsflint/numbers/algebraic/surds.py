@@ -3,7 +3,7 @@
 import functools
 import itertools
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_poly
@@ -21,7 +21,7 @@ from dsflint.numbers.symbols.multivariate import context
 #: Squares of numbers below this are taken out of a square root.
 _SMALL = 200
 _MOST_BITS = 10**8
-#: For each prime that `primes_for` has given, its field and the image of ρ.
+#: For each prime that `_primes` has given, its field and the image of ρ.
 _images: dict[int, tuple[NumberField, int]] = {}
 
 
@@ -90,7 +90,7 @@ def together(numbers: Sequence[Coefficient]) -> tuple[NumberField, list[fmpq_pol
 
 def _constant(x: Coefficient) -> fmpq_poly:
     if isinstance(x, Kind):
-        raise InputError(f"algebraic numbers cannot yet be mixed with {x.spelled(30)[0]}")
+        raise InputError("algebraic numbers cannot be mixed with parameters, π or ζ values")
     return fmpq_poly([x])
 
 
@@ -101,14 +101,9 @@ def mean(x: Coefficient) -> fmpq:
     return sum((c * m for c, m in zip(x.f.coeffs(), x.field.means, strict=False)), fmpq())
 
 
-def primes_for(numbers: Iterable[Coefficient]) -> list[int]:
-    """Two primes modulo which the algebraic ones among `numbers` exist. None are needed if there are none."""
-    found = [x for x in numbers if isinstance(x, Algebraic)]
-    return _primes(together(found)[0]) if found else []
-
-
 @functools.cache
 def _primes(field: NumberField) -> list[int]:
+    """Two primes, of this field alone, modulo which its polynomial has a root."""
     dice, found = random.Random(f"{field.minimal} {field.near.str(9)}"), list[int]()
     while len(found) < 2:
         p = dice.randrange(2**46, 2**47) | 1
@@ -148,6 +143,9 @@ class Algebraic(Kind):
                 return NotImplemented
             field, (f, g) = together([self, other])
             return _element(field, getattr(f, operation)(g))
+        if isinstance(other, float | complex):
+            z = complex(self)
+            return getattr(z if z.imag or isinstance(other, complex) else z.real, operation)(other)
         if (c := as_rational(other)) is None:
             return getattr(self._sympy_(), operation)(other) if hasattr(other, "is_Add") else NotImplemented
         return _element(self.field, getattr(self.f, operation)(c))
@@ -204,6 +202,10 @@ class Algebraic(Kind):
 
     def height_bits(self) -> int:
         return (self.f.numer().height_bits() + self.f.denom().bit_length()) * self.field.degree
+
+    @classmethod
+    def primes(cls, coefficients: Sequence[Coefficient]) -> Sequence[int]:
+        return _primes(together([x for x in coefficients if isinstance(x, Algebraic)])[0])
 
     def residue(self, p: int) -> int:
         if p not in _images:
@@ -265,11 +267,10 @@ class Algebraic(Kind):
         if (c := -minimal[0]) == -1 and minimal == RHO**2 + 1:
             return text.replace("ρ", "i"), latex.replace(r"\rho", "i")
         if minimal == RHO**k - c and (k == 2 or (near.imag.is_zero() and near.real > 0)):
-            radical = (
-                (f"sqrt({c})", rf"\sqrt{{{c}}}") if k == 2 else (f"({c}^(1/{k}))", rf"\sqrt[{k}]{{{c}}}")
-            )
+            radical = (f"sqrt({c})", rf"\sqrt{{{c}}}") if k == 2 else (f"{c}^(1/{k})", rf"\sqrt[{k}]{{{c}}}")
             if c.q == 1:
-                return text.replace("ρ", radical[0]), latex.replace(r"\rho", radical[1])
+                text = text.replace("ρ^", f"({radical[0]})^").replace("ρ", radical[0])
+                return text, latex.replace(r"\rho", radical[1])
         (equation, typeset), rho = _in_rho(minimal, 10**9), _decimal(near)
         text = f"({text} where ρ ≈ {rho} solves {equation} = 0)"
         if len(text) <= width:

@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from flint import fmpz, nmod_poly
 
 from dsflint.errors import InputError
-from dsflint.numbers import rings
+from dsflint.numbers import kinds, rings
 from dsflint.numbers.exact import Exact
 from dsflint.series.evaluators import one_prime, tape
 from dsflint.series.evaluators.on_flint import Need, Report, on_flint
 from dsflint.series.graph.composition import Composition, OnlineComposition, Reversion
 from dsflint.series.graph.nodes import Confirmation, Divided, Known, Node, Termwise
 from dsflint.series.graph.online import Poly
-from dsflint.series.graph.walks import demands
+from dsflint.series.graph.walks import demands, foreign
 from dsflint.series.long_runs.options import Options
 
 #: Neither evaluator uses these. The second is there in case the first divides a denominator.
@@ -69,7 +69,7 @@ def confirm(outputs: Need, options: Options, report: Report) -> None:
                 x.forget(x.start - x.low)
             raise failure(p)
 
-    outcome = attempt(test)
+    outcome = attempt(test, primes=kinds.primes(foreign(outputs)) or SPARE_PRIMES)
     if trusted and outcome.prime:
         outcome = outcome._replace(
             caveat=f"the terms of {min(x.description for x in trusted)} are taken as computed"

@@ -163,7 +163,7 @@ def _root(x: Node, k: int) -> Node:
 
     def prepare() -> list[Exact]:
         c = _leading(x, v, role)
-        if (root := kinds.root(c, k)) is None:
+        if (root := kinds.real_root(c, k)) is None:
             raise InputError(f"cannot {role}: that of the leading coefficient {abridge(c)} is not rational")
         y.assumed = [Positive.of(root)] if k % 2 == 0 and kinds.parameters([root]) else []
         return [simplest(root)]

@@ -17,6 +17,7 @@ from dsflint.errors import InputError
 from dsflint.language import functions
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.tree import TextError, Tree
+from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic
@@ -54,6 +55,7 @@ class Outline:
         merged: dict[Number, Number] = {}
         for e, c in terms:
             key = int(e) if isinstance(e, fmpq | fmpz) and e.denominator == 1 else e  # far quicker to hash
+            c = ranges.anything(True) if kinds.primes([c]) else c  # an algebraic number
             total = merged[key] + c if key in merged else c
             if isinstance(key, Symbolic) and max(key.size()) > MOST_SIZE:
                 raise Unproved("this exponent is too intricate")
