@@ -15,6 +15,10 @@ def main() -> None:
         ("scalar, all sectors through order 3 to 50 terms", lambda: scalar.transseries(50, order=3)),
     ]:
         compare(name, seconds(work), "scalar series, 2,000 loops", series)
+    name, peer = "scalar stokes, 1,000 digits", "scalar growth, 1,000 digits"
+    compare(
+        name, seconds(lambda: scalar.stokes(digits=1000)), peer, seconds(lambda: scalar.growth(digits=1000))
+    )
 
 
 if __name__ == "__main__":

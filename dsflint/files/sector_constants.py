@@ -19,6 +19,7 @@ from dsflint.files.cells import Grid, number
 _LABEL = r"(\w+)\[((?:\d+(?:, \d+)*)?)\]"
 _NAME = re.compile(rf"{_LABEL} (action|power)")
 _COMMENT = re.compile(rf"^[#%] ({_NAME.pattern}) = (.*)$", re.MULTILINE)
+_IRRATIONAL = re.compile(r"sqrt\(|\^\(1/|\b(i|ρ|rho)\b")
 _PERTURBATIVE = re.compile(r".+\[[0, ]*\]")
 _NO_POWER = "The file does not say which power of the variable each sector starts at; first= sets it."
 
@@ -30,12 +31,12 @@ class _Sector(TypedDict):
     power: str
 
 
-def constants(page: Page) -> dict[str, fmpq]:
-    """The action and the power of each sector that `page` lists, by name."""
+def constants(page: Page) -> dict[str, fmpq | str]:
+    """The action and the power of each sector that `page` lists, by name. An irrational one is text."""
     listed = cast(list[_Sector], page.facts.get("sectors", []))
     try:
         return {
-            f"{x['unknown']}{x['index']} {key}": fmpq(value)
+            f"{x['unknown']}{x['index']} {key}": value if _IRRATIONAL.search(value) else fmpq(value)
             for x in listed
             for key, value in (("action", x["action"]), ("power", x["power"]))
         }
@@ -44,7 +45,7 @@ def constants(page: Page) -> dict[str, fmpq]:
 
 
 def as_comments(page: Page, mark: str) -> Iterator[str]:
-    return (f"{mark} {to_ascii(name)} = {x}\n" for name, x in constants(page).items())
+    return (f"{mark} {to_ascii(name)} = {to_ascii(str(x))}\n" for name, x in constants(page).items())
 
 
 def as_columns(page: Page, table: Table) -> Table:
@@ -74,7 +75,8 @@ def _listed(named: Mapping[str, str]) -> list[dict[str, object]]:
     """The inverse of `constants`."""
     sectors: dict[tuple[str, str], dict[str, object]] = {}
     for name, text in named.items():
-        if not (match := _NAME.fullmatch(name)) or (value := number(text)) is None:
+        value = text if _IRRATIONAL.search(text) else number(text)
+        if not (match := _NAME.fullmatch(name)) or value is None:
             raise InputError(f"{name!r} should be the action or the power of a sector, and a rational")
         unknown, index, key = match.groups()
         label: dict[str, object] = {"unknown": unknown, "index": list(map(int, re.findall(r"\d+", index)))}

@@ -83,11 +83,12 @@ class Loaded(Result):
         return [name for name in self.columns[2:] if not is_error(name)]
 
     @property
-    def sectors(self) -> dict[str, tuple[Exact, Exact]]:
+    def sectors(self) -> dict[str, tuple[Exact | str, Exact | str]]:
         """The action and the power of each sector of a saved trans-series, by a name such as "γ[1]"."""
         from dsflint.files.sector_constants import constants
 
-        named = {name: ordinary(simplest(x)) for name, x in constants(self._about).items()}
+        found = constants(self._about).items()  # an irrational one is text
+        named = {name: x if isinstance(x, str) else ordinary(simplest(x)) for name, x in found}
         labels = (name.removesuffix(" power") for name in named if name.endswith(" power"))
         return {label: (named[f"{label} action"], named[f"{label} power"]) for label in labels}
 
@@ -147,7 +148,7 @@ class Loaded(Result):
         if not self.sectors or self.columns[1] == "series":  # a lone sector stands for its .series
             return h
         _, power = next(iter(self.sectors.values()))
-        return h * Series([0, 1]) ** power
+        return h * Series([0, 1]) ** fmpq(str(power))
 
     def _which_series(self) -> list[str]:
         is_real = any(isinstance(row[1], Approximate) for row in self._rows)

@@ -100,7 +100,7 @@ class Asymptotics:
             raise NotDerived(f"the action {self.first.action} is repeated, and has a sector with a logarithm")
 
     def exact(self, count: int) -> list[Coefficient]:
-        return _scaled(systems.terms(self.first.series, 0, count), self.first.action)
+        return _scaled(systems.terms(self.first.series, 0, count), self.t * self.sectors.equations.unit)
 
     def __call__(self, count: int) -> Parts:
         """In balls."""
@@ -250,7 +250,7 @@ def laws(system: Linearised, count: int, digits: int) -> list[Law]:
     found = []
     for f, constant in zip(expansions, constants(h, expansions, orders, gap, digits), strict=True):
         with working(bits_for(digits) + 100):
-            exact = [f.base, f.power, *f.exact(count + 1)]
+            exact = list(map(in_field, [f.base, f.power, *f.exact(count + 1)]))
             base, power, *rest = map(as_ball, exact) if foreign(exact) else exact
             law = Law(fmpq(1), base, power, constant / equations.scale, rest, orders, derived=True)
         found += [replace(law, exact=exact)] * (not constant.is_zero())
