@@ -176,7 +176,7 @@ def real_root(x: Coefficient, k: int) -> Coefficient | None:
 def primes(coefficients: Iterable[Coefficient]) -> Sequence[int]:
     """Primes modulo which the coefficients have residues. Empty if any will do."""
     found = foreign(coefficients)
-    return [p for kind in dict.fromkeys(map(type, found)) for p in kind.primes(found)]
+    return [p for x in {type(x): x for x in found}.values() for p in x.primes(found)]
 
 
 def foreign(coefficients: Iterable[Coefficient]) -> list[Kind]:

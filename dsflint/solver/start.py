@@ -284,7 +284,7 @@ class Search:
         """The lowest coefficient of each residual, the simplest first; and what was divided by."""
         self.evaluations += 1
         ring = _Searching(max(len(h.terms) for h in state.values()) + 3, self._fresh, self.surds)
-        found = []
+        found: list[Coefficient] = []
         try:
             if self.evaluations <= MOST_EVALUATIONS and self.work <= 3 * MOST_WORK:
                 for _, residual in self.system.residuals(OnTruncated(self.system.variable, ring, state)):

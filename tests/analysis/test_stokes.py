@@ -51,12 +51,14 @@ def test_a_farther_constant_behind_divergent_sectors():
     assert r.actions == [fmpq(1, 2), -1] and r.forms == [1 / (2 * sympy.pi)] * 2
 
 
-def test_a_farther_constant_of_a_nonlinear_equation():
-    """A change of sign in D changes that of γ and of each action."""
-    one, other = (Theory(k).stokes(digits=20) for k in ("D*(D+1)*(D-2)", "D*(D-1)*(D+2)"))
-    assert one.actions == [1, -2] == [-t for t in other.actions]
-    with mpmath.workdps(30):
-        assert all(abs(x + y) < 1e-20 for x, y in zip(one.constants, other.constants, strict=True))
+def test_a_farther_constant_is_the_jump_of_the_lateral_sums():
+    theory = Theory("D*(D+1)*(D-2)")
+    r, x = theory.stokes(digits=20), theory.transseries(12, order=1)[0, 1]
+    assert r.actions == [1, -2]
+    with mpmath.workdps(40):
+        a, above = -mpmath.mpf(1) / 12, theory.resum(80, a="-1/12", side="above", method="pade").value
+        sector = mpmath.exp(2 / a) * abs(a) ** number(x.power) * x.series.truncate(12)(a)
+        assert abs(above.imag / (-mpmath.pi * r.constants[1] * sector) - 1) < 1e-5
 
 
 @pytest.mark.parametrize("theory", [Theory("D*(D^2+D+1)"), Theory("D*(D^2-2)"), SHARED])
