@@ -75,8 +75,7 @@ def _listed(named: Mapping[str, str]) -> list[dict[str, object]]:
     """The inverse of `constants`."""
     sectors: dict[tuple[str, str], dict[str, object]] = {}
     for name, text in named.items():
-        value = text if _IRRATIONAL.search(text) else number(text)
-        if not (match := _NAME.fullmatch(name)) or value is None:
+        if not (match := _NAME.fullmatch(name)) or (value := number(text)) is None:
             raise InputError(f"{name!r} should be the action or the power of a sector, and a rational")
         unknown, index, key = match.groups()
         label: dict[str, object] = {"unknown": unknown, "index": list(map(int, re.findall(r"\d+", index)))}
