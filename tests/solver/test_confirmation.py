@@ -41,7 +41,7 @@ def doubled(tree):
         (roles, "assign", lambda found: dataclasses.replace(found, parameters=["b", "k"])),
         (reading, "_applied", doubled),
         (Meaning, "number", lambda x: x + 1),
-        (typed.System, "_polynomial", lambda h: h + 1),
+        (typed.Typed, "_polynomial", lambda h: h + 1),
     ],
     ids=["cut", "scan", "parse", "assign", "read", "value", "initial value"],
 )

@@ -12,7 +12,7 @@ from dsflint.numbers.balls import Ball, acb, working, zeros
 from dsflint.numbers.kinds import Coefficient
 
 #: The highest degree of a field, and of the product of two fields in which their compositum is found.
-MOST_DEGREE, _MOST_PRODUCT = 24, 150
+MOST_DEGREE, _MOST_PRODUCT = 24, 96
 #: The precision at which the roots of a polynomial are told apart.
 BITS = 300
 RHO = fmpq_poly([0, 1])
