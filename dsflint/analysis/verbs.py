@@ -67,6 +67,7 @@ def guess(series: object, n: int | None = None) -> "Guess":
     It may be rational, algebraic, linear differential, or polynomial in the series and its derivatives, and
     must fit terms that played no part in finding it. `r.ok` says whether there is one. `r.equation` is text
     for `solve`, and `r.series` continues the series. Without n, a table is used whole.
+    `r.recurrence` is the recurrence of a linear equation. The exponential generating function is tried too.
 
     >>> r = guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796])
     >>> print(r.equation)

@@ -10,6 +10,7 @@ from flint import fmpq
 from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
 from dsflint.errors import FalseEquality, InputError, PrecisionError, SolveError, TooLarge, origin
+from dsflint.language import sequences
 from dsflint.language.tree import Tree
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
@@ -21,6 +22,7 @@ from dsflint.series import SPARE_PRIMES, Options, Series, request, systems
 from dsflint.series.stretch import Stretch
 from dsflint.solver import confirmation, indicial, start
 from dsflint.solver.meanings import Head, OnSeries
+from dsflint.solver.recurrences import LinearRecurrence
 from dsflint.solver.start import Heads
 from dsflint.solver.truncated import Truncation
 from dsflint.solver.typed import Typed
@@ -199,7 +201,9 @@ class Solver:
 def solution(
     text: str, variable: str | None, values: Mapping[str, fmpq], n: int, options: Options, mod: int | None
 ) -> Solution:
-    system = Typed(text, variable, values)
+    typed = sequences.read(text, values) if isinstance(text, str) else None
+    recurrence = LinearRecurrence(typed) if typed else None
+    system = recurrence.system(variable, values) if recurrence else Typed(text, variable, values)
     solver, x, main = Solver(system), system.variable, system.main()
     heads, job = solver.run(n + 1, options, mod)
     if mod is None:
@@ -219,7 +223,8 @@ def solution(
         )
         notes.append(f"{main} is the zero series, to this order. {advice}")
     notes += job.remarks  # its confirmation speaks of the rules alone
-    notes.append(solver.confirm(heads, job.modulus))
+    stated = recurrence or solver
+    notes.append(stated.confirm(heads, job.modulus))
     orders = range(min(head.low for head in heads.values()), n + 1)
     title = f"{', '.join(series)} through order {x}^{n}{job.modulo}"
     equations = {name: (line.sides[0], line.sides[1]) for name, line in system.equations.items()}
@@ -230,4 +235,4 @@ def solution(
     def afresh(more: Mapping[str, fmpq]) -> Solution:
         return solution(text, variable, {**values, **more}, n, options, mod)
 
-    return Solution(series, main, x, orders, title, solver.reading(), notes, exponential, problem, afresh)
+    return Solution(series, main, x, orders, title, stated.reading(), notes, exponential, problem, afresh)

@@ -25,6 +25,7 @@ def solve(
     Write one a line, or with semicolons between, as on paper or as the OEIS, Mathematica or PARI/GP
     has them. Initial values are lines such as g(0) = 1. A name with no equation is a parameter, and
     c=2 gives it a value. `r["g"]` is the `Series` named g. The text is never evaluated as Python.
+    A linear recurrence, such as a(n) = n*a(n-1) + 1; a(0) = 1, gives its generating function.
 
     var: the name of the variable, where the text leaves that open
     mod, evaluator, workers, executor, checkpoint, memory: as for series

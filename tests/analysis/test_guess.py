@@ -101,7 +101,7 @@ def test_a_relation_that_was_lifted_wrongly_is_not_kept(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (([1, 2, 3],), "at least 7 terms"),
+        (([1, 2, 3],), "at least 4 terms"),
         ((CATALAN[:9], 20), "only through order 8"),
         ((a.exp() / a,), "negative"),
     ],
@@ -132,5 +132,33 @@ def test_no_false_relation_of_a_sparse_series_reaches_the_solver(term, found, mo
     tried, solved = [], guessing._solved
     monkeypatch.setattr(guessing, "_solved", lambda *given: tried.append(given) or solved(*given))
     r = guess([term(n) for n in range(50)])
-    assert r.ok == found and len(tried) == found
+    assert r.ok == found and len(tried) == found + (r.kind == "algebraic")  # and then its recurrence
     assert not found or r.series[70] == term(70)
+
+
+def test_bell_numbers_by_their_exponential_generating_function():
+    r = guess([int(sympy.bell(n)) for n in range(20)])
+    assert r.exponential and r.recurrence is None and r.spare >= 5
+    assert r.series[40] == solve(r.equation, 40)["g"][40] == int(sympy.bell(40))
+
+
+@pytest.mark.parametrize(
+    ("term", "count", "first_line"),
+    [
+        (lambda n: int(sympy.fibonacci(n)), 7, "g(n) = g(n - 1) + g(n - 2)"),
+        (lambda n: CATALAN[n], 8, "(n + 1)*g(n) = 2*(2*n - 1)*g(n - 1)"),
+        (lambda n: int(sympy.subfactorial(n)), 8, "g(n) = (n - 1)*g(n - 1) + (n - 1)*g(n - 2)"),
+        (lambda n: 7 if n == 0 else 2**n, 20, "g(n) = 2*g(n - 1)"),
+        (apery, 15, "n^3*g(n) = (2*n - 1)*(17*n^2 - 17*n + 5)*g(n - 1) - (n - 1)^3*g(n - 2)"),
+    ],
+)
+def test_recurrences_from_few_terms(term, count, first_line):
+    r = guess([term(n) for n in range(count)])
+    assert sorted(r.recurrence.split("\n")[0]) == sorted(first_line)  # in any order of the factors
+    assert Series(solve(r.recurrence, 60))[:61] == r.series[:61] == [term(n) for n in range(61)]
+    assert ("weak evidence" in " ".join(repr(r).split())) == (r.spare < 5)
+
+
+@pytest.mark.parametrize("terms", [[2, 3, 5, 7, 11, 13, 17, 19], [1, 1, 2, 3, 5, 7, 11, 15], [1, 0, 1, 0, 1]])
+def test_few_terms_that_predict_too_little(terms):
+    assert not guess(terms).ok

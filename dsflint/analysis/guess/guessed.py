@@ -17,7 +17,8 @@ class Guess(Result):
     """If `ok`, then `equation` is text for `solve` or %%ds, and `series` is its solution, which has no end.
 
     The equation came from the first `used` terms, and fits `spare` more. If there is none, `excluded` lists
-    (kind, order, degree in the series, degree in a) up to which none exists.
+    (kind, order, degree in the series, degree in a) up to which none exists. `recurrence` is text for `solve`
+    too, or None. If `exponential`, then `kind` and `order` are those of the equation for Σ g(n) aⁿ/n!.
     """
 
     title: str
@@ -30,6 +31,9 @@ class Guess(Result):
     spare: int = 0
     excluded: Sequence[tuple[str, int, int, int]] = ()
     notes: Sequence[str] = ()
+    exponential: bool = False
+    #: The recurrence, and its initial values.
+    recurrence_lines: Sequence[Math] = ()
 
     @property
     def ok(self) -> bool:
@@ -41,6 +45,10 @@ class Guess(Result):
     @property
     def equation(self) -> str | None:
         return "\n".join(line.text for line in self.lines) or None
+
+    @property
+    def recurrence(self) -> str | None:
+        return "\n".join(line.text for line in self.recurrence_lines) or None
 
     def __getstate__(self) -> dict[str, object]:
         known_below([] if self.series is None else [self.series], self.used + self.spare)
@@ -58,8 +66,10 @@ class Guess(Result):
                 f"The equation is {kind}. It is guessed, not proved: it also fits "
                 f"{counted(self.spare, 'term')} that played no part in finding it.",
                 "r.equation is its text, and r.series continues the series.",
+                *["r.recurrence is the recurrence of its terms."] * bool(self.recurrence_lines),
             ]
             formulas = [(line, "") for line in self.lines]
+            formulas += zip(self.recurrence_lines, ("recurrence", ""), strict=False)
             return Page(self.title, formulas, None, [*notes, *self.notes], "r.equation is whole")
         groups: dict[str, list[str]] = {}
         for kind, order, degree, reach in self.excluded:

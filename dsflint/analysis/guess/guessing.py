@@ -6,13 +6,22 @@ that was given, so the confirmation shares nothing with the search.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mpoly_ctx
 
 from dsflint.analysis.guess.guessed import Guess
-from dsflint.analysis.guess.relations import KINDS, Ansatz, Candidate, Monomial, RelationSearch, shapes
+from dsflint.analysis.guess.relations import (
+    KINDS,
+    Ansatz,
+    Candidate,
+    Monomial,
+    RelationSearch,
+    shapes,
+    simple_shapes,
+)
+from dsflint.analysis.guess.shifts import recurrence
 from dsflint.analysis.subject import Subject, as_series, loaded
 from dsflint.display import typeset
 from dsflint.display.progress import progress
@@ -20,13 +29,17 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.language.syntax import MAX_DEPTH
 from dsflint.numbers import kinds
-from dsflint.numbers.exact import Exact, abridge, counted, whole
+from dsflint.numbers.exact import Exact, abridge, counted, factorial, whole
 from dsflint.results.base import Result
 from dsflint.series import Series, systems
 from dsflint.solver.verb import solve
 
 #: A relation must hold in this many rows that played no part in finding it.
 SPARE = 5
+#: If a table of at most FEW_TERMS has no such relation, this many rows will do, if they hold PREDICTED_BITS.
+FEW_SPARE, FEW_TERMS, PREDICTED_BITS = 2, 24, 7
+#: The last rounds for the exponential generating function, and for the recurrence of an algebraic series.
+EXPONENTIAL_BUDGET, LINEAR_BUDGET = 50, 20
 #: The unknown coefficients of each round of the search.
 BUDGETS = (2, 4, 7, 12, 20, 32, 50, 80, 128, 200, 320)
 #: Those of a simpler kind get this many times more, so that it is found in preference.
@@ -44,8 +57,13 @@ _WHOLE = 10**9  # a width at which no number is abridged
 class Equation:
     lines: list[Math]
     solution: Series
-    #: The terms that went into it.
+    #: The terms that went into it, and the rest.
     used: int
+    spare: int
+    kind: str
+    order: int
+    #: For each monomial in plain derivatives, its factor by powers of a.
+    polynomial: Mapping[Monomial, Mapping[int, fmpz]]
 
 
 def _polynomial(
@@ -105,7 +123,8 @@ def _solved(candidate: Candidate, terms: Sequence[Exact], name: Math) -> Equatio
     relation = candidate.lift(terms)
     if relation is None:
         return ""
-    lines, problem = [_written(_polynomial(relation, candidate.shape), name)], ""
+    polynomial = _polynomial(relation, candidate.shape)
+    lines, problem = [_written(polynomial, name)], ""
     for k, c in enumerate(terms[: MAX_DEPTH + 1]):
         if k or c:
             x, value = _derivative(name, k), typeset.number(fmpq(c) * math.factorial(k), _WHOLE)
@@ -117,19 +136,18 @@ def _solved(candidate: Candidate, terms: Sequence[Exact], name: Math) -> Equatio
         except InputError as error:
             problem = str(error).split("\n")[0]
         else:
-            return Equation(lines, solution, max(k + 1, candidate.rows + candidate.shape.lag))
+            used = max(k + 1, candidate.rows + candidate.shape.lag)
+            order = max(max(m, default=0) for _, m in candidate.support)
+            return Equation(lines, solution, used, len(terms) - used, candidate.shape.kind, order, polynomial)
     return f"The terms fit {lines[0].text[:300]}, which cannot be solved: {problem}."
 
 
-def _rounds(
-    h: Series, length: int | None, free: dict[Ansatz, int]
-) -> Iterator[tuple[Candidate, list[Exact]]]:
-    """Candidates from small to large, each with the terms to confirm it on. `free` is kept up to date with
-    the number of columns of each shape that hold no relation."""
-    family, search = shapes(), None
+def _rounds(h: Series, length: int | None, trial: "Trial") -> Iterator[tuple[Candidate, list[Exact]]]:
+    """Candidates from small to large, each with the terms to confirm it on."""
+    family, free, spare, search = trial.family, trial.free, trial.spare, None
     with progress("guessing") as report:
         for before, budget in zip((0, *BUDGETS), BUDGETS, strict=False):
-            if length is not None and before + SPARE > length:
+            if budget > trial.budget or (length is not None and before + spare > length):
                 return
             if length is None or search is None:
                 terms = h[: length or min(3 * budget, BUDGETS[-1]) + FURTHER]
@@ -137,12 +155,12 @@ def _rounds(
             # Zeros cost a relation nothing, so they are no test of it, unless the series has plainly ended.
             ended, found = not any(terms[len(terms) // 4 :]), []
             for i, shape in enumerate(family):
-                rows = min(min(FAVOUR[shape.kind] * budget, BUDGETS[-1]) + SPARE, search.length - shape.lag)
-                unknowns = rows - SPARE + 1
+                rows = min(min(FAVOUR[shape.kind] * budget, BUDGETS[-1]) + spare, search.length - shape.lag)
+                unknowns = rows - spare + 1
                 if unknowns < len(shape.monomials) or unknowns <= free.get(shape, 0):
                     continue
                 free[shape], candidate = search.first(shape, unknowns, rows)
-                if candidate and (candidate.tested >= SPARE or (ended and not shape.order)):
+                if candidate and (candidate.tested >= spare or (ended and not shape.order)):
                     found.append(candidate)
                 report(
                     (before**2 + (budget**2 - before**2) * i / len(family))
@@ -154,49 +172,112 @@ def _rounds(
             yield from ((x, terms) for x in found)
 
 
+@dataclass
+class Trial:
+    """One search among `family`, and what it has learned if it fails."""
+
+    family: Sequence[Ansatz]
+    #: The most unknown coefficients, before any favour.
+    budget: int = BUDGETS[-1]
+    spare: int = SPARE
+    #: For each shape, the number of columns that hold no relation.
+    free: dict[Ansatz, int] = field(default_factory=dict)
+    unsolved: str = ""
+    misprint: str = ""
+
+    def run(self, h: Series, length: int | None, name: str) -> Equation | None:
+        """The first equation whose solution has the `length` terms of h."""
+        tried = set()
+        for candidate, terms in _rounds(h, length, self):
+            if (key := (candidate.shape.euler, *candidate.support, candidate.rows)) in tried:
+                continue
+            tried.add(key)
+            if self.spare < SPARE and not _is_convincing(candidate.rows + candidate.shape.lag, terms):
+                continue
+            found = _solved(candidate, terms, typeset.symbol(name))
+            if isinstance(found, str):
+                self.unsolved = self.unsolved or found
+                continue
+            if found.spare < self.spare or (found.spare < SPARE and not _is_convincing(found.used, terms)):
+                continue
+            wrong = _differences(found.solution, terms)
+            if not wrong:
+                return found
+            if length is not None and len(wrong) <= MISPRINTS and found.spare >= SPARE + len(wrong):
+                said = "; ".join(
+                    f"at order {n} it gives {abridge(found.solution[n])}, not {abridge(terms[n])}"
+                    for n in wrong
+                )
+                equation = "; ".join(line.text for line in found.lines)
+                count = counted(len(wrong), "term")
+                self.misprint = f"Is there a misprint? {equation} fits all but {count}: {said}."
+                break
+        return None
+
+
+def _is_convincing(used: int, terms: Sequence[Exact]) -> bool:
+    """Whether the terms after the first `used` hold enough bits that chance would hardly give them."""
+    bits = [fmpq(c).height_bits() for c in terms[used:] if c]
+    return sum(bits) >= PREDICTED_BITS
+
+
 def guess(
     h: Series, length: int | None, name: str = "g", of: str = "a series", notes: Sequence[str] = ()
 ) -> Guess:
     """From the first `length` terms of h, or as many as it takes if that is None."""
     kinds.require_rationals(systems.foreign(h), "a guess")
-    if length is not None and length < SPARE + 2:
-        raise InputError(f"a guess needs at least {SPARE + 2} terms, and here are {length}")
-    free: dict[Ansatz, int] = {}
-    unsolved, misprint, tried = "", "", set()
-    for candidate, terms in _rounds(h, length, free):
-        if (key := (candidate.shape.euler, *candidate.support, candidate.rows)) in tried:
-            continue
-        tried.add(key)
-        found = _solved(candidate, terms, typeset.symbol(name))
-        if isinstance(found, str):
-            unsolved = unsolved or found
-            continue
-        if len(terms) - found.used < SPARE:
-            continue
-        wrong = _differences(found.solution, terms)
-        if not wrong:
-            return Guess(
-                title=f"An equation for {of}, guessed from orders 0 to {found.used - 1}",
-                lines=found.lines,
-                series=Series(found.solution, var=systems.variable(h)),
-                kind=candidate.shape.kind,
-                order=max(max(m, default=0) for _, m in candidate.support),
-                used=found.used,
-                spare=len(terms) - found.used,
-                notes=notes,
-            )
-        if length is not None and len(wrong) <= MISPRINTS and len(terms) - found.used >= SPARE + len(wrong):
-            said = "; ".join(
-                f"at order {n} it gives {abridge(found.solution[n])}, not {abridge(terms[n])}" for n in wrong
-            )
-            equation = "; ".join(line.text for line in found.lines)
-            misprint = f"Is there a misprint? {equation} fits all but {counted(len(wrong), 'term')}: {said}."
+    if length is not None and length < FEW_SPARE + 2:
+        raise InputError(f"a guess needs at least {FEW_SPARE + 2} terms, and here are {length}")
+    main = Trial(shapes())
+    trials = [(main, False), (Trial(shapes(), EXPONENTIAL_BUDGET), True)]
+    if length is not None and length <= FEW_TERMS:
+        trials += [(Trial(simple_shapes(), spare=FEW_SPARE), exponential) for exponential in (False, True)]
+    egf = systems.generated(0, lambda i, j: (fmpq(c) / factorial(n) for n, c in enumerate(h[i:j], i)))
+    inner = "v" if name == "u" else "u"
+    for trial, exponential in trials:
+        if found := trial.run(*((egf, length, inner) if exponential else (h, length, name))):
+            known = _described(found, name, inner if exponential else None, of, notes)
+            return replace(known, series=Series(known.series, var=systems.variable(h)))
+        if main.misprint:
             break
     looked = min(length or _WHOLE, BUDGETS[-1] + SPARE)
     return Guess(
         title=f"No equation was found for {of}, from orders 0 to {(length or looked) - 1:,}",
-        excluded=_excluded(free),
-        notes=[*notes, *filter(None, [misprint or unsolved])],
+        excluded=_excluded(main.free),
+        notes=[*notes, *filter(None, [main.misprint or main.unsolved])],
+    )
+
+
+def _described(found: Equation, name: str, egf: str | None, of: str, notes: Sequence[str]) -> Guess:
+    """`found` is the equation of the series `name`, or of its exponential generating function `egf`."""
+    lines, series, symbol = found.lines, found.solution, typeset.symbol(name)
+    if egf:
+        lines = [symbol + Math(f" = laplace({egf})", rf" = \operatorname{{laplace}}({egf})"), *lines]
+        series = series.laplace()
+        notes = [
+            f"{egf} is the exponential generating function: its term n is that of {name} over n!.",
+            *notes,
+        ]
+    if found.spare < SPARE:
+        notes = [f"So few spare terms are weak evidence; {SPARE} are usual.", *notes]
+    linear: Equation | None = found
+    if found.kind == "algebraic":  # every algebraic series obeys a linear equation, which may be large
+        trial = Trial([x for x in shapes() if x.degree == 1 and x.euler], LINEAR_BUDGET)
+        linear = trial.run(found.solution, None, name)
+    is_linear = linear and all(len(m) < 2 for m in linear.polynomial)
+    return Guess(
+        title=f"An equation for {of}, guessed from orders 0 to {found.used - 1}",
+        lines=lines,
+        series=series,
+        kind=found.kind,
+        order=found.order,
+        used=found.used,
+        spare=found.spare,
+        notes=notes,
+        exponential=bool(egf),
+        recurrence_lines=recurrence(linear.polynomial, series, symbol, bool(egf))
+        if linear and is_linear
+        else [],
     )
 
 
@@ -240,4 +321,4 @@ def of_subject(x: object, n: object, name: str = "g", of: str = "a series") -> G
     if found.series is None:
         return found
     line = Math(f"{name} = a^{start}*u", f"{typeset.symbol(name).latex} = a^{{{start}}} u")
-    return replace(found, lines=[line, *found.lines], series=found.series * power)
+    return replace(found, lines=[line, *found.lines], series=found.series * power, recurrence_lines=())

@@ -8,8 +8,8 @@ import itertools
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
@@ -23,6 +23,8 @@ KINDS = ("rational", "algebraic", "linear differential", "polynomial differentia
 #: The bounds of the search: the degree of an algebraic equation, the order of a linear one, and the order and
 #: degree of any other.
 MOST_ALGEBRAIC, MOST_LINEAR, MOST_ORDER, MOST_DEGREE = 16, 10, 5, 6
+#: The order and the degree of a simple shape add up to no more.
+MOST_SIMPLE = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Ansatz:
     weight: int
     #: Whether the derivative is a·d/da. An equation for a divergent series is mostly smaller in that one.
     euler: bool = True
+    #: Whether all monomials have the full degree.
+    homogeneous: bool = False
 
     @property
     def kind(self) -> str:
@@ -46,10 +50,12 @@ class Ansatz:
     @cached_property
     def monomials(self) -> list[Monomial]:
         orders = range(self.order + 1)
-        products = (itertools.combinations_with_replacement(orders, d) for d in range(self.degree + 1))
+        degrees = range(self.degree * self.homogeneous, self.degree + 1)
+        products = (itertools.combinations_with_replacement(orders, d) for d in degrees)
         return [m for m in itertools.chain(*products) if sum(m) <= self.weight]
 
 
+@cache
 def shapes() -> list[Ansatz]:
     found = [Ansatz(0, degree, 0) for degree in range(1, MOST_ALGEBRAIC + 1)]
     found += [Ansatz(order, 1, order) for order in range(1, MOST_LINEAR + 1)]
@@ -58,6 +64,13 @@ def shapes() -> list[Ansatz]:
     return found + [
         Ansatz(x.order, x.degree, x.weight, euler=False) for x in found if 0 < x.order <= MOST_ORDER
     ]
+
+
+@cache
+def simple_shapes() -> list[Ansatz]:
+    """The shapes that are worth trying on a few terms. Without its lower degrees, one needs fewer still."""
+    found = [x for x in shapes() if x.order + x.degree <= MOST_SIMPLE and x.weight == x.order]
+    return found + [replace(x, homogeneous=True) for x in found if x.order]
 
 
 class Products:
@@ -130,6 +143,8 @@ class RelationSearch:
         if rank == unknowns:
             return unknowns, None
         free = next((j for j in range(rank) if not echelon[j, j]), rank)
+        if not free:  # a first column of zeros says nothing of the series
+            return 0, None
         support = [labels[j] for j in range(free) if echelon[j, free]] + [labels[free]]
         # The rows that fix the relation end where the columns before it become independent.
         pivots = nmod_mat(columns[:free], self.prime).rref()[0]
