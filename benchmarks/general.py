@@ -11,6 +11,8 @@ from dsflint import Theory, scalar, wess_zumino
 
 SCRIPT = Path(__file__).parent / "peers" / "wess_zumino.gp"
 COUPLED = "V = 1 + a B(V^3/G^3); G = 1 - a C(V^2/G^2); B(x) = 1/(x (x+1)); C(x) = 1/(x (x+2))"
+PLACES = "G = 1 - a B(1/G, 1/G); B(x, y) = 1/((x+y) (1+x) (1+y))"
+THREE = "G = 1 - a B(1/G, 1/G, 1/G); B(x, y, z) = 1/((x+y+z) (1+x) (1+y) (1+z))"
 SCALAR = "G = 1 - a B(1/G); B(x) = 1/(x (x+1) (x+2) (x+3))"
 
 
@@ -40,6 +42,8 @@ def main() -> None:
         '"D*(D+2)/(1+D)"': Theory("D*(D+2)/(1+D)"),
         '"D*(D+1)*(D+3)/(5+D)" s=-3': Theory("D*(D+1)*(D+3)/(5+D)", s=-3),
         "a vertex and a propagator": Theory.from_equations(COUPLED),
+        "two insertion places": Theory.from_equations(PLACES),
+        "three insertion places": Theory.from_equations(THREE),
     }.items():
         compare(f"{job}, 2,000 loops", seconds(partial(theory.series, 2000)), "scalar 2000", theirs)
 

@@ -20,7 +20,7 @@ from dsflint.physics.model import factored, separation, spot_check
 from dsflint.physics.model.analytic import Analytic
 from dsflint.physics.model.factored import RAY, Factored, Factors, Form
 from dsflint.physics.model.real_ring import Reals
-from dsflint.physics.model.terms import Rational, Separable, Taylor, Transform
+from dsflint.physics.model.terms import Group, Rational, Separable, Taylor, Transform, products_of
 from dsflint.series import Series, a, has_pole, systems
 
 #: The orders that are examined for poles when a transform is read. A later one is examined when it is used.
@@ -122,6 +122,17 @@ class Mellin:
             found, size = self._divided(found, form, size, ring), size - 1
         return dict(zip(found, ring.aligned(list(found.values())), strict=True))
 
+    @cached_property
+    def is_product(self) -> bool:
+        """Whether H is a sum of products of power series, each in one variable or in the sum of all."""
+        count = len(self.variables)
+        allowed = {(fmpq(1),) * count, *(factored.axis(i, count) for i in range(count))}
+        parts = [term.separated(self.variables) for term in Factored.of(self._value).terms]
+        return all(
+            {*part.series, *part.logs} <= allowed and not any(map(has_pole, part.series.values()))
+            for part in parts
+        )
+
     def _divided(self, table: Taylor, form: Form, n: int, ring: Ring) -> Taylor:
         """The quotient by a form, from the highest power of its first variable down."""
         i, *others = (j for j, slope in enumerate(form) if slope)
@@ -147,13 +158,10 @@ class Mellin:
         table: Taylor = {(0,) * count: ring.element(part.rational)}
         # A factor in one variable is a product of polynomials along its axis, so those come last.
         for form in sorted({**part.series, **part.logs}, key=axes.__contains__):
-            h = part.series.get(form, a**0)
             if form == RAY:
-                table = _times(table, dict(self._on_ray(h, n, ring)), n, ring)
+                table = _times(table, dict(self._on_ray(part.series[form], n, ring)), n, ring)
                 continue
-            terms = _terms(h, n, ring)
-            if form in part.logs:
-                terms = ring.convolve(terms, ring.exp(_terms(part.logs[form], n, ring)), n)
+            terms = _factor(part, form, n, ring)
             if form in axes:
                 aligned = ring.aligned([*terms, *table.values()])
                 table = _along(
@@ -177,6 +185,39 @@ class Mellin:
 
         for c in filter(None, systems.terms(h, 0, n)):
             yield from monomials(c, self.variables)
+
+
+def has_factors(transform: Transform) -> bool:
+    """Whether `factors_in_balls` takes the transform."""
+    return not isinstance(transform, Mellin) or len(transform.variables) == 1 or transform.is_product
+
+
+def factors_in_balls(
+    h: Transform, n: int, ring: Ring
+) -> list[tuple[Coefficient, dict[Group, list[Element]]]]:
+    """H as a sum of products, each a constant and n Taylor coefficients for each group of places."""
+
+    def terms(f: Transform) -> list[Element]:
+        table = f.taylor(n, ring)
+        return [table.get((j,), ring.zero) for j in range(n)]
+
+    if not isinstance(h, Mellin):
+        return [(fmpq(1), {group: terms(f) for group, f in p.items()}) for p in products_of(h)]
+    if len(h.variables) == 1:
+        return [(fmpq(1), {(0,): terms(h)})]
+    return [
+        (
+            p.rational,
+            {tuple(i for i, x in enumerate(f) if x): _factor(p, f, n, ring) for f in {**p.series, **p.logs}},
+        )
+        for p in (term.separated(h.variables) for term in Factored.of(h._value).terms)
+    ]
+
+
+def _factor(part: Factors, form: Form, n: int, ring: Ring) -> list[Element]:
+    """n terms of the factor of `part` that depends on `form`."""
+    terms = _terms(part.series.get(form, a**0), n, ring)
+    return ring.convolve(terms, ring.exp(_terms(part.logs[form], n, ring)), n) if form in part.logs else terms
 
 
 def _terms(h: Series, n: int, ring: Ring) -> list[Element]:

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Sequence
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.balls import Ball, arb, arb_mat, arb_poly, arb_series
@@ -51,6 +51,61 @@ class _Tiles(Rows):
             parts = (piece * band[j] for piece, band in pairs if j < len(band))
             found += sum(parts, arb_mat(1, self.side)).entries()
         return found[:count]
+
+
+class Banded:
+    """A triangular matrix of balls in tiles, for weighted sums of its rows in which few rows matter.
+
+    A tile whose part in a sum is below the precision is let go. From then on it only adds to the radius:
+    at most Σ |weight|·(the norm of that row of the tile).
+    """
+
+    SIDE = 32
+    #: The precision of the bounds.
+    ROUGH = 30
+
+    def __init__(self) -> None:
+        self.count = 0
+        #: For each band of rows: the tiles that are kept, by their column, and the norms of all their rows.
+        self.bands: list[tuple[dict[int, Ball], Ball]] = []
+
+    def append(self, row: Sequence[Element]) -> None:
+        side = self.SIDE
+        band, i = divmod(self.count, side)
+        if i == 0:
+            self.bands.append(({c: arb_mat(side, side) for c in range(band + 1)}, arb_mat(side, band + 1)))
+        tiles, norms = self.bands[band]
+        for c, tile in tiles.items():
+            piece = row[c * side : (c + 1) * side]
+            for j, x in enumerate(piece):
+                tile[i, j] = x
+            line = arb_mat(1, len(piece), piece)
+            with borrowed("prec", self.ROUGH):
+                norms[i, c] = (line * line.transpose())[0, 0].abs_upper().sqrt()
+        self.count += 1
+
+    def combination(self, weights: Sequence[Element]) -> list[Element]:
+        """weights·M, with one weight for each row."""
+        side, found = self.SIDE, list[Element]()
+        padded = [*weights, *[arb()] * side]
+        cut = [padded[b * side : (b + 1) * side] for b in range(len(self.bands))]
+        pieces = [arb_mat(1, side, w) for w in cut]
+        sizes = (arb_mat(1, side, [x.abs_upper() for x in w]) for w in cut)
+        with borrowed("prec", self.ROUGH):
+            bounds = [(w * norms).entries() for w, (_, norms) in zip(sizes, self.bands, strict=True)]
+        small, ones = arb(2) ** -ctx.prec, arb_mat(1, side, [1] * side)
+        for c in range(len(self.bands)):
+            total, dropped = arb_mat(1, side), arb()
+            negligible = sum(row[c] for row in bounds[c:]) * small
+            for b, (tiles, _) in enumerate(self.bands[c:], start=c):
+                if c in tiles and b < len(self.bands) - 1 and 0 < bounds[b][c] < negligible:
+                    del tiles[c]
+                if c in tiles:
+                    total += pieces[b] * tiles[c]
+                else:
+                    dropped += bounds[b][c]
+            found += (total if dropped == 0 else total + ones * arb(0, dropped.abs_upper())).entries()
+        return found[: self.count]
 
 
 class Reals(Ring):

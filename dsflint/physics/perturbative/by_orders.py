@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 from dsflint.display.progress import refuse_if_slow
@@ -12,10 +13,11 @@ from dsflint.numbers import kinds
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT, Element, Residues, Ring
-from dsflint.physics.model import constants
+from dsflint.physics.model import constants, mellin
+from dsflint.physics.model.real_ring import Banded
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Taylor, Transform
-from dsflint.physics.perturbative import double, residuals, single, sizing
+from dsflint.physics.perturbative import double, residuals, single, sizing, towers
 from dsflint.results.logs import Logs
 from dsflint.results.normalisation import Normalisation
 from dsflint.series import Series, request, systems
@@ -26,6 +28,8 @@ from dsflint.support.settings import borrowed
 NO_CHARGE = "There is no invariant charge, so this comes from the double series in a and L, which is slower."
 #: Real coefficients are held against this many exact loops, which are confirmed.
 _EXACT_LOOPS = 4
+#: A tower whose terms grow as n! keeps about this many rows, and one more for each digit.
+_KEPT_ROWS = 100
 
 Tables: TypeAlias = Mapping[Transform, Taylor]
 #: For each Green function: the orders of γ from 0, or the coefficients of G as `flattened` lists them.
@@ -92,7 +96,15 @@ def solve(
 
     if digits is not None:
         start, _ = exactly(min(n, _EXACT_LOOPS))
-        found = sizing.to_digits(job, n, digits, shape(system, in_logs, limit, exact=False))
+        work = shape(system, in_logs, limit, exact=False)
+        # With one place there is no table to spare, and the single series is as quick.
+        has_table = not in_logs and any(len(term.places) > 1 for term in system.terms)
+        if has_table and all(mellin.has_factors(term.transform) for term in system.terms):
+            kept = min(1, (digits + _KEPT_ROWS) / n + 1 / Banded.SIDE)
+            work = replace(work, products=3 if kept > 1 / 2 else 2.3, held=2, share=kept)
+            found = sizing.to_digits(partial(towers.by_towers, system), n, digits, work)
+        else:
+            found = sizing.to_digits(job, n, digits, work)
         with borrowed("prec", 4 * digits + 100):
             pairs = (pair for rows in zip(start, found, strict=True) for pair in zip(*rows, strict=False))
             if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):

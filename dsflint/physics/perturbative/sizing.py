@@ -29,12 +29,13 @@ _MOST_ATTEMPTS = 5
 
 @dataclass(frozen=True)
 class Cost:
-    """A job makes about n^products products, and holds about n^held numbers."""
+    """A job makes about n^products products, and holds about share·n^held numbers."""
 
     products: float
     held: int
     advice: str = "ask for fewer loops"
     limit: int | None = None
+    share: float = 1
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def require_room(job: Job, n: int, ring: Ring, shape: Cost) -> None:
     size = math.log(late.bits / 8) + growth
     # Of the orders, only the last few have coefficients anywhere near the largest, if these grow so fast.
     held = shape.held - (late.symbols > early.symbols)
-    space = held * math.log(n) + max(size, math.log(_OVERHEAD))
+    space = held * math.log(n) + math.log(shape.share) + max(size, math.log(_OVERHEAD))
     what = f"{n:,} loops" if n < 10**9 else f"about 10^{math.log10(n):.0f} loops"
     seconds = math.log(late.seconds) + shape.products * further + growth
     refuse_if_slow(f"{what}, which need about {_bytes(space)},", seconds, shape.advice)
