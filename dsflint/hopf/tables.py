@@ -269,6 +269,15 @@ class Subtraction(Result):
     def _laurent(self, terms: list[Exact]) -> Series:
         return Series(terms, precision=len(terms), var="ε") * Series([0, 1]) ** -self._loops
 
+    def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Subtraction":
+        """The result with values for some of its parameters."""
+        system = System.of(self._kernel)
+        given = Values({**values, **named}, system.parameters)
+        bare, counterterm, renormalised = map(given, (self._bare, self._counterterm, self._renormalised))
+        return Subtraction(
+            system.substituted(given.values), self._subject, self._loops, bare, counterterm, renormalised
+        )
+
     @property
     def bare(self) -> Series:
         """φ, the regularised amplitude at q² = μ²."""

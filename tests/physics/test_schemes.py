@@ -181,3 +181,23 @@ def test_a_wrong_closed_form_is_caught(monkeypatch):
     monkeypatch.setattr(log_sums, "_integrated", lambda source, rate: 2 * right(source, rate))
     with pytest.raises(ArithmeticError, match="diagonals"):
         yukawa.leading(1)
+
+
+def test_a_file_holds_the_counterterm_and_the_shift(tmp_path):
+    r = dsflint.scalar.series(4, scheme="MSbar")
+    r.save(tmp_path / "r.json")
+    loaded = dsflint.load(tmp_path / "r.json")
+    assert loaded.gamma[:5] == r.gamma[:5] and loaded["Z_2"][:5] == r.Z[2][:5]
+    assert loaded["δ_(n-1)"][1:5] == r.shift[:4]
+
+
+def test_a_value_at_which_only_the_shift_is_singular():
+    text = "G = 1 - k a B(1/G) - a^2 C(1/G^3); B(x) = 1/((x-ε)(1+x)); C(x) = (1+ε)/(x-2ε)"
+    r = dsflint.Theory.from_equations(text).series(4, scheme="MS").subs(k=0)
+    assert r.shift is None and r[2] == -1
+
+
+def test_names_and_values_of_parameters():
+    theory = dsflint.Theory.from_equations("G = 1 - a B(1/G); B(x) = u/(x (x+1))")
+    assert "uu = 1 - 2*u*z" in repr(theory.leading(1))
+    assert theory.bphz(2).subs(u=2).bare == theory.subs(u=2).bphz(2).bare

@@ -8,6 +8,7 @@ In terms of u = 1 − β₁z and T = −log(u)/β₁, each H_k is u^(−γ₁/β
 If β₁ = 0, these become T = z and exp(γ₁z).
 """
 
+import itertools
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -158,11 +159,17 @@ class LogSums(Result):
             for k in range(len(self))
         ]
 
+    @property
+    def _bracket(self) -> str:
+        """The name of 1 − β₁z on display, which no parameter has."""
+        return next(x for k in itertools.count(1) if (x := "u" * k) not in self.names)
+
     def _formula(self, k: int) -> Math:
-        log, terms = Math("log(u)", r"\log(u)") if self._beta[0] else Math("z", "z"), []
+        u = self._bracket
+        log, terms = Math(f"log({u})", rf"\log({u})") if self._beta[0] else Math("z", "z"), []
         for e, row in self._parts(k):
             x = typeset.number(e) if self._beta[0] else typeset.polynomial([(1, e)], "z")
-            front = Math(f"u^({x.text})", f"u^{{{x.latex}}}") if self._beta[0] else "exp" + x.bracketed()
+            front = Math(f"{u}^({x.text})", f"{u}^{{{x.latex}}}") if self._beta[0] else "exp" + x.bracketed()
             for q, c in enumerate(row):
                 factors = [front] * (e != 0) + [log.raised(q)] * (q > 0)
                 terms.append((c, typeset.joined(factors, "*", r"\,") if factors else None))
@@ -172,7 +179,11 @@ class LogSums(Result):
         g = typeset.symbol(self.green)
         ansatz = g + Math(" = Σ a^k H_k(z), z = a L", r" = \sum_k a^k H_k(z),\quad z = aL")
         if self._beta[0]:
-            ansatz += Math(", u = ", r",\quad u = ") + typeset.polynomial([(0, 1), (1, -self._beta[0])], "z")
+            ansatz += (
+                Math(", ", r",\quad ")
+                + f"{self._bracket} = "
+                + typeset.polynomial([(0, 1), (1, -self._beta[0])], "z")
+            )
         shown = [ansatz, *map(self._formula, range(min(len(self), _SHOWN_FORMS)))]
 
         def table(count: int) -> Table:

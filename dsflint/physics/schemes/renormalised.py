@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from dsflint.display.page import Page
 from dsflint.display.typeset import Math
+from dsflint.errors import InputError
 from dsflint.numbers.kinds import Coefficient
 from dsflint.results.coefficients import Coefficients
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, a, leading_terms, systems
 
 _SHOWN = 3
+#: The poles of Z that a file holds. The higher ones follow from γ.
+_SAVED_POLES = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -52,7 +56,23 @@ class Renormalised(Coefficients):
         """The table with values for some of its parameters."""
         found, given = super().subs(values, **named), Values({**values, **named}, self.names)
         assert isinstance(found, Renormalised)
-        return replace(found, shift_terms=self.shift_terms and given(self.shift_terms))
+        try:
+            return replace(found, shift_terms=self.shift_terms and given(self.shift_terms))
+        except InputError:  # δ has the one-loop γ in its denominators
+            return replace(
+                found, shift_terms=None, notes=["At these values there is no shift.", *found.notes]
+            )
+
+    def _whole_page(self) -> Page:
+        """Beside γ, the first poles of each Z, and the shift in a column δ_(n-1)."""
+        columns = []
+        for name, poles in self._poles(min(len(self), _SAVED_POLES)).items():
+            own = name * (len(self.greens) > 1)
+            columns += [(Math(f"Z{own}_{k}", f"Z{own}_{{{k}}}"), h) for k, h in enumerate(poles) if k]
+        beside = [(heading, systems.terms(h, 1, len(self) + 1)) for heading, h in columns]
+        if self.shift_terms and len(self.shift_terms) >= len(self):
+            beside.append((Math("δ_(n-1)", r"\delta_{n-1}"), list(self.shift_terms)))
+        return replace(self, beside=[*self.beside, *beside])._page()
 
     def _starts(self) -> Iterator[Math]:
         yield from super()._starts()
