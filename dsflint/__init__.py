@@ -6,7 +6,7 @@
 """
 
 from dsflint import pickles as pickles
-from dsflint.analysis.verbs import growth, guess, plot, resum, stokes, transseries
+from dsflint.analysis.verbs import growth, guess, plot, resum, stokes, transseries, value
 from dsflint.errors import InputError, PrecisionError, SolveError
 from dsflint.numbers.symbols.symbolic import parameter
 from dsflint.results.loaded import load
@@ -39,6 +39,7 @@ __all__ = [
     "stokes",
     "transseries",
     "trees",
+    "value",
     "wess_zumino",
     "yukawa",
 ]

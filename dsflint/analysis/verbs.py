@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from dsflint.analysis.stokes.constant_table import Stokes
     from dsflint.analysis.sums.resummation import Resummation
     from dsflint.analysis.transseries.sector_table import Transseries
-    from dsflint.results.numerical import Sweep
+    from dsflint.results.numerical import Sweep, Value
 
 
 @runtime_checkable
@@ -30,6 +30,7 @@ class HasVerbs(Protocol):
     resum: Callable[..., "Resummation | Sweep"]
     transseries: Callable[..., "Transseries"]
     stokes: Callable[..., "Stokes"]
+    value: Callable[..., "Value | Sweep"]
     plot: Callable[..., "Figure"]
 
 
@@ -121,6 +122,41 @@ def resum(
     wanted = balls.read_digits(digits, summation.MOST_DIGITS)
     title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
     return summation.at_each(a, title, summation.read_coupling, work)
+
+
+def value(
+    series: object,
+    *,
+    a: Couplings,
+    side: Side | None = None,
+    sigma: Number | complex | None = None,
+    digits: int = 30,
+) -> "Value | Sweep":
+    """The solution of an equation at a point, to any number of digits.
+
+    The subject is a result of `solve` or `guess`. Its series, convergent or not, starts Taylor steps along the
+    ray from 0 to a. `r.value` is the main unknown, `r.values` has each by name, and `r.error` is an estimate.
+    On a Stokes line the value is the median sum, and `r.ambiguity` is half the distance between the lateral
+    sums. A pole or branch point on the way is refused. Equations that cannot be stepped go to `resum`.
+
+    a: the point, such as 10, -1/2 or 1+2i, or a list of them
+    side: above or below, for a lateral sum
+    sigma: the constant of the trans-series, beside exp(−t/a) a^power (1 + …)
+    digits: significant digits
+
+    Lambert's W, beyond its radius 1/e, and a median sum:
+
+    >>> from dsflint import solve
+    >>> print(value(solve("w*exp(w) = a; w(0) = 0"), a=10).value)
+    1.7455280027407
+    >>> print(value(solve("C (2θ - 1) C = C - x; C(0) = 0"), a="1/10").value)
+    0.116012417317093
+    """
+    if isinstance(series, HasVerbs):
+        return series.value(a=a, side=side, sigma=sigma, digits=digits)
+    from dsflint.analysis.values import evaluation
+
+    return evaluation.of_solution(series, a, evaluation.Asked.read(digits, side, sigma))
 
 
 def transseries(series: object, n: int = 8, *, order: int = 2) -> "Transseries":

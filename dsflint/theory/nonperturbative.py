@@ -24,31 +24,41 @@ __all__ = ["NonperturbativeVerbs", "resum"]  # the first release had `resum` her
 
 class NonperturbativeVerbs(Verbs):
     def value(
-        self, *, a: Couplings | None = None, g: Couplings | None = None, digits: int = 30
+        self,
+        *,
+        a: Couplings | None = None,
+        g: Couplings | None = None,
+        side: Side | None = None,
+        sigma: Number | complex | None = None,
+        digits: int = 30,
     ) -> "Value | Sweep":
         """The anomalous dimension γ at any coupling, to any number of digits.
 
         For Yukawa theory, a proved enclosure from (1): √(a/2π) = exp(p₀²) erfc(p₀), with
-        p₀ = (γ + 2)/√(2a). Otherwise by integrating (20), with an estimate of the error. `r.value` is γ,
-        and `r.rainbow` and `r.chain` are the approximations (24) to (27).
+        p₀ = (γ + 2)/√(2a). Otherwise by integrating (20), or the equations of any finite system, with an
+        estimate of the error. Any other theory has its series summed. `r.value` is γ, and `r.values["V"]` that
+        of the Green function V. For a polynomial kernel, `r.rainbow` and `r.chain` are the approximations (24)
+        to (27). Where the series has no unique sum, as for s > 0, γ is the median sum.
 
         a: the coupling, such as 10, 1e-3 or 2*pi, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
+        side: above or below, for a lateral sum
+        sigma: the constant of the trans-series, beside exp(−t/a) a^power (1 + …)
         digits: significant digits, at most 5,000
 
         >>> import dsflint
         >>> print(dsflint.yukawa.value(a="2*pi").value)  # the critical point
         -2.0
         """
-        from dsflint.numbers import balls
+        from dsflint.analysis.values.evaluation import Asked
         from dsflint.physics.nonperturbative import value
-        from dsflint.physics.nonperturbative.coupling import at_each_coupling
+        from dsflint.physics.nonperturbative.coupling import at_each_coupling, dimension_of
         from dsflint.the_paper import erfc
 
-        kernel, wanted = self._system.require_kernel("value", "resum"), balls.read_digits(digits)
-        title = f"{kernel.name}: the anomalous dimension"
+        system = self._system
+        work = value.of_system(system, erfc.method, Asked.read(digits, side, sigma))
         return at_each_coupling(
-            kernel.dimension, a, g, title, lambda x: value.value(erfc.method(kernel), x, wanted)
+            dimension_of(system), a, g, f"{system.short_name}: the anomalous dimension", work
         )
 
     def propagator(
@@ -64,7 +74,8 @@ class NonperturbativeVerbs(Verbs):
 
         From (37) and (38) for Yukawa theory, and otherwise from the duality (61), (62):
         d log G/dL = γ(a Gˢ), with G = 1 − Σ. `r.value` is Σ, `r.coupling` is a Gˢ, and `r.pole` is the L
-        at which that is infinite.
+        at which that is infinite. `r.greens["V"]` is the Green function V. A theory that is no finite system has
+        its series summed, and no pole.
 
         a: the coupling at q² = μ², where Σ = 0
         g: the coupling as g, where a = g²/(4π)^(d/2)
@@ -78,13 +89,15 @@ class NonperturbativeVerbs(Verbs):
         -0.7... 0.965221154773675
         """
         from dsflint.numbers import balls
-        from dsflint.physics.nonperturbative import propagator
-        from dsflint.physics.nonperturbative.coupling import read_coupling
+        from dsflint.physics.nonperturbative import any_theory, propagator
+        from dsflint.physics.nonperturbative.coupling import dimension_of, read_coupling
         from dsflint.the_paper import erfc
 
-        kernel = self._system.require_kernel("propagator", "logs")
-        coupling, momentum = read_coupling(kernel.dimension, a, g), propagator.read_momentum(L, q2)
-        return propagator.propagator(erfc.method(kernel), coupling, momentum, balls.read_digits(digits))
+        system, wanted = self._system, balls.read_digits(digits)
+        coupling, momentum = read_coupling(dimension_of(system), a, g), propagator.read_momentum(L, q2)
+        if kernel := any_theory.plain_kernel(system):
+            return propagator.propagator(erfc.method(kernel), coupling, momentum, wanted, system.greens[0])
+        return any_theory.propagator(system, coupling, momentum, wanted)
 
     def resum(
         self,

@@ -6,7 +6,13 @@ from dsflint.analysis.sums import summation
 from dsflint.errors import InputError
 from dsflint.language.reals import Given, in_range, read_real
 from dsflint.numbers.balls import Ball, arb, short
+from dsflint.physics.model.system import System
 from dsflint.results.numerical import AtCoupling, Sweep
+
+
+def dimension_of(system: System) -> int | None:
+    """The dimension of spacetime, where that is known."""
+    return system.rational_kernel.dimension if system.rational_kernel else None
 
 
 def read_coupling(dimension: int | None, a: object, g: object, anywhere: bool = False) -> Given:

@@ -16,7 +16,7 @@ from dsflint.numbers.balls import (
 from dsflint.physics.nonperturbative import solutions, value
 from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.physics.nonperturbative.trajectory import BeyondThePole, TurningPoint
-from dsflint.results.numerical import Propagator
+from dsflint.results.numerical import Propagator, Quantity
 
 #: By integration, each further digit of the pole costs more steps, so it has at most this many.
 POLE_DIGITS = 50
@@ -62,21 +62,21 @@ def _beyond(log_q2: Ball, landau: Ball) -> bool:
     return bool(log_q2 / landau >= 1)
 
 
-def _refusal(a: Given, log_q2: Given, landau: Ball) -> InputError:
+def refusal(a: Given, log_q2: Given, landau: Ball) -> InputError:
     with working(64):
         momentum = f" (q2 = {short(landau.exp(), 10)})" if 1e-4 < abs(landau) < 1e4 else ""
     where = f"which for {a.text} lies at L = {short(landau, 15)}{momentum}"
     return InputError(f"{log_q2.text} is at or beyond the Landau pole, {where}")
 
 
-def propagator(method: Method, a: Given, log_q2: Given, digits: int) -> Propagator:
+def propagator(method: Method, a: Given, log_q2: Given, digits: int, green: str = "G") -> Propagator:
     kernel = method.kernel
     pole_digits = digits if method.proved else min(digits, POLE_DIGITS)
     landau = pole(method, a, max(15, pole_digits))
     with working(bits_for(max(15, digits)) + 50):
         if landau is not None and _beyond(log_q2.ball(), landau):
-            raise _refusal(a, log_q2, landau)
-        sigma, running = arb(0), a.ball()
+            raise refusal(a, log_q2, landau)
+        sigma, running, g = arb(0), a.ball(), arb(1)
     if a.rough() != 0 and log_q2.rough() != 0:
         with progress(f"Σ to {digits:,} digits") as report:
             runs = value.Runs(report)
@@ -85,16 +85,16 @@ def propagator(method: Method, a: Given, log_q2: Given, digits: int) -> Propagat
                 x, length = a.ball(), log_q2.ball()
                 weakest, strongest = solutions.couplings_on_the_way(kernel, x, length)
                 log_g = method.solve(weakest, strongest, runs.next()).log_g(x, length)
-                return [-log_g.expm1(), x * (kernel.s * log_g).exp()]
+                return [-log_g.expm1(), x * (kernel.s * log_g).exp(), log_g.exp()]
 
             try:
-                sigma, running = refine(compute, digits, method.proved, guard(method, a, log_q2))
+                sigma, running, g = refine(compute, digits, method.proved, guard(method, a, log_q2))
             except InputError as error:
                 # So near the pole, its first digits could not tell which side this is.
                 if landau is not None and (
                     isinstance(error, BeyondThePole) or landau.overlaps(log_q2.rough())
                 ):
-                    raise _refusal(a, log_q2, landau) from None
+                    raise refusal(a, log_q2, landau) from None
                 raise
     return Propagator(
         title=f"{kernel.name}: the self-energy at {a.text} and {log_q2.text}",
@@ -103,6 +103,7 @@ def propagator(method: Method, a: Given, log_q2: Given, digits: int) -> Propagat
         value=to_mpf(sigma),
         error=to_mpf(sigma.rad()),
         proved=method.proved,
+        quantities=[Quantity(green, green, to_mpf(g), to_mpf(g.rad()))],
         coupling=to_mpf(running),
         pole=None if landau is None else to_mpf(landau),
         pole_digits=pole_digits,

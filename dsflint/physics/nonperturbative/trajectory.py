@@ -13,13 +13,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import flint
-from flint import fmpq
+from flint import fmpq, fmpz_poly
 
+from dsflint.analysis.values.arithmetic import BITS_PER_TERM, Fixed
+from dsflint.analysis.values.forms import Circuit, Gate
+from dsflint.analysis.values.taylor import Stepper
 from dsflint.errors import InputError
-from dsflint.numbers.balls import Ball, arb, arb_poly, fixed, log2, root, short, to_fmpq, working
+from dsflint.numbers.balls import Ball, arb, arb_poly, log2, root, short, to_fmpq, working
 from dsflint.physics.model.kernel import Kernel
-from dsflint.physics.nonperturbative import singularities, taylor
-from dsflint.physics.nonperturbative.taylor import BITS_PER_TERM
+from dsflint.physics.nonperturbative import singularities
+from dsflint.support import cache
 from dsflint.physics.nonperturbative.weak import WeakCoupling
 
 #: The most that log G may change in a step, which keeps it away from G = 0.
@@ -47,6 +50,23 @@ class Knot:
     u: list[Ball]
     #: |γ h| for the next step to try.
     stride: float
+
+
+@cache.remembered
+def _stepper(kernel: Kernel) -> Stepper:
+    """P(D) G = −a G^(1+s) over a step h, as hⁿ P(D) G/p_n + w = 0 for P of degree n."""
+    circuit, (*lower, leading) = Circuit(), kernel.coefficients
+    g = circuit.unknown()
+    if kernel.s == -2:
+        w = circuit.add(Gate("constant")) / g
+    else:
+        w = circuit.unknown()
+        circuit.equations.append(g * w.theta().in_steps(1) - (1 + kernel.s) * w * g.theta().in_steps(1))
+    total = g
+    for p in reversed(lower):
+        total = total.theta() + g * (fmpq(p) / leading)
+    circuit.equations.append(total.in_steps(len(lower)) + w)
+    return Stepper(circuit)
 
 
 class Trajectory:
@@ -83,7 +103,7 @@ class Trajectory:
                 "the differential equation of this theory is too unstable to integrate: its Borel transform "
                 "has singularities far to the right of the imaginary axis"
             )
-        self.log_weakest = log2(weakest)
+        self.log_weakest, self.stepper = log2(weakest), _stepper(kernel)
         self.series, a = self._start(strongest)
         self.knots = [Knot(fmpq(), a, self.series.derivatives(a), min(LONGEST, 0.25 / abs(float(kernel.s))))]
         self._last: tuple[int, list[int], int] | None = None
@@ -134,9 +154,13 @@ class Trajectory:
         n = len(knot.u)
         # Derivatives magnify the error of term k by kⁿ.
         bits += (n - 1) * bits.bit_length() + 4
-        head = [fixed(u * (h**j / math.factorial(j)), bits) for j, u in enumerate(knot.u)]
-        a = fixed(knot.a * (h**n / self.kernel.coefficients[-1]), bits)
-        return taylor.expand(self.kernel, h, a, head, bits, int(1.6 * bits / BITS_PER_TERM) + 2 * n), bits
+        with working(bits + 20):
+            head = [*(u * (h**j / math.factorial(j)) for j, u in enumerate(knot.u)), arb(0)]
+            w = knot.a * (h**n / self.kernel.coefficients[-1])
+            jets = [head, [w, arb(0)]][: len(self.stepper.orders)]
+            most = int(1.6 * bits / BITS_PER_TERM) + 2 * n
+            found = self.stepper.expand(jets, h, w, Fixed(bits), range(bits // 16, most))
+        return found[0] if found else None, bits
 
     def _bits_at(self, knot: Knot) -> int:
         """The bits needed in the step from a knot, for errors made at either end of it."""
@@ -158,7 +182,10 @@ class Trajectory:
             stride /= 2
         else:
             raise InputError(f"the integration stalls at a = {short(knot.a)}")
-        values = [arb((c, -bits)) for c in taylor.derivatives(y, len(knot.u))]
+        f, values = fmpz_poly(y), []
+        for _ in knot.u:
+            values.append(arb((f(1), -bits)))
+            f = f.derivative()
         u = [(c / values[0] / (self.sign * length) ** j).mid() for j, c in enumerate(values)]
         a = (knot.a * values[0] ** s).mid()
         if not u[1] * self.kernel.slope < 0 or stride < 1e-30 * float(stable.min(1)):

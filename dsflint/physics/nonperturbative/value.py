@@ -5,14 +5,16 @@ from collections.abc import Callable
 
 from flint import acb_poly, fmpq, fmpq_poly
 
+from dsflint.analysis.values.evaluation import Asked
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
 from dsflint.language.reals import Given
 from dsflint.numbers.balls import Ball, acb, arb, refine, to_mpf
 from dsflint.physics.model.kernel import Kernel
-from dsflint.physics.nonperturbative import singularities, solutions
+from dsflint.physics.model.system import System
+from dsflint.physics.nonperturbative import any_theory, singularities, solutions
 from dsflint.physics.nonperturbative.solutions import Method
-from dsflint.results.numerical import Value
+from dsflint.results.numerical import Quantity, Value
 
 
 def gamma(method: Method, a: Given, digits: int) -> Ball:
@@ -90,7 +92,15 @@ def _approximation(f: Callable[[Kernel, Ball], Ball | None], kernel: Kernel, a: 
     return to_mpf(found[0]) if found else None
 
 
-def value(method: Method, a: Given, digits: int) -> Value:
+def of_system(system: System, methods: Callable[[Kernel], Method], asked: Asked) -> Callable[[Given], Value]:
+    """γ at a coupling, for any theory. `methods` says how a polynomial kernel is solved."""
+    kernel = any_theory.plain_kernel(system)
+    if kernel is None or asked.side or asked.sigma:
+        return any_theory.values(system, asked)
+    return lambda x: value(methods(kernel), x, asked.digits, system.greens[0])
+
+
+def value(method: Method, a: Given, digits: int, green: str = "G") -> Value:
     found, kernel = gamma(method, a, digits), method.kernel
     return Value(
         title=f"{kernel.name}: the anomalous dimension at {a.text}",
@@ -99,6 +109,7 @@ def value(method: Method, a: Given, digits: int) -> Value:
         value=to_mpf(found),
         error=to_mpf(found.rad()),
         proved=method.proved,
+        quantities=[Quantity(green, "γ", to_mpf(found), to_mpf(found.rad()))],
         rainbow=_approximation(rainbow, kernel, a, digits),
         chain=_approximation(chain, kernel, a, digits),
         labels=method.labels,
