@@ -134,8 +134,8 @@ def value(
 ) -> "Value | Sweep":
     """The solution of an equation at a point, to any number of digits.
 
-    The subject is a result of `solve` or `guess`. Its series, convergent or not, starts Taylor steps along the
-    ray from 0 to a. `r.value` is the main unknown, `r.values` has each by name, and `r.error` is an estimate.
+    The subject is a result of `solve` or `guess`. Its series, convergent or not, starts Taylor steps along
+    the ray to a. `r.value` is the main unknown, `r.values` has each by name, and `r.error` is an estimate.
     On a Stokes line the value is the median sum, and `r.ambiguity` is half the distance between the lateral
     sums. A pole or branch point on the way is refused. Equations that cannot be stepped go to `resum`.
 

@@ -28,7 +28,7 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.physics import differential
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.model.system import System
-from dsflint.physics.nonperturbative import curves, singularities, value
+from dsflint.physics.nonperturbative import any_theory, curves, singularities, value
 from dsflint.physics.nonperturbative.coupling import at_each_coupling, read_coupling
 from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.physics.perturbative import by_orders, gammas
@@ -197,8 +197,16 @@ def chart(
     minimally, is_curve = _in_scheme(system, scheme), what in ("gamma", "propagator")
     if minimally and is_curve:
         raise InputError(f"plot {what} needs scheme=MOM; with {scheme} use plot resum, growth or borel")
-    if is_curve or (system.rational_kernel and not minimally):
-        kernel = system.require_kernel(f"plot {what}", "plot resum, growth or borel")
+    if is_curve and not any_theory.plain_kernel(system):
+        system.require_values("plot")
+        x = read_coupling(None, "1/10" if a is None and g is None else a, g)
+        if x.rough() == 0:
+            raise InputError("there is nothing to plot at a = 0")
+        if what == "propagator":
+            return curves.system_propagator_chart(system, x)
+        loops = whole(6 if n is None else n, "the number of loops", most=any_theory.LOOPS)
+        return curves.system_gamma_chart(system, loops, x)
+    if (kernel := system.rational_kernel) and not minimally:
         return _kernel_chart(system, methods(kernel), what, n, a, g, side)
     name = (system.name if system.quoted and minimally else system.label or "the theory") + minimally
     if what == "resum":

@@ -113,7 +113,7 @@ class Numerical(Result):
     ) -> Page:
         """A row for each quantity, with the errors beside them unless all have every digit."""
         wide = self.summed or any(_is_short(q.value, q.error, self.digits) for q in quantities)
-        rows = [
+        rows: list[list[Cell]] = [
             [
                 typeset.symbol(q.name) if q.name.isidentifier() else q.name,
                 _known(q.value, q.error, self.digits),
@@ -129,8 +129,8 @@ class Numerical(Result):
 class Value(Numerical):
     """`value` is γ(a), or the main unknown of an equation, and `values` has them all by name.
 
-    `ambiguity` is half the distance between the two lateral sums, or 0. For a polynomial kernel, `rainbow` and
-    `chain` are those sums, or None where they have no real value.
+    `ambiguity` is half the distance between the two lateral sums, or 0. For a polynomial kernel, `rainbow`
+    and `chain` are those sums, or None where they have no real value.
     """
 
     rainbow: Mpf | None = None
@@ -172,8 +172,8 @@ class Value(Numerical):
 class Propagator(Numerical):
     """`value` is Σ = 1 − G, and `greens` has each Green function by name.
 
-    `coupling` is the running coupling, or None without an invariant charge. `pole` is the L of the Landau pole,
-    or None if there is none or it was not found.
+    `coupling` is the running coupling, or None without an invariant charge. `pole` is the L of the Landau
+    pole, or None if there is none or it was not found.
     """
 
     coupling: Mpf | None

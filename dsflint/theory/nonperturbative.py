@@ -36,9 +36,9 @@ class NonperturbativeVerbs(Verbs):
 
         For Yukawa theory, a proved enclosure from (1): √(a/2π) = exp(p₀²) erfc(p₀), with
         p₀ = (γ + 2)/√(2a). Otherwise by integrating (20), or the equations of any finite system, with an
-        estimate of the error. Any other theory has its series summed. `r.value` is γ, and `r.values["V"]` that
-        of the Green function V. For a polynomial kernel, `r.rainbow` and `r.chain` are the approximations (24)
-        to (27). Where the series has no unique sum, as for s > 0, γ is the median sum.
+        estimate of the error. Any other theory has its series summed. `r.value` is γ, and `r.values["V"]`
+        that of the Green function V. For a polynomial kernel, `r.rainbow` and `r.chain` are the sums
+        (24) to (27). Where the series has no unique sum, as for s > 0, γ is the median sum.
 
         a: the coupling, such as 10, 1e-3 or 2*pi, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
@@ -74,8 +74,8 @@ class NonperturbativeVerbs(Verbs):
 
         From (37) and (38) for Yukawa theory, and otherwise from the duality (61), (62):
         d log G/dL = γ(a Gˢ), with G = 1 − Σ. `r.value` is Σ, `r.coupling` is a Gˢ, and `r.pole` is the L
-        at which that is infinite. `r.greens["V"]` is the Green function V. A theory that is no finite system has
-        its series summed, and no pole.
+        at which that is infinite. `r.greens["V"]` is the Green function V. A theory that is no finite system
+        has its series summed, which shows no pole.
 
         a: the coupling at q² = μ², where Σ = 0
         g: the coupling as g, where a = g²/(4π)^(d/2)

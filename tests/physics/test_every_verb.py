@@ -67,6 +67,8 @@ def test_a_cell(verb, kind, ipython):
     r = ipython.run_line_magic("ds", line)
     holds = manual()[verb, kind] != "can fail"
     assert r.ok == holds if isinstance(r, Report) or verb == "transseries" else repr(r)
+    if verb in ("value", "propagator"):
+        assert r.summed == (manual()[verb, kind] == "summed")
     if verb == "growth":
         assert r.derived == (manual()[verb, kind] == "derived")
 

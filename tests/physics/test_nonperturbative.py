@@ -16,10 +16,12 @@ from IPython.core.error import UsageError
 from mpmath import mpf
 
 from dsflint import InputError, Theory, scalar, yukawa
+from dsflint.analysis.values import arithmetic
+from dsflint.analysis.values.taylor import Stepper
 from dsflint.numbers import balls
 from dsflint.numbers.balls import arb, to_mpf, working
 from dsflint.physics.model.kernel import SCALAR, YUKAWA
-from dsflint.physics.nonperturbative import solutions, taylor
+from dsflint.physics.nonperturbative import solutions
 from dsflint.physics.nonperturbative.trajectory import Trajectory
 from dsflint.the_paper import duality_in_numbers, erfc
 
@@ -216,13 +218,12 @@ def test_the_duality_claim_holds_and_can_fail(monkeypatch):
 
 
 def test_a_wrong_step_is_caught_by_the_second_run(monkeypatch):
-    right = taylor.expand
+    right = Stepper.expand
 
     def wrong(*arguments):
-        y = right(*arguments)
-        return y and [*y[:5], y[5] + (y[5] >> 30), *y[6:]]
+        return [[*y[:5], y[5] + (y[5] >> 30), *y[6:]] for y in right(*arguments) or ()]
 
-    monkeypatch.setattr(taylor, "expand", wrong)
+    monkeypatch.setattr(Stepper, "expand", wrong)
     monkeypatch.setattr(balls, "EXTRA_BITS", (16, 48, 112))
     with pytest.raises(InputError, match="does not settle"):
         scalar.value(a=10, digits=20)
@@ -235,7 +236,7 @@ def test_the_rounded_product_at_any_rate_of_fall(fall):
     terms[0][96:100] = terms[1][96:100] = [0] * 4
     exact = flint.fmpz_poly(terms[0]) * flint.fmpz_poly(terms[1])
     f, g = [], []
-    product = taylor.RoundedProduct(f, g, bits)
+    product = arithmetic.RoundedProduct(f, g, bits)
     for k in range(300):
         f.append(terms[0][k])
         g.append(terms[1][k])
@@ -276,7 +277,10 @@ def test_ways_to_write_a_number():
         ('"D*(D+3)" value g=1', "needs a dimension"),
         ("scalar value a=1 digits=5001", "at most 5,000"),
         ("scalar value a=1 digits=0", "at least 1"),
-        ('"D*(D+2)" s=1 value a=1', "no unique sum"),
+        ('"D*(D+2)" s=1 value a=1 digits=5', "branch point .* at a = 0.667147862"),
+        ("scalar value a=1 sigma=1", "there are none"),
+        ("wess_zumino value a=1 sigma=1", "no finite system"),
+        ("scalar value a=1 side=left", "above"),
         ('"D*(D+2)" s=0 value a=2', "no real root"),
         ('"D*(D^2-D+4)" s=-1/4 value a=100 digits=5', "falls to zero"),
         ('"D*(D^2-1.99*D+1)" value a=1', "too unstable"),
@@ -323,7 +327,7 @@ def test_threads_and_interrupts_leave_the_precision_alone(monkeypatch):
         raise KeyboardInterrupt
 
     before = flint.ctx.prec
-    monkeypatch.setattr(taylor, "expand", interrupt)
+    monkeypatch.setattr(Stepper, "expand", interrupt)
     with pytest.raises(KeyboardInterrupt):
         scalar.value(a=2)
     assert flint.ctx.prec == before

@@ -28,7 +28,7 @@ Report: TypeAlias = Callable[[float], None]
 #: The orders of a series that are summed where there are no steps to take.
 SUMMED_ORDER = 60
 #: Above this many digits, a quick run goes first, to meet any singularity.
-SCOUTED = 50
+SCOUTED, _SCOUT = 50, 20
 _RUNS = 5
 
 
@@ -72,20 +72,35 @@ def settled(
 
     A number that is 0, or all but 0, never does. It is returned with the error that it has.
     """
-    goal, earlier, found = bits_for(digits), list[Ball](), []
+    goal, earlier, found = bits_for(digits), list[Ball](), list[tuple[Ball, Ball]]()
+    runs = [*[bits_for(_SCOUT)] * (digits > SCOUTED), *(goal + extra for extra in balls.EXTRA_BITS[:_RUNS])]
     with progress(f"{what} to {digits:,} digits") as report:
-        for i, extra in enumerate(balls.EXTRA_BITS[:_RUNS]):
-            with working(2 * goal + 2 * extra + 400):
-                later = compute(goal + extra, lambda fraction, i=i: report((min(i, 1) + fraction) / 2))  # type: ignore[misc]
-                floor = arb((1, -goal - extra))
-                found = [
-                    (x.mid(), (abs(x.mid() - y.mid()) + abs(x.mid()) * floor).mid())
+        for bits in runs:
+            with working(2 * bits + 400):
+                try:
+                    later = compute(bits, lambda fraction: report((bool(found) + fraction) / 2))  # noqa: B023
+                except Blocked as error:
+                    if bits == runs[-1] or _is_met_again(error, compute, bits):
+                        raise
+                    continue
+                errors = [
+                    abs(x.mid() - y.mid()) + abs(x.mid()) * arb((1, -bits))
                     for x, y in zip(later, earlier, strict=False)
                 ]
-                if found and all(error <= abs(x) * arb((1, -goal)) for x, error in found):
+                found = list(zip((x.mid() for x in later), errors or map(abs, later), strict=True))
+                if errors and all(error <= abs(x) * arb((1, -goal)) for x, error in found):
                     break
             earlier = list(later)
     return found
+
+
+def _is_met_again(error: Blocked, compute: Callable[[int, Report], Sequence[Ball]], bits: int) -> bool:
+    """Whether a run with fewer bits stops at the same place. A singularity made by errors would move."""
+    try:
+        compute(max(bits_for(10), bits - 64), lambda fraction: None)
+    except Blocked as other:
+        return bool(abs(other.position / error.position - 1) < 1e-10)
+    return False
 
 
 def stepped(origin: Origin, x: Given, asked: Asked) -> Value:
@@ -96,7 +111,7 @@ def stepped(origin: Origin, x: Given, asked: Asked) -> Value:
     ray, u = Ray(origin, x.ball), size(x.rough())
 
     def run(side: Side | None, bits: int, report: Report = lambda fraction: None) -> list[Ball]:
-        branch = Branch(ray, bits, u, u, side, asked.sigma and asked.sigma.ball, report)
+        branch = Branch(ray, bits, u, u, side, asked.sigma.ball if asked.sigma else None, report)
         with working(branch.bits):
             found = branch.at(abs(x.ball()).log())[: len(names)]
             return list(map(acb, found)) if side and ray.stokes else found
@@ -115,16 +130,15 @@ def stepped(origin: Origin, x: Given, asked: Asked) -> Value:
     compute: Callable[..., list[Ball]] = partial(run, asked.side)
     compute = mean if is_median and origin.is_linear and not asked.sigma else compute
     try:
-        if asked.digits > SCOUTED:
-            compute(bits_for(10))
         found = settled(compute, asked.digits, "the value")
     except NoMedian:
         found = settled(mean, min(asked.digits, SCOUTED), "the value")
         gaps = [abs(y - z) / 2 for y, z in sides(bits_for(min(asked.digits, SCOUTED)))]
         found = [(y, (error + gap).mid()) for (y, error), gap in zip(found, gaps, strict=True)]
         notes.append(
-            "Several actions point this way, and the median sum is then not found. This is the mean of the two "
-            "lateral sums, with half their distance as its error. side=above or side=below gives every digit."
+            "Several actions point this way, and the median sum is then not found. This is the mean of "
+            "the two lateral sums, with half their distance as its error. With side=above or side=below, "
+            "every digit is known."
         )
         return _result(names, found, asked, notes, gaps[-1])
     if ray.stokes:

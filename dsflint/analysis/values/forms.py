@@ -70,7 +70,7 @@ class Form:
         """The number of a gate that has this value."""
         if len(self.parts) == 1:
             ((i, m, e), c), *_ = self.parts.items()
-            if (m, e, c) == (0, 0, 1):
+            if m == e == 0 and c == 1:
                 return i
         return self.circuit.add(Gate("sum", parts=tuple(sorted(self.parts.items())))).gate()
 
@@ -129,8 +129,8 @@ class Form:
             return self._through(r, lambda v, w: r * w / v)
         if r <= 1:
             return self if r == 1 else self._lifted(1) / self**-r if r else self._lifted(1)
-        half = self ** (r.p // 2)
-        return half * half * self ** (r.p % 2)
+        half = self ** (int(r.p) // 2)
+        return half * half * self ** (int(r.p) % 2)
 
     def theta(self) -> "Form":
         total = self * 0

@@ -16,6 +16,8 @@ from dsflint.analysis.values.taylor import Jet, Stepper
 from dsflint.analysis.values.walk import polynomial
 from dsflint.errors import InputError
 from dsflint.language.meaning import Value
+from dsflint.numbers import kinds
+from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, acb, arb, log2, working, zeros
 from dsflint.series import Series, a, rescaled, systems
 
@@ -118,22 +120,22 @@ class Origin:
         bound = (self.nearest - (bits + math.lgamma(n / rank) / math.log(2)) * rank / n) / rank
         limits = [bound] if self.actions else []
         for h in self.series:
-            sizes = [log2(arb(c)) for c in self._terms(h, n)]
+            sizes = [log2(abs(c)) for c in self._terms(h, n)]
             filled = [k for k, size in enumerate(sizes) if size > -math.inf]
             # Terms that are zero may only be a gap, which the steps will see across.
             last = [k for k in filled[1:] if 4 * k > 3 * n]
             limits += [(sizes[filled[0]] - sizes[k] - bits) / (k - filled[0]) for k in last] or [-bits / n]
         return n, min(limits) * math.log(2)
 
-    def _terms(self, h: Series, n: int) -> list[fmpq]:
+    def _terms(self, h: Series, n: int) -> list[Ball]:
         low = systems.lowest_order(h)
-        return systems.terms(h, low, low + n)
+        return list(map(as_ball, systems.terms(h, low, low + n)))
 
     def summed(self, n: int, ray: Ball) -> Callable[[Ball], list[Jet]]:
         """The jets in u at x = ray·exp(u), from n terms of each series."""
         rows = []
         for j, (h, order) in enumerate(zip(self.series, self.stepper.orders, strict=True)):
-            low, terms, log = systems.lowest_order(h), list(map(arb, self._terms(h, n))), arb(0)
+            low, terms, log = systems.lowest_order(h), self._terms(h, n), arb(0)
             if j in self._integrals:
                 log = terms[-low] if low <= 0 else log
                 terms = [c / k if k else 0 * c for k, c in enumerate(terms, low)]
@@ -155,6 +157,7 @@ class Origin:
     def instanton(self, t: Ball) -> Callable[[Ball, int], list[Jet]]:
         """The jets in log x of the sector with one instanton of action t, from x and a number of terms."""
         sectors = Sectors(self.linearised)
+        kinds.require_rationals(sectors.actions, "sigma=")
         i = min(range(len(sectors.actions)), key=lambda i: abs(t - sectors.actions[i]).mid())
         sectors.solve([index := sectors.units()[i]])
         parts = {name: sectors.sector(index, name, 1) for name in self.names}
@@ -176,7 +179,7 @@ class Origin:
             )
 
             def value(f: Series) -> Ball:
-                return front * x ** systems.lowest_order(f) * polynomial([*map(arb, self._terms(f, n))])(x)
+                return front * x ** systems.lowest_order(f) * polynomial(self._terms(f, n))(x)
 
             return [[sum(map(value, y.logs((1,))), arb(0)) for y in row] for row in rows]
 

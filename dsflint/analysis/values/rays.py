@@ -83,7 +83,7 @@ class Ray:
 
 
 class Branch:
-    """One sum along a ray, to about `bits` bits from log |x| = `least` on. `most` is the furthest, if known."""
+    """One sum along a ray, to about `bits` bits, for log |x| from `least` to `most`, if that is known."""
 
     def __init__(
         self,
@@ -96,7 +96,9 @@ class Branch:
         report: Callable[[float], None] = lambda fraction: None,
     ) -> None:
         self.ray, self.report, origin = ray, report, ray.origin
-        self.bits, self._walk, self._sigma = bits + GUARD, None, sigma
+        self.bits, self._sigma = bits + GUARD, sigma
+        self._walk: Walk | None = None
+        self._goal = self.bits
         self._instanton = sigma and origin.instanton(ray.free_action())
         self._terms, self._edge = origin.reach(bits)
         #: Whether the mean of two sides is taken; and which sides are walked.
@@ -158,6 +160,7 @@ class Branch:
             jets = [[sum(c) / len(c) for c in zip(*y, strict=True)] for y in zip(*sides, strict=True)]
             jets = [[c.real for c in jet] for jet in jets] if self._is_real else jets
             self._walk = Walk(origin.stepper, walk.variable, self._unit, turn, self._added(jets, turn))
+            self._walk.needs = lambda u: self._goal + self.ray.growth(0) * self.ray.exponent(float(u))
         return self._walk
 
     def at(self, u: Ball) -> list[Ball]:

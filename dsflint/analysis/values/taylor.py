@@ -31,7 +31,7 @@ class Singular(NotStepped):
 
 
 def _offsets(orders: Sequence[Mapping[int, int]]) -> list[int]:
-    """How often to differentiate each equation, so that each has the highest derivative of its own unknown."""
+    """How often to differentiate each equation, for each to hold the highest derivative of one unknown."""
     times, size = [0] * len(orders), len(orders)
 
     def match(i: int, owners: dict[int, int], seen: set[int]) -> bool:
@@ -84,7 +84,7 @@ class Stepper:
         self.leads = {i: min(highest[j] - m for j, m in orders[i].items()) for i in used}
         #: The gates whose newest terms are in those of the equations.
         self.urgent = self._read_by(self.rows, self._tight)
-        self._written = functools.cache(self._write)
+        self._written: Callable[..., Callable[..., Iterator[int]]] = functools.cache(self._write)
 
     def _read_by(self, outputs: Sequence[int], inputs: Callable[[int], Sequence[int]]) -> list[int]:
         found = set(outputs)
@@ -100,8 +100,8 @@ class Stepper:
     ) -> list[Jet] | None:
         """Each unknown at u + ht as a series in t, until its terms vanish; None if that is beyond `terms`.
 
-        `jets` are those series through `self.orders`. Their last terms get one step of Newton's method, so any
-        will do where the equations are linear in them. `known` is x, or else the constant of the circuit.
+        `jets` are those series through `self.orders`. Their last terms get one step of Newton's method, so
+        any will do where the equations are linear in them. `known` is x, or else the circuit's constant.
         """
         weights = {i: [c * h**e for (_, _, e), c in self.gates[i].parts] for i in self.leads}
         heads = self._heads(jets, h, known, weights)
@@ -192,7 +192,7 @@ class Stepper:
             inverse = [[1 / rows[0][0]]]
         else:
             matrix = flint.acb_mat if any(isinstance(c, acb) for row in rows for c in row) else flint.arb_mat
-            inverse = matrix(rows).inv(nonstop=True).tolist()  # type: ignore[attr-defined]
+            inverse = matrix(rows).inv(nonstop=True).tolist()
         if not all(c.is_finite() for row in inverse for c in row):
             raise Singular("the equations do not determine their highest derivatives")
         return [[c.mid() for c in row] for row in inverse]

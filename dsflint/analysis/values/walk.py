@@ -24,6 +24,10 @@ MOST_SECONDS = 1800
 class Blocked(InputError):
     """A pole or a branch point lies on the path."""
 
+    def __init__(self, message: str, position: Ball = None) -> None:
+        super().__init__(message)
+        self.position = position
+
 
 def polynomial(terms: Sequence[Ball]) -> Ball:
     """The midpoints, as a real polynomial if they are all real."""
@@ -58,6 +62,8 @@ class Walk:
     def __init__(self, stepper: Stepper, variable: str, ray: Ball, u: Ball, jets: Sequence[Jet]) -> None:
         self.stepper, self.variable, self.ray, self.u, self.jets = stepper, variable, ray, u, jets
         self.bits, self.length = flint.ctx.prec, 0.125
+        #: The bits that a step needs at a u, where that is fewer.
+        self.needs: Callable[[Ball], float] = lambda u: math.inf
         #: The start, the step and the series of the unknowns, for each step since the last corner.
         self.pieces: list[tuple[Ball, Ball, list[Ball]]] = []
         #: The highest power of x in the equations, whose terms may rise before they fall.
@@ -65,6 +71,7 @@ class Walk:
 
     def step(self, direction: Ball = 1, end: Ball | None = None) -> bool:
         """Take one step, but not past `end`. Say whether it got there."""
+        self.bits = int(min(self.bits, self.needs(self.u)))
         x, aim = self.ray * self.u.exp(), self.bits // BITS_PER_TERM
         while self.length > SHORTEST:
             is_last = end is not None and abs(end - self.u) < self.length
@@ -81,7 +88,7 @@ class Walk:
                 self._take(h, found)
                 return is_last
             self.length = float(abs(h)) / 2
-        raise Blocked(f"a pole or branch point lies on the path from 0, at {self.variable} = {spelled(x)}")
+        raise Blocked(f"a pole or branch point lies on the path from 0, at {self.variable} = {spelled(x)}", x)
 
     def _take(self, h: Ball, found: Sequence[Jet]) -> None:
         series, jets, lost = list(map(polynomial, found)), [], 0.0

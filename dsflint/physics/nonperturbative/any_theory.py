@@ -4,28 +4,25 @@ A finite system is integrated. Any other theory has its series summed.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import mpmath
 
 from dsflint.analysis.subject import Subject
-from dsflint.analysis.transseries.linearised import Equations
 from dsflint.analysis.values import evaluation
 from dsflint.analysis.values.evaluation import Asked, Report, settled
 from dsflint.analysis.values.forms import NotStepped
 from dsflint.analysis.values.walk import Blocked
-from dsflint.errors import InputError
 from dsflint.language.reals import Given
 from dsflint.numbers import kinds
 from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, arb, arb_poly, bits_for, log2, to_mpf, working
-from dsflint.physics import differential
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.model.system import System
 from dsflint.physics.nonperturbative import propagator as of_kernel
 from dsflint.physics.nonperturbative import singularities
-from dsflint.physics.nonperturbative.running import Flow, Running
+from dsflint.physics.nonperturbative.running import Flow, NoPole, Running, equations_of
 from dsflint.physics.nonperturbative.trajectory import BeyondThePole
 from dsflint.physics.perturbative import by_orders, gammas
 from dsflint.results.logs import Logs
@@ -44,11 +41,6 @@ def plain_kernel(system: System) -> Kernel | None:
         return None
     with working(64):
         return kernel if singularities.on_positive_axis(singularities.of(kernel)) is None else None
-
-
-def require_steps(system: System) -> None:
-    if not system.is_rational:
-        raise NotStepped("the theory is no finite system with rational coefficients")
 
 
 def _order(system: System) -> list[int]:
@@ -86,7 +78,7 @@ def log_terms(system: System, length: Ball) -> list[list[Ball]]:
             found.append([arb(c) / max(1, n) for n, c in enumerate(slopes)])
         return found
     each = list(map(arb_poly, gamma_terms(system)))
-    beta = sum(f * _real(s) for f, s in zip(each, system.charge, strict=True))
+    beta = log_charge(system, each)
     for f in each:
         total = arb_poly()
         for j in range(1, LOOPS + 1):
@@ -96,8 +88,9 @@ def log_terms(system: System, length: Ball) -> list[list[Ball]]:
     return found
 
 
-def _real(c: kinds.Coefficient) -> Ball:
-    return c.ball() if isinstance(c, kinds.Kind) else arb(c)
+def log_charge(system: System, logs: Sequence[Ball]) -> Ball:
+    """log Q = Σ s_r log G_r."""
+    return sum(y * as_ball(s) for s, y in zip(system.charge or (), logs, strict=True))
 
 
 @cache.remembered
@@ -110,14 +103,10 @@ def values(system: System, asked: Asked) -> Callable[[Given], Value]:
     system.require_values("value")
     names = {system.gamma_name(r).text: r for r in _order(system)}
 
-    def equations() -> Equations:
-        require_steps(system)
-        return differential.linearisable(system)
-
     def subjects() -> dict[str, Subject]:
         return {name: Subject.listed(gamma_terms(system)[r]) for name, r in names.items()}
 
-    work = evaluation.evaluator(equations, subjects, asked)
+    work = evaluation.evaluator(lambda: equations_of(system), subjects, asked)
 
     def at(x: Given) -> Value:
         found = work(x)
@@ -140,7 +129,7 @@ def landau_pole(flow: Flow, a: Given, digits: int) -> tuple[Ball | None, list[st
         ((pole, radius),) = settled(
             lambda bits, _: [Running(flow, a.ball(), bits).pole()], digits, "the Landau pole"
         )
-    except Blocked as error:
+    except (Blocked, NoPole) as error:
         return None, [f"No Landau pole was found: {error}."]
     return pole + arb(0, radius), []
 
@@ -177,7 +166,6 @@ def propagator(system: System, a: Given, log_q2: Given, digits: int) -> Propagat
     pole, pole_digits, summed = None, min(digits, POLE_DIGITS), False
     is_free = a.rough() == 0 or log_q2.rough() == 0
     try:
-        require_steps(system)
         flow = Flow(system)
         pole, notes = landau_pole(flow, a, pole_digits)
         pole_digits *= not notes
@@ -190,7 +178,7 @@ def propagator(system: System, a: Given, log_q2: Given, digits: int) -> Propagat
         logs = [(arb(found.values[str(r)]), arb(found.errors[str(r)])) for r in range(len(system.greens))]
         pole_digits, summed, digits = 0, True, found.digits
         notes = [
-            *found.notes,
+            found.notes[0],
             "A sum of the series does not show a Landau pole, and means nothing beyond one.",
         ]
     with working(bits_for(digits) + 100):
@@ -199,7 +187,7 @@ def propagator(system: System, a: Given, log_q2: Given, digits: int) -> Propagat
         greens = [_quantity(system.greens[r], balls[r].exp(), logs[r][0].exp()) for r in _order(system)]
         coupling = None
         if system.charge is not None:
-            power = sum(_real(s) * y for s, y in zip(system.charge, balls, strict=True))
+            power = log_charge(system, balls)
             coupling = _quantity("", a.ball() * power.exp(), a.ball() * power.mid().exp())
     return Propagator(
         title=f"{system.name}: the self-energy at {a.text} and {log_q2.text}",

@@ -9,9 +9,11 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from dsflint.analysis.transseries.expansions import start
+from dsflint.analysis.transseries.linearised import Equations
+from dsflint.analysis.values.forms import NotStepped
 from dsflint.analysis.values.origin import Origin
 from dsflint.analysis.values.rays import Branch, Ray, size
-from dsflint.analysis.values.walk import Blocked
+from dsflint.errors import InputError
 from dsflint.language.meaning import Value
 from dsflint.numbers.balls import Ball, arb, log2, root, short, working
 from dsflint.physics import differential
@@ -24,15 +26,21 @@ MOST_STEPS = 300
 SLACK = 8
 
 
-class NoPole(Blocked):
+class NoPole(InputError):
     """The coupling was not seen to become infinite."""
+
+
+def equations_of(system: System) -> Equations:
+    if not system.is_rational:
+        raise NotStepped("the theory is no finite system with rational coefficients")
+    return differential.linearisable(system)
 
 
 class Flow:
     """The equations of a theory, with the integrals that give L and each log G_r."""
 
     def __init__(self, system: System) -> None:
-        equations = differential.linearisable(system)
+        equations = equations_of(system)
         self.names = [system.gamma_name(r).text for r in range(len(system.greens))]
         self.charge = [fmpq(s) for s in system.charge or ()]
         self.runs = start(self.beta(equations.solved)) is not None
@@ -55,9 +63,9 @@ class Running:
         self.flow, self.bits = flow, bits
         self.branch = Branch(flow.ray, bits, float("-inf"), None if flow.runs else size(a))
         self.u = a.log().mid()
-        self.beta, self.gammas, self.integrals = self._at(self.u)
+        self.beta, self.gammas, self.integrals = self.state(self.u)
 
-    def _at(self, u: Ball) -> tuple[Ball, list[Ball], Sequence[Ball]]:
+    def state(self, u: Ball) -> tuple[Ball, list[Ball], Sequence[Ball]]:
         """β and each γ_r; and up to constants, L and each log G_r."""
         found, names = self.branch.at(u), self.flow.origin.names
         values = dict(zip(names, found, strict=False))
@@ -68,7 +76,7 @@ class Running:
         u = self.u
         for _ in range(MOST_STEPS + int(max(0, -float(u)))):
             before, u = u, self.branch.further(u)
-            beta, _, integrals = self._at(u)
+            beta, _, integrals = self.state(u)
             covered = (integrals[0] - self.integrals[0]).mid()
             if length is not None and abs(covered) >= length:
                 return before, u, covered
@@ -89,7 +97,7 @@ class Running:
         sign = 1 if self.beta > 0 else -1
 
         def mismatch(u: Ball) -> tuple[Ball, Ball]:
-            beta, _, integrals = self._at(u.mid())
+            beta, _, integrals = self.state(u.mid())
             rounding = arb(0, (abs(integrals[0]) * arb((1, -self.bits - 8))).upper())
             return sign * (integrals[0] - self.integrals[0] - length).mid() + rounding, sign / beta
 
@@ -101,7 +109,7 @@ class Running:
                 low, high = low - 1, low
         with working(self.branch.bits):
             u = root(mismatch, (low - 2.0**-20).mid(), high, ((low + high) / 2).mid())
-        ends = self._at(u.mid() if u.is_finite() else high)[2]
+        ends = self.state(u.mid() if u.is_finite() else high)[2]
         return [end - begin for end, begin in zip(ends[1:], self.integrals[1:], strict=False)][
             : len(self.gammas)
         ]

@@ -22,8 +22,8 @@ from dsflint.errors import InputError
 from dsflint.numbers.balls import Ball, arb, arb_poly, log2, root, short, to_fmpq, working
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.nonperturbative import singularities
-from dsflint.support import cache
 from dsflint.physics.nonperturbative.weak import WeakCoupling
+from dsflint.support import cache
 
 #: The most that log G may change in a step, which keeps it away from G = 0.
 LONGEST = 0.4
@@ -61,7 +61,7 @@ def _stepper(kernel: Kernel) -> Stepper:
         w = circuit.add(Gate("constant")) / g
     else:
         w = circuit.unknown()
-        circuit.equations.append(g * w.theta().in_steps(1) - (1 + kernel.s) * w * g.theta().in_steps(1))
+        circuit.equations.append(g * w.theta().in_steps(1) - w * fmpq(1 + kernel.s) * g.theta().in_steps(1))
     total = g
     for p in reversed(lower):
         total = total.theta() + g * (fmpq(p) / leading)
@@ -159,7 +159,7 @@ class Trajectory:
             w = knot.a * (h**n / self.kernel.coefficients[-1])
             jets = [head, [w, arb(0)]][: len(self.stepper.orders)]
             most = int(1.6 * bits / BITS_PER_TERM) + 2 * n
-            found = self.stepper.expand(jets, h, w, Fixed(bits), range(bits // 16, most))
+            found = self.stepper.expand(jets, h, w, Fixed(bits), range(3 * bits // 8 - n, most))
         return found[0] if found else None, bits
 
     def _bits_at(self, knot: Knot) -> int:

@@ -26,14 +26,15 @@ class WeakCoupling:
         self.terms = gamma_terms(kernel, n)
         self.gamma = arb_poly(self.terms)
         self._inverse: Ball | None = None
+        last = range(n - len(kernel.coefficients), n + 1)
+        self._last = [(k - 1, log2(self.terms[k]) - log2(self.terms[1])) for k in last]
 
     def error(self, log_a: float, nearest: float) -> float:
         """About log₂ of the relative error of γ at a = 2^log_a.
 
         That is the size of the last terms, or if it is larger, of n! (a/t)ⁿ for t = 2^nearest.
         """
-        last = range(self.n - len(self.kernel.coefficients), self.n + 1)
-        actual = max(log2(self.terms[k]) + (k - 1) * log_a for k in last) - log2(self.terms[1])
+        actual = max(size + power * log_a for power, size in self._last)
         return max(actual, math.lgamma(self.n) / math.log(2) + (self.n - 1) * (log_a - nearest))
 
     def derivatives(self, a: Ball) -> list[Ball]:
