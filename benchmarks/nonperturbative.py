@@ -35,6 +35,22 @@ def by_odefun(a: int, digits: int):
     return job
 
 
+def two_by_odefun(theory, digits: int):
+    """γ(1) of the two-primitive theory, from its series at a = 1/250, in log a. p is Dγ."""
+    terms = theory.series(125).gamma[:126]
+    with mpmath.workdps(digits):
+        a = mpmath.mpf(1) / 250
+        terms = [mpmath.mpf(int(c.numerator)) / int(c.denominator) * a**n for n, c in enumerate(terms)]
+        gamma, slope = sum(terms), sum(n * c for n, c in enumerate(terms))
+
+        def slopes(u, y):
+            (gamma, p), a = y, mpmath.exp(u)
+            dp = (gamma - 2) * a + (3 * gamma - 1) * a * a - 3 * p - 2 * gamma
+            return [(gamma - p / gamma) / 2, (p - dp / gamma) / 2]
+
+        return mpmath.odefun(slopes, mpmath.log(a), [gamma, gamma * (gamma - 2 * slope)])(0)[0]
+
+
 def main() -> None:
     scalar = dsflint.scalar
     heading("Beyond perturbation theory")
@@ -45,6 +61,14 @@ def main() -> None:
     assert abs(gamma - scalar.value(a=reached, digits=50).value) < 1e-48
     ours = seconds(lambda: scalar.value(a=10, digits=50))
     compare("scalar γ(10), 50 digits", ours, "mpmath.odefun, same start", theirs)
+
+    two = dsflint.Theory.from_equations(
+        "G = 1 - a B(1/G) - a^2 C(1/G^3); B(x) = 1/(x (x+1)); C(x) = 1/(x (x+2))"
+    )
+    theirs = seconds(lambda: found.append(two_by_odefun(two, 50)), repeats=1)
+    assert abs(found[-1] - two.value(a=1, digits=50).value) < 1e-48
+    ours = seconds(lambda: two.value(a=1, digits=50))
+    compare("two primitives, γ(1), 50 digits", ours, "mpmath.odefun", theirs)
 
     for name, work in [("γ(10)", partial(scalar.value, a=10)), ("the Stokes constant", scalar.growth)]:
         many, fewer = (seconds(partial(work, digits=digits), repeats=1) for digits in (1000, 500))

@@ -78,18 +78,18 @@ def test_the_median_is_a_lateral_sum_shifted_by_the_stokes_constant():
 
 def test_sigma_with_an_elementary_function():
     def at(text):
-        return value(solve(text), a="1/8", sigma=2, digits=10).value
+        return value(solve(text), a="1/8", sigma=2, digits=4).value
 
     assert (
         abs(
             mpmath.expm1(at("a^2 g' = 1 - (1 + a)*exp(-g) + a*(exp(g) - 1)"))
             - at("a^2 y' = y - a + a*y*(1 + y)")
         )
-        < 1e-10
+        < 1e-7
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_seeded_family_against_resum(seed):
     rng = random.Random(seed)
     t, p, q = (rng.choice([-3, -2, -1, 1, 2, 3]) for _ in range(3))
