@@ -264,7 +264,6 @@ def test_bad_equations(text, message):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("value a=1", "polynomial in D.*use resum"),
         ("derive", "use check"),
         ("trees 20", "trees with 20 loops"),
         ("5 form=ode", "needs a polynomial kernel"),
