@@ -71,6 +71,11 @@ def test_a_theory_that_is_no_finite_system_is_summed(theory):
     assert abs(gamma.value + sum(row[0] for row in terms)) < 1e-16
 
 
+def test_a_summed_value_has_its_ambiguity():
+    r, above = wess_zumino.value(a="1/20"), wess_zumino.value(a="1/20", side="above")
+    assert r.error >= r.ambiguity == pytest.approx(abs(above.value.imag), rel=0.5)
+
+
 def test_the_plots_show_the_values():
     pytest.importorskip("matplotlib")
     assert TWO.plot("gamma", a=1).axes[0].lines[0].get_xydata()[-1] == pytest.approx([1, -0.91811378])

@@ -207,7 +207,9 @@ def resummed(
         rows = [Quantity(name, name, r.value, r.error) for name, r in sums.items()]
         main, (series, _) = next(iter(sums.values())), next(iter(prepared.values()))
         note = f"The series was summed through order {series.order}, as by resum, since {why}."
-        found = Value.of(rows, digits, [note, *main._warnings()], getattr(main, "ambiguity", mpmath.mpf(0)))
+        with working(series.bits):
+            gap = to_mpf(arb(series.estimate(main.method, x.ball(), None).ambiguity))
+        found = Value.of(rows, digits, [note, *main._warnings()], gap)
         return replace(found, summed=True)
 
     return work

@@ -65,8 +65,8 @@ class Origin:
         ]
         try:
             self.linearised = Linearised(equations)
-        except InputError as error:
-            raise NotStepped(str(error)) from None
+        except InputError:
+            raise NotStepped("the equations could not be linearised over the rationals") from None
         edges = [e for i, row in enumerate(self.linearised.operators) for e in _exponentials(row[i]).items()]
         if len({k for k, _ in edges}) > 1:
             raise NotStepped(f"the equations have exponentials in several powers of 1/{equations.variable}")

@@ -193,7 +193,7 @@ class Trajectory:
                 f"γ falls to zero near a = {short(a.max(knot.a), 2)}, where the coupling stops growing: "
                 "this theory has no γ(a) beyond that"
             )
-        stride = min(LONGEST, stride * min(1.5, 2 ** (bits / len(y) - BITS_PER_TERM)))
+        stride = min(LONGEST, stride * min(1.5, 2 ** (bits / (len(y) - 2) - BITS_PER_TERM)))
         self._last = len(self.knots) - 1, y, bits
         self.knots.append(Knot(knot.distance + length, a, u, stride))
 
