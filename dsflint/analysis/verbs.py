@@ -6,7 +6,7 @@ A theory has the same verbs as methods, which know more, and is handed on to the
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
-from dsflint.analysis.sums.choices import Couplings, Method, Side
+from dsflint.analysis.sums.choices import Couplings, Hints, Method, Side
 from dsflint.numbers.exact import Number
 from dsflint.series.long_runs.options import Folder
 
@@ -91,6 +91,9 @@ def resum(
     a: Couplings,
     method: Method | None = None,
     side: Side | None = None,
+    singularity: Number | None = None,
+    leroy: Number | None = None,
+    strong: Number | None = None,
     digits: int = 30,
 ) -> "Resummation | Sweep":
     """The sum of a divergent series at a, from its orders 0 to n.
@@ -100,8 +103,11 @@ def resum(
     endless series gives 30 orders and a table up to 120.
 
     a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
-    method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
+    method: truncation, pade, conformal (Padé after a conformal map) or leroy; by default the best wins
     side: above or below, to pass a singularity on the path; by default, the mean of the two
+    singularity: the nearest singularity T of B, where the terms grow as n!/Tⁿ; it adds method=leroy
+    leroy: b, for the Borel–Leroy sum alone, with Γ(n + b + 1) in place of n!
+    strong: the power of a with which the sum grows at large a; it adds method=leroy
     digits: the most digits to work to, at most 300
 
     Euler's series Σ n! (−a)ⁿ, whose sum at a = 1 is the Gompertz constant, and at a = −1 is (Ei(1) ∓ iπ)/e:
@@ -113,14 +119,15 @@ def resum(
     >>> print(resum(euler, 10, a=-1, side="above").value)
     (0.697174883235066 - 1.15572734979092j)
     """
+    hints = Hints(singularity, leroy, strong)
     if isinstance(series, HasVerbs):
-        return series.resum(n, a=a, method=method, side=side, digits=digits)
+        return series.resum(n, a=a, method=method, side=side, digits=digits, **hints._asdict())
     from dsflint.analysis.subject import Subject
     from dsflint.analysis.sums import summation
     from dsflint.numbers import balls
 
     wanted = balls.read_digits(digits, summation.MOST_DIGITS)
-    title, work = summation.of_subject(Subject.of(series), n, method, side, wanted)
+    title, work = summation.of_subject(Subject.of(series), n, method, side, wanted, hints)
     return summation.at_each(a, title, summation.read_coupling, work)
 
 

@@ -12,7 +12,7 @@ from dsflint.analysis.guess.guessed import Guess
 from dsflint.analysis.subject import Subject
 from dsflint.analysis.sums import summation
 from dsflint.analysis.sums.borel import Borel
-from dsflint.analysis.sums.choices import Side
+from dsflint.analysis.sums.choices import Hints, Side
 from dsflint.analysis.sums.resummation import Resummation
 from dsflint.display import typeset
 from dsflint.display.charts import Chart
@@ -157,6 +157,7 @@ def resum(
     side: Side | None,
     given: object,
     digits: object,
+    hints: Hints,
     scheme: str = "MOM",
 ) -> Resummation | Sweep:
     """The sum of γ beside its exact value, where that is known; or the sum of the series `given`."""
@@ -168,9 +169,10 @@ def resum(
         if minimally:
             raise InputError("series= is summed as it stands, so it takes no scheme=")
         return at_each_coupling(
-            dimension, a, g, *summation.of_subject(Subject.of(given), n, how, side, wanted), True
+            dimension, a, g, *summation.of_subject(Subject.of(given), n, how, side, wanted, hints), True
         )
     series, notes = _borel(system, n, wanted, "resum", scheme)
+    series, leroy = summation.hinted(series, hints, how)
 
     def work(x: Given) -> Resummation:
         try:
@@ -178,7 +180,7 @@ def resum(
         except InputError as error:
             exact, remarks = None, [f"There is no exact value: {error}."]
         title = f"{name}: γ{minimally} at {x.text}, from {series.order} loops"
-        return summation.resum(series, title, x, how, side, wanted, exact, remarks)
+        return summation.resum(series, title, x, how, side, wanted, exact, remarks, leroy)
 
     return at_each_coupling(dimension, a, g, f"{name}: γ{minimally} from {series.order} loops", work, True)
 

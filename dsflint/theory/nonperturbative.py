@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from dsflint.analysis.sums.choices import Couplings, Method, Side
+from dsflint.analysis.sums.choices import Couplings, Hints, Method, Side
 from dsflint.analysis.verbs import resum
 from dsflint.numbers.exact import Number
 from dsflint.series import Series
@@ -108,6 +108,9 @@ class NonperturbativeVerbs(Verbs):
         scheme: Scheme = "MOM",
         method: Method | None = None,
         side: Side | None = None,
+        singularity: Number | None = None,
+        leroy: Number | None = None,
+        strong: Number | None = None,
         series: Series | None = None,
         digits: int = 30,
     ) -> "Resummation | Sweep":
@@ -120,8 +123,11 @@ class NonperturbativeVerbs(Verbs):
         a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
         g: the coupling as g, where a = g²/(4π)^(d/2)
         scheme: MOM, MS or MSbar, as for series
-        method: truncation, pade, or conformal (Padé after a conformal map); by default all, and the best wins
+        method: truncation, pade, conformal (Padé after a conformal map) or leroy; by default the best wins
         side: above or below, to pass a singularity on the path; by default, the mean of the two
+        singularity: the nearest singularity T of B, where the terms grow as n!/Tⁿ; it adds method=leroy
+        leroy: b, for the Borel–Leroy sum alone, with Γ(n + b + 1) in place of n!
+        strong: the power of a with which the sum grows at large a; it adds method=leroy
         series: a Series of your own, to sum in place of γ
         digits: the most digits to work to, at most 300
 
@@ -133,7 +139,8 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.physics import large_orders
         from dsflint.the_paper import erfc
 
-        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits, scheme)
+        hints = Hints(singularity, leroy, strong)
+        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits, hints, scheme)
 
     def guess(self, n: int | None = None) -> "Guess":
         """An equation for γ(a), guessed from its first n loops as if the theory were not known.

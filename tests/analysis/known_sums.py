@@ -1,15 +1,14 @@
-"""A seeded family of divergent series whose sums are known, with gaps, complex singularities and few terms.
+"""Seeded families of series whose sums are known: divergent, short, rounded and slowly convergent.
 
 Run as a script, it prints how often the estimated errors of `resum` cover the true ones.
 """
 
-import math
 import random
 import statistics
 from dataclasses import dataclass
 
 import mpmath
-from flint import fmpq
+from flint import arb, fmpq
 
 from dsflint import Series, a, resum
 
@@ -54,16 +53,61 @@ def cases(count):
         yield Case(parts, step, order, coupling)
 
 
-def ratios(count):
-    """For each case in which a digit is claimed, the estimated error of r.value over its true error."""
+def divergent(count):
+    """Each family gives the arguments of `resum`, its keywords, and the true sum."""
     for case in cases(count):
-        r = resum(case.series(), case.order, a=case.coupling, digits=12)
+        yield (case.series(), case.order), {"a": case.coupling}, case.sum
+
+
+def short(count):
+    """Five to eight terms after some zeros, with cuts on the negative axis, of which the nearest is given."""
+    dice = random.Random(1)
+    for _ in range(count):
+        powers = [fmpq(dice.choice([-9, -7, -5, -3, -2, -1, 1, 3]), 4) for _ in range(dice.randint(1, 3))]
+        parts = [(dice.choice([-3, -1, 1, 2]), fmpq(dice.randint(1, 8), 8), 0, p) for p in powers]
+        case, zeros = Case(parts, 1, dice.randint(4, 7), fmpq(dice.choice([2, 5, 10, 20]), 10)), dice.randrange(3)
+        options = {"a": case.coupling, "singularity": -1 / max(x for _, x, _, _ in parts)}
+        terms = [0] * zeros + case.series()[: case.order + 1]
+        yield (terms,), options, lambda case=case, zeros=zeros: case.sum() * float(case.coupling) ** zeros
+
+
+def rounded(count):
+    """The divergent family, with each term off by up to a unit in its third to eighth digit."""
+    dice = random.Random(2)
+    for case in cases(count):
+        unit = 10.0 ** -dice.randint(3, 8)
+        exact = map(float, case.series()[: min(case.order, 20) + 1])
+        terms = [arb(c * (1 + unit * dice.uniform(-1, 1)), abs(c) * unit) if c else 0 for c in exact]
+        yield (terms,), {"a": case.coupling}, case.sum
+
+
+def slow(count):
+    """Σ xⁿ/(n + 1)^p, with x at or just under 1, and a geometric series that hides it at first."""
+    dice = random.Random(3)
+    for _ in range(count):
+        x, p = dice.choice([0.9, 0.95, 0.99, 1, 1]), dice.choice([1.5, 2, 2.5, 3])
+        weight, y = dice.choice([0, 1, 10, -10]), dice.choice([-0.5, 0.3, 0.5])
+        terms = [x**n / (n + 1) ** p + weight * y**n for n in range(dice.choice([10, 15, 20, 30, 45]))]
+        true = (mpmath.zeta(p) if x == 1 else mpmath.polylog(p, x).real / x) + weight / (1 - y)
+        yield (terms,), {"a": 1}, lambda true=true: true
+
+
+FAMILIES = {divergent: 400, short: 200, rounded: 200, slow: 200}
+
+
+def ratios(count, family=divergent):
+    """For each case in which a digit is claimed, the estimated error of r.value over its true error."""
+    for arguments, options, true in family(count):
+        r = resum(*arguments, **options, digits=12)
         if "No digit is known" not in " ".join(r._warnings()):
             with mpmath.workdps(20):
-                yield float(r.error / max(abs(r.value - case.sum()), 1e-13)), case
+                yield float(r.error / max(abs(r.value - true()), 1e-13))
 
 
 if __name__ == "__main__":
-    found = [ratio for ratio, _ in ratios(400)]
-    print(f"{len(found)} claim a digit, and {sum(x >= 1 for x in found)} of those are covered.")
-    print(f"The median ratio is {statistics.median(found):.0f}, and the worst 1/{math.ceil(1 / min(found))}.")
+    print("| family | series | claim a digit | covered | median error/true | least |")
+    for family, count in FAMILIES.items():
+        found = list(ratios(count, family))
+        covered = sum(x >= 1 for x in found) / len(found)
+        figures = f"{covered:.1%} | {statistics.median(found):.0f} | {min(found):.2f}"
+        print(f"| {family.__name__} | {count} | {len(found)} | {figures} |", flush=True)

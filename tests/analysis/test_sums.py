@@ -20,7 +20,7 @@ def said(r):
 
 
 def test_the_estimates_cover_a_family_of_known_sums():
-    ratios = sorted(ratio for ratio, _ in known_sums.ratios(40))
+    ratios = sorted(known_sums.ratios(40))
     assert len(ratios) > 25 and ratios[1] > 1 and ratios[0] > 0.1 and ratios[len(ratios) // 2] < 200
 
 

@@ -8,7 +8,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import flint
 from flint import fmpq, fmpq_poly
@@ -17,7 +17,7 @@ from dsflint.analysis.subject import Coefficient
 from dsflint.analysis.sums import fraction, laplace
 from dsflint.analysis.sums.choices import Side
 from dsflint.analysis.sums.laplace import Singularity
-from dsflint.numbers.balls import Ball, acb, arb, bits_for, log2, to_fmpq, working, zeros
+from dsflint.numbers.balls import Ball, acb, arb, arb_poly, bits_for, log2, to_fmpq, working, zeros
 
 #: Singularities are looked for with at most this many terms, since roots are slow to find.
 SURVEYED = 60
@@ -30,6 +30,10 @@ FEW_LEVELS = 10
 BLUR = 5
 #: The digits of the first quadrature. More are worked for only if the approximants agree to these.
 FIRST_DIGITS = 14
+#: Terms with fewer bits than this are coarse: a level then counts even if it has only `COARSE_LEVEL` bits.
+COARSE, COARSE_LEVEL = 30, 1
+#: Terms of one sign converge slowly if they fall, or rise, no faster than this power of n.
+SLOW_POWER = 6
 #: The bits of the working precision that are left to rounding errors.
 _SLACK = 30
 
@@ -43,12 +47,19 @@ class Sum:
     #: Half the distance between the sums above and below the path.
     ambiguity: Ball
 
+    @classmethod
+    def of_sides(cls, here: Ball, there: Ball, error: Ball, side: Side | None, digits: int) -> "Sum":
+        """The sum `here` if a side was chosen, or else the mean. An ambiguity within `error` is noise."""
+        value, ambiguity = here if side else (here + there) / 2, abs(here.mid() - there.mid()) / 2
+        is_seen = ambiguity > error + abs(value) / arb(10) ** digits
+        return cls(value, error if side else error + ambiguity, ambiguity if is_seen else arb(0))
+
 
 class Borel:
     """A series given as c_0 … c_N, each exact or a ball, to be summed to about `digits` digits.
 
     `known` are singularities of B that are known from elsewhere, the nearest first. A series is `complete` if
-    all its later terms are zero.
+    all its later terms are zero. `strong` is the power of a with which the sum grows, if that is known.
 
     Σ n! aⁿ at a = 1, from above: (Ei(1) + iπ)/e.
 
@@ -58,10 +69,12 @@ class Borel:
     """
 
     def __init__(
-        self, terms: Sequence[Coefficient], digits: int, known: Sequence[Ball] = (), complete: bool = False
+        self, terms: Sequence[Coefficient], digits: int, known: Sequence[Ball] = (), complete: bool = False, strong: Ball | None = None
     ) -> None:
         self.terms, self.digits, self.known, self.complete = terms, digits, known, complete
         self.order = len(terms) - 1
+        #: B grows as (1 − w) to minus this power, which is taken out before the conformal approximant.
+        self.rise = None if strong is None else 2 * (strong - 1)
         #: The working precision. A continued fraction loses a few bits a term.
         self.bits = bits_for(digits) + 6 * self.order + 150
         self.exact = not any(isinstance(c, arb) and c.rad() > 0 for c in terms)
@@ -73,7 +86,7 @@ class Borel:
     def _transforms(self) -> list[list[Ball]]:
         """The coefficients of B, and the same moved by their uncertainty."""
         dice, balls = random.Random(0), [arb(c) / arb.fac_ui(n) for n, c in enumerate(self.terms[1:])]
-        balls = [arb(0) if b.contains(0) else b for b in balls]
+        balls = [arb(0, b.rad()) if b.contains(0) else b for b in balls]
         noise = [(b.rad() + abs(b) * arb((1, _SLACK - self.bits))) * dice.choice((-1, 1)) for b in balls]
         moved = [(b + x * dice.uniform(0.5, 1)).mid() for b, x in zip(balls, noise, strict=True)]
         return [[b.mid() for b in balls], moved]
@@ -85,6 +98,9 @@ class Borel:
         scale = -4 * arb(self.cut)
         for k in reversed(range(len(transform))):
             total = [transform[k] * scale**k, *accumulate(accumulate(total))]
+        if self.rise is not None:
+            product = arb_poly(total) * arb_poly(binomials(self.rise, len(total)))
+            total = [product[k] for k in range(len(total))]
         return [c.mid() for c in total]
 
     def levels(self, method: str, n: int | None = None) -> list[fraction.Level]:
@@ -92,9 +108,10 @@ class Borel:
         if method not in self._levels:
             with working(self.bits):
                 both = self._transforms()
-                self._levels[method] = fraction.expand(
-                    *(both if method == "pade" else map(self._mapped, both))
-                )
+                terms, disturbed = both if method == "pade" else map(self._mapped, both)
+                coarse = any(abs(c) > 0 and arb(c).rel_accuracy_bits() < COARSE for c in self.terms)
+                fewest = COARSE_LEVEL if coarse else fraction.FEWEST_BITS
+                self._levels[method] = fraction.expand(terms, disturbed, fewest)
         return [level for level in self._levels[method] if n is None or level.order < n]
 
     def _approximant(self, method: str, depth: int, disturbed: bool = False) -> tuple[Ball, Ball]:
@@ -168,31 +185,28 @@ class Borel:
     def _integrals(
         self, method: str, depth: int, a: Ball, side: Side | None, digits: int, disturbed: bool = False
     ) -> Sum:
-        """The sum from one approximant. Its error is just that of the quadrature."""
+        """The sum from one approximant. Its error is just that of the quadrature, and the ambiguity."""
         polynomials, cut = self._approximant(method, depth, disturbed), self.cut
         rays = laplace.rays([*self.singularities, *[Singularity(acb(cut))] * (method == "conformal")], a)
         mirrored = isinstance(a, arb)  # then the sum below is the conjugate of that above
-        chosen = rays[-1:] if side == "below" else rays[:1] if side or mirrored else rays
+        chosen = (rays[::-1] if side == "below" else rays)[: 1 if mirrored else 2]
         for bits in (bits_for(digits) + 60 + depth, self.bits):
             with working(bits):
                 top, bottom = (flint.acb_poly([+c for c in f.coeffs()]) for f in polynomials)
 
                 def approximant(t: Ball, top: Ball = top, bottom: Ball = bottom) -> Ball:
-                    if method == "conformal":
-                        t = -t / cut / ((1 - t / cut).sqrt() + 1) ** 2
-                    return top(t) / bottom(t)
+                    if method != "conformal":
+                        return top(t) / bottom(t)
+                    w = -t / cut / ((1 - t / cut).sqrt() + 1) ** 2
+                    return top(w) / (bottom(w) if self.rise is None else bottom(w) * (1 - w) ** self.rise)
 
                 found = [laplace.integral(approximant, a, ray, cut, digits) for ray in chosen]
             if all(x.is_finite() and x.rel_accuracy_bits() > bits_for(digits) for x, _ in found):
                 break
-        above, below = found[0][0], found[0][0].conjugate() if mirrored and not side else found[-1][0]
-        value = self.terms[0] + (above + below) / 2
-        value = acb(value.real) if mirrored and not side else value
-        error = sum(error for _, error in found) + value.rad()
-        ambiguity = abs(above.mid() - below.mid()) / 2
-        if ambiguity > error + abs(value) / arb(10) ** digits:
-            return Sum(value, error, ambiguity)
-        return Sum(value, error + ambiguity, arb(0))
+        here = self.terms[0] + found[0][0]
+        there = here.conjugate() if mirrored else self.terms[0] + found[-1][0]
+        error = sum(error for _, error in found[: 1 if side else 2]) + here.rad()
+        return Sum.of_sides(here, there, error, side, digits)
 
     def sum(self, method: str, n: int, a: Ball, side: Side | None = None) -> Ball:
         """The sum from c_0 … c_n, with no estimate of its error."""
@@ -227,7 +241,7 @@ class Borel:
                     )
                 moved = max(moves, key=log2, default=arb(0))
                 if digits == self.digits or moved > abs(found.value) / arb(10) ** (digits - 4):
-                    return Sum(found.value, moved + found.error + found.ambiguity, found.ambiguity)
+                    return Sum(found.value, moved + found.error, found.ambiguity)
                 digits = min(self.digits, 3 * digits)
 
     def _rivals(self, method: str, n: int) -> list[tuple[str, int]]:
@@ -241,6 +255,25 @@ class Borel:
             rivals |= {("pade", max(0, k)) for k in range(plain - back, plain + 1)}
         return sorted(rivals - {(method, depth)})
 
+    def slow_tail(self, a: Ball) -> Ball | None:
+        """The size of the rest of a sum whose last terms keep their sign and go as a low power of n.
+
+        No method here accelerates such a sum by much, so its approximants agree long before they are right.
+        """
+        orders = [k for k, c in enumerate(self.terms) if k and abs(c) > 0][-4:]
+        if len(orders) < 4 or a == 0 or self.known or self.complete or self._is_whole("pade"):
+            return None
+        terms, n = [acb(self.terms[k] * a**k).mid() for k in orders], orders[-1]
+        first, _, power = _powers(orders, terms)
+        if 1 / 2 < (power - first) / (n - orders[1]) < 3:  # each factor n! adds 1 to the power at each order
+            return None
+        # Terms that are passing through zero go as no power, but their differences do.
+        if not _is_slow(orders, terms):
+            if not _is_slow(orders[1:], [y - x for x, y in pairwise(terms)]):
+                return None
+            power = 0
+        return max(map(abs, terms), key=log2) * n / (n - orders[-2]) / max(1 / 2, -power - 1)
+
     def _truncated(self, n: int, a: Ball) -> Sum:
         """The sum up to its least term, with half of that term."""
         terms = [acb(c * a**k) for k, c in enumerate(self.terms[: n + 1])]
@@ -250,7 +283,8 @@ class Borel:
         # One term may be small by accident, so each is judged with the next.
         pairs = zip(orders, [*orders[1:], orders[-1]], strict=True)
         sizes = {k: abs(terms[k]).max(abs(terms[j])) for k, j in pairs}
-        least = min(orders, key=lambda k: sizes[k].mid())
+        # The leading term is never the least, at whatever order it stands.
+        least = min(orders if abs(self.terms[0]) > 0 else orders[1:], key=lambda k: sizes[k].mid())
         error = sizes[least]
         if (
             least == orders[-1]
@@ -265,3 +299,20 @@ class Borel:
             )  # terms that do not alternate: a plateau of them is in doubt
         value = sum(terms[:least]) + terms[least] / 2
         return Sum(value, error + value.rad(), arb(0))
+
+
+def binomials(power: Ball, count: int) -> list[Ball]:
+    """The first `count` coefficients of (1 − w)^power."""
+    return list(accumulate(range(1, count), lambda c, k: c * (k - 1 - power) / k, initial=arb(1)))
+
+
+def _powers(orders: Sequence[int], terms: Sequence[Ball]) -> list[float]:
+    """The p for which each term and the next go as nᵖ."""
+    points = [(math.log2(k), log2(abs(x))) for k, x in zip(orders, terms, strict=True)]
+    return [(y - x) / (k - j) for (j, x), (k, y) in pairwise(points)]
+
+
+def _is_slow(orders: Sequence[int], terms: Sequence[Ball]) -> bool:
+    """Whether the terms point the same way, and go as a low power of n."""
+    is_low = all(abs(power) < SLOW_POWER for power in _powers(orders, terms))
+    return is_low and all(abs(laplace.angle(y, x)) < 1 / orders[-1] for x, y in pairwise(terms))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from dsflint.numbers.balls import Ball, arb, arb_poly, log2
 
 #: A number on which the two calculations share fewer bits than this is rounding error, and counts as zero.
-_FEWEST_BITS = 10
+FEWEST_BITS = 10
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,14 @@ class Level:
         return log2(self.k) - log2(self.k - self.disturbed)
 
 
-def expand(terms: Sequence[Ball], disturbed: Sequence[Ball]) -> list[Level]:
+def expand(terms: Sequence[Ball], disturbed: Sequence[Ball], fewest: float = FEWEST_BITS) -> list[Level]:
     """The levels that the terms determine. `disturbed` are the terms again, each moved by its uncertainty."""
     levels: list[Level] = []
     above, rests = [arb_poly([1])] * 2, [arb_poly(list(terms)), arb_poly(list(disturbed))]
     order, left = 0, len(terms)
     while True:
         tries = (Level(rests[0][m].mid(), m, order + m, rests[1][m].mid()) for m in range(bool(levels), left))
-        level = next((x for x in tries if x.k != 0 and x.bits > _FEWEST_BITS), None)
+        level = next((x for x in tries if x.k != 0 and x.bits > fewest), None)
         if level is None:
             return levels
         levels.append(level)

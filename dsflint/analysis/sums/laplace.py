@@ -94,3 +94,22 @@ def integral(f: Callable[[Ball], Ball], a: Ball, ray: Ray, nearest: Ball, digits
         if not error * arb(10) ** digits > abs(value):
             break
     return a * value, abs(a) * error
+
+
+def nodes(nearest: Ball, ray: Ray, digits: int, least: float, most: float) -> list[tuple[Ball, Ball]]:
+    """The points u and weights of the same rule for ∫ du exp(−u) f(u), to be shared by many f.
+
+    Each f is regular for |u| < `nearest`, and goes as u^`least` or less at 0, and u^`most` or less at ∞.
+    """
+    room = max(NARROWEST, 0.7 * ray.room)
+    # At the edge of the strip exp(−u) falls more slowly, and the power has longer to grow.
+    depth = math.log(10) * (digits + 3) - (most + 1) * math.log(math.cos(abs(ray.tilt) + room))
+    step, unit = arb(2 * math.pi * room / depth), (nearest / 8).min(1).mid()
+    s, direction, found = arb(-math.log((depth + 10) / min(1, least + 1))), acb(0, ray.tilt).exp(), []
+    while True:
+        fall = (-s).exp()
+        u = unit * (s - fall).exp() * direction
+        found.append((u, step * u * (1 + fall) * (-u).exp()))
+        if u.real > 2 * (depth + most):
+            return found
+        s += step

@@ -1,7 +1,7 @@
 """The sum of a series, by each method."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import mpmath
 
@@ -20,13 +20,15 @@ class Estimate(Stored):
     error: Mpf
     #: The distance from the exact value, where that is known.
     true_error: Mpf | None
+    #: Half the distance between the sums above and below the path.
+    ambiguity: Mpf = field(default=mpmath.mpf(0))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Resummation(Result):
     """`estimates` holds each method by name. `value` and `error` are those of `method`, the one with
     the least estimated error. `exact` is the true sum, or None where that is not known. A sum is an mpc
-    if the coupling is complex or a side was chosen."""
+    if the coupling is complex or a side was chosen. Unless a side was chosen, `error` includes `ambiguity`."""
 
     title: str
     estimates: dict[str, Estimate]
@@ -34,6 +36,7 @@ class Resummation(Result):
     exact: Mpf | None
     digits: int
     notes: Sequence[str]
+    side: str | None = None
 
     @property
     def value(self) -> Mpf:
@@ -42,6 +45,19 @@ class Resummation(Result):
     @property
     def error(self) -> Mpf:
         return self.estimates[self.method].error
+
+    @property
+    def ambiguity(self) -> Mpf:
+        """Half the distance between the sums on the two sides of the path, or 0. Truncation has no path."""
+        paths = [e for name, e in self.estimates.items() if name != "truncation"]
+        return min(paths or self.estimates.values(), key=lambda e: e.error).ambiguity
+
+    def _errors(self, e: Estimate) -> dict[str, str]:
+        """The columns for the error of one method."""
+        if not any(x.ambiguity for x in self.estimates.values()):
+            return {"estimated error": size(e.error)}
+        numerical = {} if self.side else {"numerical": size(mpmath.fsub(e.error, e.ambiguity))}
+        return {"estimated error": size(e.error), **numerical, "ambiguity": size(e.ambiguity)}
 
     def __float__(self) -> float:
         return float(self.value)
@@ -59,7 +75,7 @@ class Resummation(Result):
     def _row(self) -> dict[str, str]:
         """Its line in a `Sweep`."""
         best = self.estimates[self.method]
-        row = {"sum": decimal(best.value, self._digits(best)), "estimated error": size(best.error)}
+        row = {"sum": decimal(best.value, self._digits(best)), **self._errors(best)}
         return (
             row
             | ({} if self.exact is None else {"true error": size(best.true_error)})
@@ -73,13 +89,14 @@ class Resummation(Result):
     def _page(self) -> Page:
         known = self.exact is not None
         rows: list[list[str]] = [
-            [name, decimal(e.value, self._digits(e)), size(e.error), *[size(e.true_error)] * known]
+            [name, decimal(e.value, self._digits(e)), *self._errors(e).values(), *[size(e.true_error)] * known]
             for name, e in self.estimates.items()
         ]
+        errors = list(self._errors(self.estimates[self.method]))
         if known:
             shown = min(self.digits, 3 + max(map(self._digits, self.estimates.values())))
-            rows.append(["exact", decimal(self.exact, shown), Numeral(""), Numeral("")])
-        table = Table.of(["method", "sum", "estimated error", *["true error"] * known], rows)
+            rows.append(["exact", decimal(self.exact, shown), *[Numeral("")] * (len(errors) + 1)])
+        table = Table.of(["method", "sum", *errors, *["true error"] * known], rows)
         best = [f"r.value is from method={self.method}, whose estimated error is least."]
         lost = [name for name, e in self.estimates.items() if e.error and e.error >= abs(e.value)]
         warning = [f"No digit is known from {', '.join(lost)}: the error may be far above its estimate."]

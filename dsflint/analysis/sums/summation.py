@@ -1,29 +1,39 @@
 """The sum of a divergent series by each method, as a result."""
 
+import contextlib
 from collections.abc import Callable, Sequence, Sized
+from dataclasses import replace
 from typing import TypeAlias
 
 import mpmath
 
+from dsflint.analysis.growth import large_order
 from dsflint.analysis.subject import Subject
 from dsflint.analysis.sums import laplace
 from dsflint.analysis.sums.borel import Borel, Sum
-from dsflint.analysis.sums.choices import Side
+from dsflint.analysis.sums.choices import Hints, Side
+from dsflint.analysis.sums.leroy import Leroy
 from dsflint.analysis.sums.resummation import Estimate, Resummation
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, unknown_word
-from dsflint.language.reals import Given, in_range, read_complex
+from dsflint.language.reals import Given, in_range, read_complex, read_real
 from dsflint.numbers.balls import Ball, arb, short, to_mpf, working
 from dsflint.numbers.exact import whole
 from dsflint.results.numerical import AtCoupling, Sweep
 
-METHODS = ("truncation", "pade", "conformal")
+METHODS = ("truncation", "pade", "conformal", "leroy")
 SIDES = ("above", "below")
 FEWEST_TERMS, MOST_TERMS = 4, 500
 #: The order that is used if none is given: of an endless series, and at most of a table.
 ENDLESS_ORDER, TABLE_ORDER = 30, 120
 MOST_DIGITS = 300
 MOST_COUPLINGS = 10_000
+#: The least and the most that leroy= and strong= may be.
+RANGES = {"leroy": (-0.5, 100), "strong": (-20, 20)}
+#: The methods that each hint bears on.
+USERS = {"singularity": METHODS[1:], "strong": METHODS[2:], "leroy": METHODS[3:]}
+#: A slow tail is added to an error this many times, but raises it by no more than `MOST_RAISED` times.
+TAIL_CAUTION, MOST_RAISED = 2, 50
 #: The title for a list of couplings, and the sum at one coupling.
 Job: TypeAlias = tuple[str, Callable[[Given], Resummation]]
 
@@ -104,12 +114,45 @@ def prepare(
     return Borel(terms, digits + 2, complete=complete), notes
 
 
-def of_subject(subject: Subject, n: object, method: str | None, side: Side | None, digits: int) -> Job:
+def hinted(series: Borel, hints: Hints, method: str | None) -> tuple[Borel, Leroy | None]:
+    """The series with the singularity that was given, and its Borel–Leroy sums if anything asks for them."""
+    given = {name: read_real(x, name) for name, x in hints._asdict().items() if x is not None}
+    if not given and method != "leroy":
+        return series, None
+    for name, (least, most) in RANGES.items():
+        if name in given and not least <= given[name].rough() <= most:
+            raise InputError(f"{given[name].text} is out of range: it runs from {least} to {most}")
+    for name in given:
+        if method in METHODS and method not in USERS[name]:
+            raise InputError(f"method={method} has no use for {name}=; it is for {' and '.join(USERS[name])}")
+    with working(series.bits):
+        b, strong = (given[name].ball() if name in given else None for name in RANGES)
+        if "singularity" in given and in_range(given["singularity"]).rough() == 0:
+            raise InputError("the singularity cannot be at 0: it is the T in c_n ~ n!/T^n")
+        known = [given["singularity"].ball().mid()] if "singularity" in given else _nearest(series)
+        series = Borel(series.terms, series.digits, known, series.complete, strong)
+        return series, Leroy(series, series.cut, b, strong)
+
+
+def _nearest(series: Borel) -> Sequence[Ball]:
+    """T from the growth of the terms, which places it better than the poles of an approximant do."""
+    if not series.known:
+        with contextlib.suppress(large_order.NoLaw):
+            law = large_order.find(series.terms, 0, series.digits)[0]
+            if law.factorials == 1 and law.orders.step == 1:
+                return [(1 / arb(law.base)).mid()]
+    return series.known
+
+
+def of_subject(
+    subject: Subject, n: object, method: str | None, side: Side | None, digits: int, hints: Hints
+) -> Job:
     series, notes = prepare(subject, n, digits)
+    series, leroy = hinted(series, hints, method)
 
     def work(x: Given) -> Resummation:
         title = f"The sum of a series at {x.text}, through order {series.order}"
-        return resum(series, title, x, method, side, digits, remarks=notes)
+        return resum(series, title, x, method, side, digits, remarks=notes, leroy=leroy)
 
     return f"The sum of a series, through order {series.order}", work
 
@@ -123,22 +166,37 @@ def resum(
     digits: int,
     exact: Ball | None = None,
     remarks: Sequence[str] = (),
+    leroy: Leroy | None = None,
 ) -> Resummation:
     if method is not None and method not in METHODS:
         raise unknown_word("method", method, METHODS)
-    names, estimates, sums = METHODS if method is None else (method,), {}, {}
+    method = "leroy" if leroy and leroy.b is not None else method
+    names = (method,) if method else METHODS if leroy else METHODS[:-1]
+    estimates, sums, notes = {}, {}, [*remarks]
     with working(series.bits), progress("resumming") as report:
         x = a.ball()
+        tail = series.slow_tail(x)
+        if tail is not None:
+            notes.append("The last terms keep their sign and change slowly, so the errors allow for a long tail.")
         for i, name in enumerate(names):
             report(i / len(names))
-            sums[name] = found = series.estimate(name, x, read_side(side))
+            if name == "leroy" and leroy and x != 0 and not series.complete:
+                found, parameters = leroy.estimate(x, read_side(side))
+                notes.append(f"leroy is the Borel–Leroy sum with {parameters}.")
+            else:
+                found = series.estimate(name, x, read_side(side))
+            if tail is not None and found.error.is_finite():
+                most = found.error * MOST_RAISED if name != "truncation" else arb.pos_inf()
+                found = replace(found, error=found.error + (TAIL_CAUTION * tail).min(most))
+            sums[name] = found
             value = to_mpf(found.value.real)
             if side or not isinstance(x, arb):
                 value = mpmath.mp.make_mpc((value._mpf_, to_mpf(found.value.imag)._mpf_))
             bound = found.error + abs(found.value) / arb(10) ** digits
             missed = None if exact is None else to_mpf(abs(found.value.mid() - exact.mid()).max(exact.rad()))
-            estimates[name] = Estimate(value, to_mpf(bound) if bound.is_finite() else mpmath.inf, missed)
-        notes = [*remarks, *_on_the_path(series, x, side, sums, digits)]
+            error = to_mpf(bound) if bound.is_finite() else mpmath.inf
+            estimates[name] = Estimate(value, error, missed, to_mpf(found.ambiguity))
+        notes += _on_the_path(series, x, side, sums, digits)
     return Resummation(
         title=title + (f", from {side}" if side else ""),
         estimates=estimates,
@@ -146,6 +204,7 @@ def resum(
         exact=None if exact is None else to_mpf(exact),
         digits=digits,
         notes=notes,
+        side=side,
     )
 
 
