@@ -1,5 +1,6 @@
 """The numbers behind the plots that any series has. A theory passes in what more it knows."""
 
+import cmath
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from dsflint.analysis.growth import large_order, laws
+from dsflint.analysis.growth import approximants, circle, large_order, laws
 from dsflint.analysis.growth.large_order import Found, Law
 from dsflint.analysis.subject import Coefficient, Subject
 from dsflint.analysis.sums import summation
@@ -20,7 +21,7 @@ from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.language.reals import Given
 from dsflint.numbers.approximate import as_ball
-from dsflint.numbers.balls import Ball, arb, log2, short, working
+from dsflint.numbers.balls import Ball, acb, arb, log2, short, working
 from dsflint.numbers.exact import whole
 from dsflint.support.atomic import check_target
 
@@ -32,7 +33,7 @@ ORDERS, MOST_GROWTH, MOST_BOREL = 60, 2000, 200
 #: The Borel plane shows the sums of up to this many actions, from among as many of the least.
 SUMMED = 4
 #: The options that each plot takes.
-OPTIONS = {"growth": "n", "borel": "n", "resum": "n a side"}
+OPTIONS = {"growth": "n", "singularities": "n", "borel": "n", "resum": "n a side"}
 _METHODS = {"truncation": "optimal truncation", "pade": "Padé–Borel", "conformal": "conformal Padé–Borel"}
 
 
@@ -93,20 +94,23 @@ def growth_chart(
             orders = [
                 n for n in range(1 + last // 10, last + 1) if (n - law.orders[-1]) % law.orders.step == 0
             ]
-            orders = [n for n in orders if all(n + arb(x.power) - k > 0 for x in laws)]
-            ratios = [to_float(terms[n] / sum(x.at(n, k + 1) for x in laws)) for n in orders]
+            orders = [n for n in orders if all(n + acb(x.power).real - k > 0 for x in laws)]
+            ratios = [to_float(terms[n] / acb(sum(x.at(n, k + 1) for x in laws)).real) for n in orders]
             curves.append(Curve(label, orders, ratios, "dots" if last <= 80 else "main", k))
     curves.append(Curve("", [0, last], [1, 1], "faint"))
     base, shift, sigma = _shown(law.base), _shown(law.power), _shown(law.factorials - 1)
     gamma = r"\Gamma(n)" if shift == "0" else rf"\Gamma(n {'' if shift[0] == '-' else '+'}{shift})"
     gamma += {"0": "", "-1": "/n!"}.get(sigma, rf"\,(n!)^{{{sigma}}}")
-    shape = rf"{_shown(law.constant)} \cdot {base if base.isdigit() else f'({base})'}^n\,{gamma}"
+    base = base if base.isdigit() or isinstance(law.base, acb) else f"({base})"
+    shape = rf"{_shown(law.constant)} \cdot {base}^n\,{gamma}"
     shape = r"\pm " * law.alternates + shape + r" + \ldots" * (len(laws) > 1)
     panel = Panel(f"${symbol}$ over its asymptotic form", curves)
     return Chart(rf"{title}: ${symbol} \sim {shape}$", f"{unit} $n$", [panel], (0, last), whole_x=True)
 
 
 def _shown(x: Found) -> str:
+    if isinstance(x, acb):
+        return f"({complex(x):.4g})".replace("j", "i")
     return str(x) if isinstance(x, fmpq) else short(x, max(1, min(5, int(x.rel_accuracy_bits() * 0.3))))
 
 
@@ -131,6 +135,35 @@ def borel_chart(series: Borel, title: str, actions: Sequence[complex], label: st
     return Chart(
         title, r"$\mathrm{Re}\,t$", [Panel(r"$\mathrm{Im}\,t$", curves, (-height, height))], (-left, right)
     )
+
+
+def singularities_chart(terms: Sequence[Coefficient]) -> Chart:
+    """The zeros of every differential approximant, and as rings those that recur."""
+    with working(circle.BITS):
+        flat = circle.flattened(terms)
+        every, recurring = (
+            [complex(1 / base) for root in roots for base in flat.bases(root)]
+            for roots in (itertools.chain(*flat.fits), approximants.recurring(flat.fits))
+        )
+        radius = to_float(1 / flat.size)
+    if not every or not 1e-250 < radius < 1e250:
+        raise InputError("the differential approximants of these terms have no singularities to show")
+    radius = min(map(abs, recurring), default=radius)
+    rings = [z for x in recurring for z in (x, x.conjugate()) if abs(x) < 2.5 * radius]
+    near = [z for z in every if abs(z) < 2.5 * radius]
+    around = [cmath.rect(radius, k * math.pi / 60) for k in range(121)]
+    curves = [
+        Curve("", *_plane(around), "faint"),
+        Curve(f"{len(flat.fits)} approximants", *_plane(near), "crosses", 1),
+        *[Curve("recurring", *_plane(rings), "rings", 2)] * bool(rings),
+    ]
+    x, over = (
+        ("a", "") if flat.sigma == 0 else ("t", f" over $(n!)^{{{flat.sigma}}}$".replace("(n!)^{1}", "n!"))
+    )
+    last = flat.orders[: approximants.MOST_TERMS][-1]
+    panel = Panel(rf"$\mathrm{{Im}}\,{x}$", curves, (-2.6 * radius, 2.6 * radius))
+    title = f"The singularities of a series{over}, through order {last}"
+    return Chart(title, rf"$\mathrm{{Re}}\,{x}$", [panel], (-4 * radius, 4 * radius))
 
 
 def _sums(actions: Sequence[complex], reach: float) -> list[complex]:
@@ -179,6 +212,10 @@ def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | N
             else whole(n, "the order", least=large_order.FEWEST_TERMS // 2, most=MOST_GROWTH)
         )
         return growth_chart(subject.through(last), laws.laws_of(subject, 2, 8)[0], "A series", "h_n", "order")
+    if what == "singularities":
+        last = subject.at_most(ORDERS + 1 if subject.length is None else MOST_GROWTH + 1) - 1
+        last = last if n is None else whole(n, "the order", least=large_order.FEWEST_TERMS, most=MOST_GROWTH)
+        return singularities_chart(subject.through(last))
     if what == "borel":
         series = summation.prepare(
             subject, n if n is None else summation.read_order(n, MOST_BOREL), 10, ORDERS

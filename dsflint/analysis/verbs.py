@@ -41,7 +41,8 @@ def growth(series: object, n: int = 4, *, digits: int = 30) -> "Growth":
     solution of a differential equation, all but `r.constant` is derived exactly, and `r.derived` is true.
     Otherwise the law is extrapolated from the coefficients: `r.base`, `r.power` and `r.corrections` are then
     rationals where they were recognised, and real elsewhere. `r.error` is an estimate of the error of
-    `r.constant`. A series that does not have this form is refused.
+    `r.constant`. Where extrapolation fails, as on few terms, differential approximants are used. Other
+    singularities at the same distance are in `r.partner`. A series that does not have this form is refused.
 
     digits: significant digits to aim at, at most 1,000, or 3,000 if derived; a table gives what it allows
 
@@ -99,7 +100,8 @@ def resum(
     """The sum of a divergent series at a, from its orders 0 to n.
 
     The series is cut at its least term, or summed as ∫ dt exp(−t/a) B(t) with a Padé approximant to its Borel
-    transform B. `r.value` is the sum and `r.error` an estimate of its error. n is at most 500. Without it, an
+    transform B. `r.value` is the sum and `r.error` an estimate of its error. `r.ambiguity` is half the
+    distance between the two sides of a singularity on the path. n is at most 500. Without it, an
     endless series gives 30 orders and a table up to 120.
 
     a: the coupling, such as 10, -1/2 or 1+2i, or a list of them
@@ -213,16 +215,17 @@ def stokes(series: object, *, digits: int = 30) -> "Stokes":
 
 def plot(
     series: object,
-    what: Literal["growth", "borel", "resum"],
+    what: Literal["growth", "singularities", "borel", "resum"],
     n: int | None = None,
     *,
     a: Number | complex | None = None,
     side: Side | None = None,
     out: Folder | None = None,
 ) -> "Figure":
-    """A matplotlib figure of the growth of a series, its Borel plane, or its resummation.
+    """A matplotlib figure of the growth of a series, its singularities, its Borel plane, or its resummation.
 
     growth: the coefficients over their asymptotic form, up to order n
+    singularities: those that differential approximants find, from the orders up to n
     borel: the poles of the Padé approximant from n orders, in the Borel plane, and the actions of an equation
     resum: the estimated error of each method at a, against the orders used, up to n
 

@@ -44,7 +44,14 @@ _LOOPS_A_DIGIT, _FEWEST, _MOST = 4, 80, 300
 #: The loops that are taken where the work grows faster than n³.
 _SLOW_LOOPS = 50
 #: The options that each plot takes.
-_OPTIONS = {"gamma": "n a g", "propagator": "a g", "resum": "n a g side", "growth": "n", "borel": "n"}
+_OPTIONS = {
+    "gamma": "n a g",
+    "propagator": "a g",
+    "resum": "n a g side",
+    "growth": "n",
+    "singularities": "n",
+    "borel": "n",
+}
 #: How a polynomial kernel is solved at finite coupling.
 Methods = Callable[[Kernel], Method]
 
@@ -208,7 +215,7 @@ def chart(
             return curves.system_propagator_chart(system, x)
         loops = whole(6 if n is None else n, "the number of loops", most=any_theory.LOOPS)
         return curves.system_gamma_chart(system, loops, x)
-    if (kernel := system.rational_kernel) and not minimally:
+    if (kernel := system.rational_kernel) and not minimally and what != "singularities":
         return _kernel_chart(system, methods(kernel), what, n, a, g, side)
     name = (system.name if system.quoted and minimally else system.label or "the theory") + minimally
     if what == "resum":

@@ -217,7 +217,7 @@ class NonperturbativeVerbs(Verbs):
 
     def plot(
         self,
-        what: Literal["gamma", "propagator", "resum", "growth", "borel"],
+        what: Literal["gamma", "propagator", "resum", "growth", "singularities", "borel"],
         n: int | None = None,
         *,
         a: Number | None = None,
@@ -232,6 +232,7 @@ class NonperturbativeVerbs(Verbs):
         propagator: Σ and the running coupling against L, up to the Landau pole
         resum: the true error of each method at a, against the loops used, up to n
         growth: G_n over its asymptotic form, up to n
+        singularities: those that differential approximants find, from n loops
         borel: the poles of the Padé approximant from n loops, in the Borel plane
 
         a: the coupling

@@ -65,7 +65,10 @@ def short(count):
     for _ in range(count):
         powers = [fmpq(dice.choice([-9, -7, -5, -3, -2, -1, 1, 3]), 4) for _ in range(dice.randint(1, 3))]
         parts = [(dice.choice([-3, -1, 1, 2]), fmpq(dice.randint(1, 8), 8), 0, p) for p in powers]
-        case, zeros = Case(parts, 1, dice.randint(4, 7), fmpq(dice.choice([2, 5, 10, 20]), 10)), dice.randrange(3)
+        case, zeros = (
+            Case(parts, 1, dice.randint(4, 7), fmpq(dice.choice([2, 5, 10, 20]), 10)),
+            dice.randrange(3),
+        )
         options = {"a": case.coupling, "singularity": -1 / max(x for _, x, _, _ in parts)}
         terms = [0] * zeros + case.series()[: case.order + 1]
         yield (terms,), options, lambda case=case, zeros=zeros: case.sum() * float(case.coupling) ** zeros

@@ -19,15 +19,18 @@ from flint import fmpq, fmpq_poly
 from dsflint.display.progress import progress
 from dsflint.numbers.balls import Ball, acb, arb, arb_mat, arb_poly, log2, to_fmpq, working, zeros
 
-#: The most terms that are fitted, since the work grows as their cube, and the most fits.
-MOST_TERMS, MOST_FITS = 80, 36
+#: The most terms that are fitted, since the work grows as their cube, and the most fits, of which
+#: a series of over `LONG` terms gets two thirds.
+MOST_TERMS, MOST_FITS, LONG = 80, 24, 60
+#: The bits to which zeros are found, and the relative distance within which two are one double zero.
+ROOT_BITS, TOGETHER = 150, 2e-4
 #: The fewest fits from which a singularity is judged.
 FEWEST_FITS = 6
 #: A singularity recurs if half of the fits put it within this fraction of its distance.
 RECURS = 0.03
-#: An error is this many times the distance within which three quarters of the fits lie. They share most of
-#: their terms, and so most of their error.
-SPREADS = 8
+#: An error is this many times the distance within which half of the fits lie. They share most of their
+#: terms, and so most of their error.
+SPREADS = 10
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,14 @@ class Root:
 
 def bits_for_fits(count: int) -> int:
     """The working precision for `count` terms. Half of it may be lost in solving."""
-    return 300 + 6 * min(count, MOST_TERMS)
+    return 400 + 3 * min(count, MOST_TERMS)
 
 
 def _shapes(count: int) -> Iterator[tuple[int, list[int], int]]:
     """The terms to use, the degrees of Q_0 … Q_m, and the number of terms of P. They use at least the first
-    four fifths of the terms, so that their spread shows a drift."""
+    six sevenths of the terms, so that their spread shows a drift."""
     orders = (1, 2) if count < 24 else (2, 3)
-    drops = range(0, max(4, count // 5), max(1, count // 30))
+    drops = range(0, max(3, count // 7), max(1, count // 25))
     for free in (1, 2, 0, 3, 4) if count < 40 else (2, 5, 8, 0):
         for used in (count - drop for drop in drops):
             for m in orders:
@@ -64,13 +67,34 @@ def _fit(terms: Sequence[Ball], degrees: Sequence[int], free: int) -> list[Root]
     rows = range(free, len(terms))
     matrix = arb_mat([[thetas[k][n - j] if j <= n else 0 for k, j in places] for n in rows])
     solved = matrix.solve(arb_mat([[-thetas[m][n]] for n in rows]), algorithm="approx").entries()
-    top = [arb(1), *solved[-degrees[m] :]]
-    below, slope = arb_poly(solved[-degrees[m] - degrees[m - 1] - 1 : -degrees[m]]), arb_poly(top).derivative()
-    bits = bits_for_fits(len(terms)) // 2
-    with working(bits):
-        found = zeros(fmpq_poly([to_fmpq(c, bits) if c.mid() != 0 else fmpq() for c in top]))
-        roots = [Root((1 / x).mid(), (below(x) / (x * slope(x)) - m + 1).mid()) for x, _ in found]
+    entries = iter(solved)
+    qs = [
+        arb_poly([1] * (k == m) + [next(entries) for _ in range(k == m, degrees[k] + 1)])
+        for k in range(m + 1)
+    ]
+    with working(ROOT_BITS):
+        rounded = fmpq_poly([to_fmpq(c, ROOT_BITS) if c.mid() != 0 else fmpq() for c in qs[m].coeffs()])
+        found = [x.mid() for x, times in zeros(rounded) for _ in range(times)]
+    points, roots = list(map(complex, found)), []
+    for z in points:
+        together = [x for x, other in zip(found, points, strict=True) if abs(z - other) <= TOGETHER * abs(z)]
+        x = (sum(together) / len(together)).mid()
+        roots.append(Root((1 / x).mid(), _power(qs, x, len(together)).mid()))
     return [root for root in roots if root.base.is_finite() and root.power.is_finite()]
+
+
+def _power(qs: Sequence[Ball], x: Ball, times: int) -> Ball:
+    """The power at a zero of Q_m. A double zero has two, from its indicial equation, and this is the larger.
+    It is NaN where they are equal, which means a logarithm, or where the singularity is of any other kind."""
+    m = len(qs) - 1
+    if times == 1:
+        return qs[m - 1](x) / (x * qs[m].derivative()(x)) - m + 1
+    scale = x * x * qs[m].derivative().derivative()(x) / 2
+    if times > 2 or m < 2 or abs(qs[m - 1](x) / scale) > 10 * TOGETHER:
+        return acb(arb.nan())
+    middle = (1 - x * qs[m - 1].derivative()(x) / scale) / 2
+    square = (middle**2 - qs[m - 2](x) / scale).mid()
+    return square.sqrt() - middle - m + 2 if square.real > TOGETHER else acb(arb.nan())
 
 
 def fits(terms: Sequence[Ball]) -> list[list[Root]]:
@@ -82,11 +106,12 @@ def fits(terms: Sequence[Ball]) -> list[list[Root]]:
     terms, dice, found = terms[:MOST_TERMS], random.Random(0), []
     least = arb((1, -bits_for_fits(len(terms)) // 2))
     with working(bits_for_fits(len(terms))), progress("fitting approximants") as report:
-        for used, degrees, free in list(_shapes(len(terms)))[:MOST_FITS]:
+        shapes = list(_shapes(len(terms)))[: MOST_FITS if len(terms) <= LONG else 2 * MOST_FITS // 3]
+        for used, degrees, free in shapes:
             moved = [(c + (c.rad() + least) * dice.uniform(-1, 1)).mid() for c in terms[:used]]
             with contextlib.suppress(ZeroDivisionError):
                 found.append(_fit(moved, degrees, free))
-            report(len(found) / MOST_FITS)
+            report(len(found) / len(shapes))
     return [roots for roots in found if roots]
 
 
@@ -107,7 +132,9 @@ def recurring(found: Sequence[Sequence[Root]]) -> list[Root]:
     distinct: list[Root] = []
     for root in sorted(agreed, key=lambda root: log2(root.base.real.rad()) - log2(abs(root.base))):
         z = complex(root.base)
-        distinct += [root] * (z.imag >= 0 and all(abs(z - complex(x.base)) > RECURS * abs(z) for x in distinct))
+        distinct += [root] * (
+            z.imag >= 0 and all(abs(z - complex(x.base)) > RECURS * abs(z) for x in distinct)
+        )
     return sorted(distinct, key=lambda root: -log2(abs(root.base)))
 
 
@@ -119,5 +146,7 @@ def _middle(values: Sequence[Ball]) -> Ball:
 def _spread(values: Sequence[Ball]) -> Ball:
     """The median, with an estimate of its error. It is real if most of the values are."""
     middle = _middle(values)
-    error = SPREADS * sorted(abs(x - middle).mid() for x in values)[3 * len(values) // 4]
+    error = SPREADS * sorted(abs(x - middle).mid() for x in values)[len(values) // 2] + arb(
+        (1, 20 - ROOT_BITS)
+    )
     return acb(arb(middle.real, error), 0 if middle.imag == 0 else arb(middle.imag, error))

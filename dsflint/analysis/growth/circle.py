@@ -25,11 +25,19 @@ from dsflint.numbers.balls import Ball, acb, arb, log2, working
 #: The working precision: the normal equations of a long series lose most of it.
 BITS = 1000
 #: The σ that are tried, and the numbers of A_k for each singularity, up to `MOST_UNKNOWNS` in all.
-FACTORIALS, SIZES, MOST_UNKNOWNS = [fmpq(k, 2) for k in (0, 2, 4, 6, -2, -4, 1, -1)], (2, 3, 4, 6, 9, 13, 18), 60
+FACTORIALS, SIZES, MOST_UNKNOWNS = (
+    [fmpq(k, 2) for k in (0, 2, 4, 6, -2, -4, 1, -1)],
+    (2, 3, 4, 6, 9, 13, 18),
+    60,
+)
 #: The error of a constant is this many times the distance between its fits.
 CAUTION = 6
 #: A base must be known to this fraction of it, and a power to this much.
 VAGUEST_BASE, VAGUEST_POWER = 0.1, 2
+#: The bits by which the terms may grow faster or slower than their nearest singularity says.
+MOST_EXCESS = 3
+#: The most that the error of a power is widened for corrections in fractional powers of n.
+MOST_WIDENED = 4
 #: The laws must give the last terms to this fraction of them.
 WORST_MISS = 0.05
 #: A fraction is recognised only at this chance of an accident: these errors are less cautious than others.
@@ -80,31 +88,38 @@ def flattened(terms: Sequence[Coefficient]) -> Flattened:
     bend = float(strangers.least_squares(rows, [abs(balls[j]).log() for j in late])[0])
     sigma = min(FACTORIALS, key=lambda s: abs(float(s) - bend) * int(s.q) ** 2)
     balls = [c / arb.fac_ui(n) ** sigma for c, n in zip(balls, orders, strict=True)]
-    size = arb(2) ** ((_height(balls, late[-1]) - _height(balls, late[0])) / (orders[late[-1]] - orders[late[0]]))
+    size = arb(2) ** (
+        (_height(balls, late[-1]) - _height(balls, late[0])) / (orders[late[-1]] - orders[late[0]])
+    )
     scale = abs(balls[late[0]]).mid() / size.mid() ** orders[late[0]]
     flat = [c / scale / size.mid() ** n for c, n in zip(balls, orders, strict=True)]
     return Flattened(flat, orders, sigma, size.mid())
 
 
-def _is_in_terms(root: Root, flat: Flattened) -> bool:
-    """Whether the terms grow as fast as this root says. A zero of Q_m need not be a singularity of them."""
+def _excess(root: Root, flat: Flattened) -> float:
+    """The bits by which a root outgrows the second half of the terms."""
     last, half = len(flat.terms) - 1, len(flat.terms) // 2
     power = float(root.power.real.mid()) - 1
     rise = (last - half) * log2(abs(root.base)) + power * math.log2(flat.orders[last] / flat.orders[half])
-    return bool(rise < flat.height(last) - flat.height(half) + 4)
+    return rise - flat.height(last) + flat.height(half)
 
 
 def _parts(flat: Flattened) -> tuple[list[Root], list[Root]]:
     """The singularities on the circle, and the others that are near enough to disturb their constants."""
-    roots = [x for x in approximants.recurring(flat.fits) if _is_in_terms(x, flat)]
+    # A zero of Q_m need not be a singularity of these terms.
+    roots = [x for x in approximants.recurring(flat.fits) if _excess(x, flat) < MOST_EXCESS]
     sharp = [
-        x for x in roots if x.base.real.rad() < VAGUEST_BASE * abs(x.base) and x.power.real.rad() < VAGUEST_POWER
+        x
+        for x in roots
+        if x.base.real.rad() < VAGUEST_BASE * abs(x.base) and x.power.real.rad() < VAGUEST_POWER
     ]
-    if not sharp:
-        return [], []
-    radius = abs(sharp[0].base)
+    radius = abs(sharp[0].base) if sharp else arb(0)
     on = [x for x in sharp if abs(x.base).overlaps(radius)]
-    near = [x for x in roots if x not in on and abs(x.base.mid()) > radius.mid() / 2 and abs(x.power.mid()) < 10]
+    if all(_excess(x, flat) < -MOST_EXCESS for x in on) or any(abs(x.base) > radius for x in roots):
+        return [], []
+    near = [
+        x for x in roots if x not in on and abs(x.base.mid()) > radius.mid() / 2 and abs(x.power.mid()) < 10
+    ]
     # Roots behind a singularity only stand for its cut.
     return on, [x for x in near if all(abs((x.base.mid() / y.base.mid()).arg()) > 0.2 for y in on)]
 
@@ -132,13 +147,15 @@ class _Amplitudes:
         if len(used) <= unknowns or not all(x.is_finite() for x in rows[0]):
             return [[acb(arb.nan())] * size for _ in self.roots], arb.nan()
         solved = strangers.least_squares(rows, self.flat.terms[used[0] : end])
-        misses = (sum(map(arb.__mul__, row, solved)) - self.flat.terms[j] for j, row in zip(used, rows, strict=True))
+        misses = (
+            sum(map(arb.__mul__, row, solved)) - self.flat.terms[j] for j, row in zip(used, rows, strict=True)
+        )
         miss = max(map(abs, list(misses)[-4:]), key=log2) / arb(2) ** self.flat.height(end - 1)
         parts = iter(solved)
         return [[acb(*[next(parts) for _ in range(w)]) for _ in range(size)] for w in self.widths], miss
 
     def best(self) -> list[list[Ball]]:
-        """The A_k of each root with their errors, from the size at which the fits of the first agree best."""
+        """The A_k of each root with their errors, from the size at which its fits agree best."""
         best: list[list[Ball]] = []
         for size in (k for k in SIZES if k == SIZES[0] or k * sum(self.widths) <= MOST_UNKNOWNS):
             found, miss = self.fit(size)
@@ -150,9 +167,11 @@ class _Amplitudes:
                 del row[(size + 1) // 2 :]
                 for k, x in enumerate(row):
                     row[k] = _widened(x, CAUTION * max((abs(x - y[i][k]).mid() for y in rivals), key=log2))
-            if not best or found[0][0].real.rad() < best[0][0].real.rad():
-                best = found
-            elif found[0][0].real.rad() > 100 * best[0][0].real.rad():
+            best = [
+                min(rows, key=lambda row: row[0].real.rad())
+                for rows in zip(best or found, found, strict=True)
+            ]
+            if found[0][0].real.rad() > 100 * best[0][0].real.rad():
                 break
         return best
 
@@ -160,6 +179,17 @@ class _Amplitudes:
 def _widened(x: Ball, error: Ball) -> Ball:
     """A complex ball with more radius. One that is real stays so."""
     return x + acb(arb(0, error), 0 if x.imag.is_zero() else arb(0, error))
+
+
+def _wary(root: Root, flat: Flattened) -> Ball:
+    """The power, with a wider error if it is much vaguer than the base.
+
+    Over N terms, an error δ in the logarithm of the base is as bad as one of about Nδ in the power. A
+    correction in a fractional power of n adds to the second alone, and misleads all the fits alike.
+    """
+    error = root.power.real.rad()
+    ratio = error * abs(root.base.mid()) / (2 * len(flat.terms) * root.base.real.rad())
+    return _widened(root.power, error * (ratio.min(MOST_WIDENED) - 1).max(0))
 
 
 def _found(x: Ball, chance: float = CHANCE) -> Found:
@@ -170,13 +200,19 @@ def _found(x: Ball, chance: float = CHANCE) -> Found:
     return x.real if exact is None else exact
 
 
-def _law(flat: Flattened, root: Root, amplitudes: Sequence[Ball], terms: Sequence[Coefficient], count: int) -> Law:
+def _law(
+    flat: Flattened, root: Root, amplitudes: Sequence[Ball], terms: Sequence[Coefficient], count: int
+) -> Law:
     orders, last, step = flat.orders, flat.orders[-1], flat.orders.step
     is_negative = root.base.imag.is_zero() and root.base.real < 0
-    base = flat.size * (-root.base if is_negative else root.base).root(step) * (-1 if is_negative and step % 2 else 1)
+    base = (
+        flat.size
+        * (-root.base if is_negative else root.base).root(step)
+        * (-1 if is_negative and step % 2 else 1)
+    )
     base = _found(base) if root.base.imag.is_zero() else base
     # An error in the base or the power is made up for by the constant, at the orders where that is fitted.
-    doubt = 2 * last * acb(base).real.rad() / abs(acb(base).mid()) + math.log(10 * last) * root.power.real.rad()
+    doubt = (last * acb(base).real.rad() / abs(acb(base).mid())).max(math.log(last) * root.power.real.rad())
     constant = _widened(amplitudes[0], abs(amplitudes[0]) * doubt)
     corrections: list[Found] = [fmpq(1)]
     for k, x in enumerate(amplitudes[1 : count + 1], 1):
@@ -189,7 +225,16 @@ def _law(flat: Flattened, root: Root, amplitudes: Sequence[Ball], terms: Sequenc
     unit = arb(terms[n]).mid() / flat.terms[j].mid() / arb.fac_ui(n) ** flat.sigma
     constant *= unit * root.base.mid() ** j / acb(base).mid() ** n * (-1) ** (n // step * alternates)
     constant = constant.real if root.base.imag.is_zero() else constant
-    return Law(flat.sigma, base, _found(root.power), constant, corrections, orders, alternates, by_approximants=True)
+    return Law(
+        flat.sigma, base, _found(root.power), constant, corrections, orders, alternates, by_approximants=True
+    )
+
+
+def _refuse_strangers(flat: Flattened, roughly: bool) -> None:
+    if (stranger := strangers.named(dict(zip(flat.orders, flat.terms, strict=True)), roughly)) is not None:
+        raise NoLaw(
+            f"the terms through order {flat.orders[-1]:,} show no law of growth of this form: {stranger}"
+        )
 
 
 def find(terms: Sequence[Coefficient], count: int) -> list[Law]:
@@ -202,14 +247,19 @@ def find(terms: Sequence[Coefficient], count: int) -> list[Law]:
     """
     with working(BITS):
         flat = flattened(terms)
-        if (stranger := strangers.named(dict(zip(flat.orders, flat.terms, strict=True)))) is not None:
-            raise NoLaw(f"these {len(terms):,} terms show no law of growth of this form: {stranger}")
+        _refuse_strangers(flat, roughly=False)
         on, near = _parts(flat)
-        on = [Root(x.base, acb(_found(x.power))) for x in on]
+        on = [Root(x.base, acb(_found(_wary(x, flat)))) for x in on]
         on.sort(key=lambda x: -float(x.power.real.mid()))
-        fitted = (on and _Amplitudes(flat, on + near).best()) or (near and on and _Amplitudes(flat, on).best())
+        fitted = (on and _Amplitudes(flat, on + near).best()) or (
+            near and on and _Amplitudes(flat, on).best()
+        )
         # Where a constant is lost in its own fit, the root was no singularity of these terms.
-        kept = [(x, row) for x, row in zip(on, fitted or [], strict=False) if not row[0].contains(0) or x is on[0]]
+        kept = [
+            (x, row) for x, row in zip(on, fitted or [], strict=False) if not row[0].contains(0) or x is on[0]
+        ]
         laws = [_law(flat, x, row, terms, count) for x, row in kept]
+        if not laws:
+            _refuse_strangers(flat, roughly=True)
         laws.sort(key=lambda law: -log2(abs(law.at(flat.orders[-1], 1))))
         return [x for law in laws for x in ([law, law.conjugate()] if isinstance(law.base, acb) else [law])]

@@ -27,7 +27,7 @@ from dsflint.analysis.growth.extrapolation import (
 )
 from dsflint.analysis.subject import Coefficient
 from dsflint.errors import InputError
-from dsflint.numbers.balls import Ball, arb, arb_poly, bits_for, log2, working
+from dsflint.numbers.balls import Ball, acb, arb, arb_poly, bits_for, log2, working
 from dsflint.numbers.exact import counted
 
 #: An fmpq if it was recognised, or else a ball whose radius is an estimate of its error.
@@ -65,6 +65,14 @@ class Law:
     derived: bool = False
     #: If so, the base, the power and the corrections. The fields above are balls if one is irrational.
     exact: Sequence[Found] = ()
+    #: Whether it came from differential approximants. Its numbers may then be complex balls.
+    by_approximants: bool = False
+
+    def conjugate(self) -> "Law":
+        """The law of the other singularity of a complex pair."""
+        numbers = [self.base, self.power, self.constant, *self.corrections]
+        base, power, constant, *rest = (x.conjugate(exact=True) if isinstance(x, acb) else x for x in numbers)
+        return replace(self, base=base, power=power, constant=constant, corrections=rest)
 
     @property
     def bits(self) -> int:
@@ -72,8 +80,9 @@ class Law:
 
     def at(self, n: int, count: int) -> Ball:
         """The form at order n, with its first `count` terms."""
-        sigma, base, power = (arb(x).mid() for x in (self.factorials, self.base, self.power))
-        terms = (arb(c).mid() * (n + power - k).gamma() for k, c in enumerate(self.corrections[:count]))
+        kind = acb if isinstance(self.base, acb) else arb
+        sigma, base, power = (kind(x).mid() for x in (self.factorials, self.base, self.power))
+        terms = (kind(c).mid() * (n + power - k).gamma() for k, c in enumerate(self.corrections[:count]))
         sign = (-1) ** (n // self.orders.step * self.alternates)
         return sign * self.constant.mid() * base**n * arb.fac_ui(n) ** (sigma - 1) * sum(terms)
 
@@ -136,6 +145,8 @@ class _Fit:
             )
 
         power, p = self.settle(power_of, chance=chance)
+        if not arb(power).rad() < 1:  # no digit of the constant can follow
+            return Law(factorials, base, power, arb.nan(), [fmpq(1)], self.orders)
         amplitudes = cache(
             lambda run: _unmixed(self.amplitudes(run, sigma(run), b(run), p(run), count), p(run), mixing)
         )
@@ -304,9 +315,9 @@ def find(terms: Sequence[Coefficient], count: int, digits: int) -> list[Law]:
 def _why(terms: Sequence[Coefficient], orders: range) -> str:
     late = orders[len(orders) // 2 : -2]
     if not all(terms[n] * terms[n + 2 * orders.step] > 0 for n in late):
-        return "their signs do not settle, as happens when the nearest singularities are a complex pair"
+        return "their signs do not settle, as for a complex pair of singularities, but no such pair fits them"
     return (
         "extrapolations of constant · base^n · (n!)^(σ-1) · Γ(n + power) do not agree. The terms may be "
-        "too few, or hold logarithms, exp(√n), or several singularities at about the same distance. If guess "
+        "too few or too coarse, or hold a factor of another form. If guess "
         "finds an equation, its series has as many terms as are needed"
     )

@@ -32,7 +32,8 @@ class Growth(Result, formerly="FittedGrowth"):
     `errors` has an estimate for each mpf, by name, and `error` is that of `constant`.
 
     The law holds where n % step == residue, with a factor (−1)^(n // step) if it `alternates`. `partner` is
-    a second law to be added, from a singularity opposite to the first.
+    a weaker law to be added, from another singularity at the same distance, and may have a partner itself.
+    A complex pair has mpc, and the base with a positive imaginary part comes first.
     """
 
     title: str
@@ -54,6 +55,8 @@ class Growth(Result, formerly="FittedGrowth"):
     #: What a derived law calls the coefficients.
     symbol: str = "G_n"
     guessed: ClosedConstant | None = None
+    #: Whether a law that was not derived came from differential approximants, and not from extrapolation.
+    by_approximants: bool = False
 
     def __setstate__(self, state: State) -> None:
         vars(self).update({"errors": {"constant": state["error"]}} | state)
@@ -83,6 +86,8 @@ class Growth(Result, formerly="FittedGrowth"):
                 cells[name] = _exact(x, x), Numeral("recognised")
                 continue
             good = int(min(self.digits, mpmath.log10(abs(x) / error))) if x and error else self.digits
+            if self.by_approximants:  # few digits are known, so the first in doubt is shown too
+                good = min(self.digits, max(2, good + 2))
             shown = decimal(x, good) if good > 0 else Numeral("0", x) if abs(x) < error else decimal(x, 1)
             cells[name] = shown, size(error)
         return cells
@@ -98,9 +103,22 @@ class Growth(Result, formerly="FittedGrowth"):
         )
         return formula, ""
 
+    def _why_added(self, count: int, symbol: str) -> str:
+        """Why there are `count` laws."""
+        if count > 2:
+            return f"{count} laws are added to give {symbol}: r, r.partner, r.partner.partner and so on."
+        why = "Two singularities lie opposite each other"
+        why = "Two singularities are a complex pair" if isinstance(self.constant, mpmath.mpc) else why
+        why = "One singularity has two powers" if self.partner and self.partner.base == self.base else why
+        return f"{why}, so {symbol} is the sum of r and r.partner."
+
     def _page(self) -> Page:
         headings, rows = ["quantity", "value", "error"][: 3 - self.derived], []
-        for mark, law in [("", self), *[("partner's ", x) for x in [self.partner] if x]]:
+        laws = [self]
+        while laws[-1].partner is not None:
+            laws.append(laws[-1].partner)
+        marks = ["", "partner's ", *(f"partner {k}'s " for k in range(2, len(laws)))]
+        for mark, law in zip(marks, laws, strict=False):
             for name, cells in law._cells().items():
                 plain = mark + name + " σ" * (name == "factorials")
                 label = Math(name, f"c_{{{name[2:]}}}") if plain.startswith("c_") else plain
@@ -114,19 +132,19 @@ class Growth(Result, formerly="FittedGrowth"):
             ]
         else:
             symbol, access, table = "h_n", "", Table.of(headings, rows)
+            way = ", by differential approximants" * self.by_approximants
+            source = "the spread of the fits" if self.by_approximants else "extrapolations of different terms"
             notes = [
-                "Found from the coefficients h_n alone, with c_0 = 1. A rational was recognised, not "
+                f"Found from the coefficients h_n alone{way}, with c_0 = 1. A rational was recognised, not "
                 "derived: it fits with digits to spare. An error is that of the number before it is rounded: "
-                "an estimate, from extrapolations of different terms."
+                f"an estimate, from {source}."
             ]
         formulas = [self._formula(Math(f"{symbol} ~", rf"{symbol} \sim"))]
         if self.step > 1:
             notes.append(f"This holds for n = {self.residue} mod {self.step}, and the other terms are zero.")
         if self.partner is not None:
             formulas.append(self.partner._formula(Math("+ partner's", r"\quad + \text{partner's}\;")))
-            why = "Two singularities lie opposite each other"
-            why = "One singularity has two powers" if self.partner.base == self.base else why
-            notes.append(f"{why}, so {symbol} is the sum of r and r.partner.")
+            notes.append(self._why_added(len(laws), symbol))
         if self.guessed:
             notes.append(f"A guess, which fits with digits to spare: r.form = {self.guessed.spelled().text}.")
         return Page(self.title, formulas, table, [*notes, *self.notes], access)

@@ -4,18 +4,19 @@ import math
 import time
 from collections.abc import Sequence
 
+import mpmath
 from flint import fmpq
 
-from dsflint.analysis.growth import derived, large_order
+from dsflint.analysis.growth import circle, derived, large_order
 from dsflint.analysis.growth.large_order import Found, Law, NoLaw
 from dsflint.analysis.growth.law_table import Growth
 from dsflint.analysis.guess.guessed import Guess
 from dsflint.analysis.stokes import closed_forms
-from dsflint.analysis.subject import Subject
+from dsflint.analysis.subject import Coefficient, Subject
 from dsflint.analysis.transseries.linearised import Equations, Linearised
 from dsflint.errors import InputError
 from dsflint.numbers.algebraic import surds
-from dsflint.numbers.balls import arb, bits_for, read_digits, to_mpf
+from dsflint.numbers.balls import acb, arb, bits_for, read_digits, to_mpf
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 
@@ -51,10 +52,20 @@ def laws_of(subject: Subject, count: int, digits: int) -> tuple[list[Law], int, 
             raise NoLaw(f"{reason}; nor do the terms themselves show a law of growth") from None
 
 
+def _of_table(terms: Sequence[Coefficient], count: int, digits: int) -> list[Law]:
+    """By extrapolation, which gives most digits where it works, or else by differential approximants."""
+    try:
+        return large_order.find(terms, count, digits)
+    except NoLaw:
+        if laws := circle.find(terms, count):
+            return laws
+        raise
+
+
 def _fitted(subject: Subject, count: int, digits: int) -> tuple[list[Law], int]:
     read(count, digits, is_fitted=True)
     if subject.length is not None:
-        return large_order.find(subject.below(subject.length), count, digits), subject.length
+        return _of_table(subject.below(subject.length), count, digits), subject.length
     goal, best, used = bits_for(digits) + 10 * count, list[Law](), 0
     n = min(200, 60 + 8 * digits + 20 * count)
     while True:
@@ -67,6 +78,8 @@ def _fitted(subject: Subject, count: int, digits: int) -> tuple[list[Law], int]:
             if best:
                 return best, used
             if n >= TERMS_IN_VAIN or slow:
+                if laws := circle.find(terms, count):
+                    return laws, n
                 raise
             n *= 2
             continue
@@ -87,12 +100,12 @@ def growth(subject: Subject, n: object, wanted: object, if_short: Sequence[str] 
     if laws[0].derived:
         notes += ["The equation was guessed, and so is this law."] * isinstance(subject.source, Guess)
         return result(laws, "The growth of a series, from its equation", digits, notes)
-    reached = math.floor(laws[0].bits * math.log10(2))
+    reached = max(0, math.floor(laws[0].bits * math.log10(2)))
     if reached < digits:
         source = "these terms allow no more" if subject.length else f"the search ended at order {used - 1:,}"
         notes.append(f"The constant has {counted(reached, 'digit')}, not {digits:,}: {source}.")
         notes += if_short if subject.length else ()
-        if laws[0].bits * large_order.TERMS_PER_BIT * 2 < len(laws[0].orders):
+        if not laws[0].by_approximants and laws[0].bits * large_order.TERMS_PER_BIT * 2 < len(laws[0].orders):
             notes.append(
                 "That is few for so many terms: they are rounded, or the form is not the whole truth, or "
                 "another singularity is nearly as close."
@@ -105,13 +118,15 @@ def growth(subject: Subject, n: object, wanted: object, if_short: Sequence[str] 
 def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = ()) -> Growth:
     law, partner = (
         laws[0],
-        result(laws[1:], "The growth from the opposite singularity", digits) if laws[1:] else None,
+        result(laws[1:], "The growth from another singularity", digits) if laws[1:] else None,
     )
     found = {"factorials": law.factorials, "base": law.base, "power": law.power, "constant": law.constant}
     found |= {f"c_{k}": c for k, c in enumerate(law.corrections)}
     floor = arb(0) if law.derived else arb(10) ** -(digits + 3)
     errors = {
-        name: to_mpf(x.rad().max(abs(x) * floor)) for name, x in found.items() if not isinstance(x, fmpq)
+        name: to_mpf(x.rad().max(abs(x.mid()) * floor))
+        for name, x in found.items()
+        if not isinstance(x, fmpq)
     }
     base, power, *corrections = map(_number, law.exact or [law.base, law.power, *law.corrections])
     return Growth(
@@ -120,7 +135,7 @@ def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = 
         base=base,
         power=power,
         corrections=corrections,
-        constant=to_mpf(law.constant),
+        constant=_number(law.constant),
         error=errors["constant"],
         errors={"constant": errors["constant"]} if law.derived else errors,
         digits=digits,
@@ -128,9 +143,10 @@ def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = 
         residue=law.orders[-1] % law.orders.step,
         alternates=law.alternates,
         partner=partner,
+        by_approximants=law.by_approximants,
         notes=notes,
         cells=list(map(simplest, law.exact)),
-        guessed=closed_forms.find(law.constant, [law.base], [law.power]),
+        guessed=None if law.by_approximants else closed_forms.find(law.constant, [law.base], [law.power]),
         symbol="h_n",
     )
 
@@ -138,4 +154,6 @@ def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = 
 def _number(x: Found) -> Found:
     if isinstance(x, surds.Algebraic):
         return x._sympy_()
+    if isinstance(x, acb):
+        return mpmath.mp.make_mpc((to_mpf(x.real)._mpf_, to_mpf(x.imag)._mpf_))
     return ordinary(simplest(x)) if isinstance(x, fmpq) else to_mpf(x)

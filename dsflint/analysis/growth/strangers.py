@@ -13,16 +13,19 @@ Shape: TypeAlias = Callable[[Ball], Ball]
 STEADY = 0.15
 #: A smaller power of log n cannot be told from a correction that falls slowly.
 LEAST_LOGARITHM = 0.4
-#: The most orders in a fit. A long series is sampled.
-MOST_POINTS = 60
+#: The fewest and the most orders in a fit. A long series is sampled.
+FEWEST_POINTS, MOST_POINTS = 11, 60
 _PLAIN: list[Shape] = [lambda n: n, arb.log, lambda n: arb(1)]
+_HALVES: list[Shape] = [arb.rsqrt, lambda n: 1 / n]
 
 
 def least_squares(rows: Sequence[Sequence[Ball]], values: Sequence[Ball]) -> list[Ball]:
-    """The x for which rows · x is nearest to `values`, or NaN. It loses twice the bits of a plain solution."""
+    """The x for which rows · x is nearest to `values`, or NaN. It loses twice as many bits as a solve."""
     matrix, right = arb_mat(rows).mid(), arb_mat([[x] for x in values]).mid()
     try:
-        return list((matrix.transpose() * matrix).solve(matrix.transpose() * right, algorithm="approx").entries())
+        return list(
+            (matrix.transpose() * matrix).solve(matrix.transpose() * right, algorithm="approx").entries()
+        )
     except ZeroDivisionError:
         return [arb.nan()] * matrix.ncols()
 
@@ -38,16 +41,22 @@ def _steady(logs: dict[int, Ball], factor: Shape, corrections: Sequence[Shape]) 
     return found[1] if all(abs(x - found[1]) < STEADY * abs(found[1]) for x in found) else None
 
 
-def named(terms: dict[int, Ball]) -> str | None:
-    """What the terms hold besides baseⁿ · nᵖ, if that can be seen. They are by order, without factorials."""
+def named(terms: dict[int, Ball], roughly: bool = False) -> str | None:
+    """What the terms hold besides baseⁿ · nᵖ, if that can be seen. They are by order, without factorials.
+
+    To look `roughly` is to try fewer corrections too, which finds more in rough terms, and errs more often.
+    """
     late = list(terms)[len(terms) // 4 :]
     late = [n for n in late[:: 1 + len(late) // MOST_POINTS] if n > 1]
-    if not all(abs(terms[n]) > 0 for n in late):
+    if len(late) < FEWEST_POINTS or not all(abs(terms[n]) > 0 for n in late):
         return None
     logs = {n: abs(terms[n]).log() for n in late}
-    if (c := _steady(logs, arb.sqrt, [arb.rsqrt, lambda n: 1 / n])) is not None:
-        return f"they hold a factor like exp(c√n), with c near {short(c, 2)}"
-    q = _steady(logs, lambda n: n.log().log(), [lambda n: 1 / n, lambda n: 1 / n / n.log(), lambda n: 1 / n**2])
+    for corrections in [_HALVES, _HALVES[:1], []][: 3 if roughly else 1]:
+        if (c := _steady(logs, arb.sqrt, corrections)) is not None:
+            return f"they hold a factor like exp(c√n), with c near {short(c, 2)}"
+    q = _steady(
+        logs, lambda n: n.log().log(), [lambda n: 1 / n, lambda n: 1 / n / n.log(), lambda n: 1 / n**2]
+    )
     if q is not None and abs(q) > LEAST_LOGARITHM:
         return "they hold a logarithm, a factor like (log n)^q, or a correction that falls about as slowly"
     return None

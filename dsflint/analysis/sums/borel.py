@@ -34,6 +34,8 @@ FIRST_DIGITS = 14
 COARSE, COARSE_LEVEL = 30, 1
 #: Terms of one sign converge slowly if they fall, or rise, no faster than this power of n.
 SLOW_POWER = 6
+#: Terms that have risen by less than this factor since the least have not shown that they diverge.
+DIP = 30
 #: The bits of the working precision that are left to rounding errors.
 _SLACK = 30
 
@@ -69,7 +71,12 @@ class Borel:
     """
 
     def __init__(
-        self, terms: Sequence[Coefficient], digits: int, known: Sequence[Ball] = (), complete: bool = False, strong: Ball | None = None
+        self,
+        terms: Sequence[Coefficient],
+        digits: int,
+        known: Sequence[Ball] = (),
+        complete: bool = False,
+        strong: Ball | None = None,
     ) -> None:
         self.terms, self.digits, self.known, self.complete = terms, digits, known, complete
         self.order = len(terms) - 1
@@ -297,6 +304,11 @@ class Borel:
             error *= math.sqrt(
                 2 * math.pi * least
             )  # terms that do not alternate: a plateau of them is in doubt
+        if least < orders[-1] and len(orders) > 2:
+            x, y, z = (terms[k] for k in orders[-3:])
+            is_levelling = (z / y).real > 0 and abs(z / y) < abs(y / x) and abs(z) < DIP * sizes[least]
+            if is_levelling:  # the least term was a dip in a series that may converge, and the rest counts
+                error = error.max(2 * n * abs(z))
         value = sum(terms[:least]) + terms[least] / 2
         return Sum(value, error + value.rad(), arb(0))
 

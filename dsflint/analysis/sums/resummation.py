@@ -28,7 +28,7 @@ class Estimate(Stored):
 class Resummation(Result):
     """`estimates` holds each method by name. `value` and `error` are those of `method`, the one with
     the least estimated error. `exact` is the true sum, or None where that is not known. A sum is an mpc
-    if the coupling is complex or a side was chosen. Unless a side was chosen, `error` includes `ambiguity`."""
+    if the coupling is complex or a side was chosen. Without a side, `error` includes `ambiguity`."""
 
     title: str
     estimates: dict[str, Estimate]
@@ -89,7 +89,12 @@ class Resummation(Result):
     def _page(self) -> Page:
         known = self.exact is not None
         rows: list[list[str]] = [
-            [name, decimal(e.value, self._digits(e)), *self._errors(e).values(), *[size(e.true_error)] * known]
+            [
+                name,
+                decimal(e.value, self._digits(e)),
+                *self._errors(e).values(),
+                *[size(e.true_error)] * known,
+            ]
             for name, e in self.estimates.items()
         ]
         errors = list(self._errors(self.estimates[self.method]))

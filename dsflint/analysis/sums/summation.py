@@ -177,7 +177,9 @@ def resum(
         x = a.ball()
         tail = series.slow_tail(x)
         if tail is not None:
-            notes.append("The last terms keep their sign and change slowly, so the errors allow for a long tail.")
+            notes.append(
+                "The last terms keep their sign and change slowly, so the errors allow for a long tail."
+            )
         for i, name in enumerate(names):
             report(i / len(names))
             if name == "leroy" and leroy and x != 0 and not series.complete:
