@@ -86,7 +86,7 @@ if __name__ == "__main__":
         "| family | series | get a law | all covered | median error of the base | median error/true | named |"
     )
     for family in (short, fractional, pairs, rounded, strangers):
-        found = list(outcomes(family, 100))
+        found = list(outcomes(family, 40))
         laws = [x for x in found if isinstance(x, dict)]
         bases = [x["base"] for x in laws] or [(0, 1)]
         error, ratio = (
@@ -95,6 +95,6 @@ if __name__ == "__main__":
         named = sum(isinstance(x, str) and "they hold" in x for x in found)
         covered = sum(map(is_covered, laws))
         print(
-            f"| {family.__name__} | 100 | {len(laws)} | {covered} | {error:.0e} | {ratio:.0f} | {named} |",
+            f"| {family.__name__} | 40 | {len(laws)} | {covered} | {error:.0e} | {ratio:.0f} | {named} |",
             flush=True,
         )

@@ -95,9 +95,6 @@ def slow(count):
         yield (terms,), {"a": 1}, lambda true=true: true
 
 
-FAMILIES = {divergent: 400, short: 200, rounded: 200, slow: 200}
-
-
 def ratios(count, family=divergent):
     """For each case in which a digit is claimed, the estimated error of r.value over its true error."""
     for arguments, options, true in family(count):
@@ -109,7 +106,8 @@ def ratios(count, family=divergent):
 
 if __name__ == "__main__":
     print("| family | series | claim a digit | covered | median error/true | least |")
-    for family, count in FAMILIES.items():
+    count = 120
+    for family in (divergent, short, rounded, slow):
         found = list(ratios(count, family))
         covered = sum(x >= 1 for x in found) / len(found)
         figures = f"{covered:.1%} | {statistics.median(found):.0f} | {min(found):.2f}"

@@ -25,7 +25,7 @@ def many_digits():
 
 
 def real(x):
-    return x if isinstance(x, mpf) else mpf(int(fmpq(x).p)) / int(fmpq(x).q)
+    return x if isinstance(x, mpf | mpmath.mpc) else mpf(int(fmpq(x).p)) / int(fmpq(x).q)
 
 
 def predicted(r, n):
@@ -111,23 +111,35 @@ def test_balls_as_coefficients():
         assert law.constant.contains(arb(3).zeta() / arb.pi().sqrt()) and law.bits > 66
 
 
-@pytest.mark.parametrize("count", [15, 40, 150])
+@pytest.mark.parametrize("count", [40, 150])
 @pytest.mark.parametrize(
     "factor",
-    [
-        lambda n: mpmath.log(n + 2),
-        lambda n: 1 / mpmath.log(n + 2),
-        lambda n: mpmath.exp(mpmath.sqrt(n) / 10),
-        lambda n: mpmath.cos(n),
-        lambda n: 2 + mpmath.cos(n),
-        lambda n: 3 + (-1) ** n + mpmath.cos(n),
-        lambda n: mpmath.cos(mpf(n) / 50),
-        lambda n: 1 + mpf(random.Random(n).random()) / 10,
-    ],
+    [lambda n: mpmath.log(n + 2), lambda n: 1 / mpmath.log(n + 2), lambda n: mpmath.exp(mpmath.sqrt(n) / 10)],
 )
 def test_series_that_have_no_such_law(factor, count):
     with pytest.raises(InputError, match="no law of growth"):
         growth([mpmath.factorial(n) * factor(n) for n in range(count)], 1)
+
+
+@pytest.mark.parametrize("count", [15, 40])
+@pytest.mark.parametrize(
+    ("factor", "angle", "constant"),
+    [
+        (lambda n: mpmath.cos(n), 1, 0.5),
+        (lambda n: 2 + mpmath.cos(n), 0, 2),
+        (lambda n: 3 + (-1) ** n + mpmath.cos(n), 0, 3),
+        (lambda n: mpmath.cos(mpf(n) / 50), "0.02", 0.5),
+        (lambda n: 1 + mpf(random.Random(n).random()) / 10, 0, 1.05),
+    ],
+)
+def test_beats_and_noise_get_no_false_digit(factor, angle, constant, count):
+    try:
+        r = growth([mpmath.factorial(n) * factor(n) for n in range(count)], 1)
+    except InputError:
+        assert count == 15 or constant == 1.05
+    else:
+        assert abs(real(r.base) - mpmath.expj(angle)) <= r.errors.get("base", 0)
+        assert abs(real(r.power) - 1) <= r.errors.get("power", 0) and abs(r.constant - constant) < r.error
 
 
 @pytest.mark.parametrize("count", [20, 100])
@@ -162,7 +174,7 @@ def test_every_kind_of_subject(tmp_path):
     [
         ([1, 2, 6], "needs 10 terms"),
         ([*range(1, 20), *[0] * 20], "after order 18 are zero"),
-        ((1 - a + a**2) ** fmpq(-1, 2) + Series([], precision=90), "complex pair"),
+        ([random.Random(n).choice([-1, 1]) * (n + 1) for n in range(30)], "signs do not settle"),
         ([1.0, math.inf] * 10, "order 1 is not a finite number"),
         (yukawa.series(20, mod=7), "residues modulo 7"),
         (5, "give a series"),

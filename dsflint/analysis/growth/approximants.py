@@ -78,7 +78,7 @@ def _fit(terms: Sequence[Ball], degrees: Sequence[int], free: int) -> list[Root]
     points, roots = list(map(complex, found)), []
     for z in points:
         together = [x for x, other in zip(found, points, strict=True) if abs(z - other) <= TOGETHER * abs(z)]
-        x = (sum(together) / len(together)).mid()
+        x = acb(sum(together) / len(together)).mid()
         roots.append(Root((1 / x).mid(), _power(qs, x, len(together)).mid()))
     return [root for root in roots if root.base.is_finite() and root.power.is_finite()]
 

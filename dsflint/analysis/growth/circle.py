@@ -139,7 +139,7 @@ class _Amplitudes:
         return [z.real] if self.widths[i] == 1 else [2 * z.real, -2 * z.imag]
 
     def fit(self, size: int, stride: int = 2, dropped: int = 0) -> tuple[list[list[Ball]], Ball]:
-        """For each root, `size` of the A_k, at `stride` halves apart; and the worst miss of the last terms."""
+        """For each root, `size` of the A_k, `stride` halves apart; and the worst miss of the last terms."""
         end, unknowns = len(self.flat.terms) - dropped, size * sum(self.widths)
         used = range(max(end // 3, end - 2 * unknowns - 2), end)
         places = [(i, k * stride) for i in range(len(self.roots)) for k in range(size)]

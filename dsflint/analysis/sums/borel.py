@@ -257,6 +257,8 @@ class Borel:
             return []
         depth, plain = len(self.levels(method, n)), len(self.levels("pade", n))
         rivals = {(method, max(0, k)) for k in (depth - 1, depth - 2, 3 * depth // 4)}
+        if method == "conformal" and self.rise is not None:  # these stall for long at a branch point at w = 1
+            rivals.add((method, depth // 2))
         if plain < FEW_LEVELS and not self._is_whole("pade"):
             back = 2 if self._predicted("pade", n) else 3
             rivals |= {("pade", max(0, k)) for k in range(plain - back, plain + 1)}
