@@ -140,7 +140,9 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.the_paper import erfc
 
         hints = Hints(singularity, leroy, strong)
-        return large_orders.resum(self._system, erfc.method, n, a, g, method, side, series, digits, hints, scheme)
+        return large_orders.resum(
+            self._system, erfc.method, n, a, g, method, side, series, digits, hints, scheme
+        )
 
     def guess(self, n: int | None = None) -> "Guess":
         """An equation for γ(a), guessed from its first n loops as if the theory were not known.

@@ -47,11 +47,13 @@ def named(terms: dict[int, Ball], roughly: bool = False) -> str | None:
     To look `roughly` is to try fewer corrections too, which finds more in rough terms, and errs more often.
     """
     late = list(terms)[len(terms) // 4 :]
+    if not all(terms[n] * terms[m] > 0 for n, m in zip(late, late[2:], strict=False)):
+        return None
     late = [n for n in late[:: 1 + len(late) // MOST_POINTS] if n > 1]
-    if len(late) < FEWEST_POINTS or not all(abs(terms[n]) > 0 for n in late):
+    if len(late) < FEWEST_POINTS:
         return None
     logs = {n: abs(terms[n]).log() for n in late}
-    for corrections in [_HALVES, _HALVES[:1], []][: 3 if roughly else 1]:
+    for corrections in [_HALVES, _HALVES[:1]][: 1 + roughly]:
         if (c := _steady(logs, arb.sqrt, corrections)) is not None:
             return f"they hold a factor like exp(c√n), with c near {short(c, 2)}"
     q = _steady(
