@@ -106,7 +106,7 @@ def ratios(count, family=divergent):
 
 if __name__ == "__main__":
     print("| family | series | claim a digit | covered | median error/true | least |")
-    count = 120
+    count = 40
     for family in (divergent, short, rounded, slow):
         found = list(ratios(count, family))
         covered = sum(x >= 1 for x in found) / len(found)

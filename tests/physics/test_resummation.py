@@ -88,7 +88,6 @@ def test_a_users_series(ipython):
         (lambda: scalar.growth(-1), "at least 0"),
         (lambda: Theory("D*(D+2)", -1).growth(), "stops at one loop"),
         (lambda: Theory("D").growth(), "stops at one loop"),
-        (lambda: Theory("D*(D^2+D+1)").growth(), "tied"),
         (lambda: Theory("D*(D+1)^2").growth(), "repeated"),
         (lambda: Theory("D*(D+1)*(D+1.0001)").growth(), r"need about [\d,]+ loops"),
     ],
@@ -132,6 +131,12 @@ def test_the_form_predicts_a_coefficient(kernel, s):
         terms = [real(c) * mpmath.gamma(n + real(r.power) - k) for k, c in enumerate(r.corrections)]
         scale = r.constant * real(r.base) ** n / real(theory.series(n)[n])
         assert abs(scale * sum(terms) - 1) < abs(scale * terms[-1]) < 1e-10
+
+
+def test_complex_actions_get_a_fitted_pair_of_laws():
+    r = Theory("D*(D^2+D+1)").growth(0, digits=8)
+    assert not r.derived and "tied" in repr(r) and abs(r.base - complex(1, 3**0.5)) < 1e-12
+    assert abs(r.partner.base - complex(1, -(3**0.5))) < 1e-12
 
 
 def test_an_irrational_base_is_exact():
