@@ -34,6 +34,13 @@ def pari(n: int) -> float:
     )
 
 
+def pari_endless(function: str, n: int, expected: int) -> float:
+    script = (
+        f't = getwalltime(); g = {function}({n}); printf("%.3f %d", (getwalltime() - t)/1e3, g % {CHECK})'
+    )
+    return _best(["gp", "-q", "-f", "-s", "2G", str(HERE / "endless.gp")], script, expected)
+
+
 def pari_series(expression: str, n: int, last_two: fmpq, patience: float) -> float:
     """The time for n orders of an expression in x, or infinity if that is over `patience` seconds."""
     script = f"""x = 'x + O('x^{n + 1}); t = getwalltime(); s = alarm({math.ceil(patience)}, {expression});\

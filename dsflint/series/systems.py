@@ -3,12 +3,15 @@
 import contextlib
 from collections.abc import Callable, Iterable, Sequence
 
+from flint import fmpz
+
 from dsflint.errors import PrecisionError
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.series.evaluators.dispatch import coefficient
 from dsflint.series.graph import algebra, walks
+from dsflint.series.graph.dilation import Dilated, Dilation
 from dsflint.series.graph.generated import Generated
-from dsflint.series.graph.nodes import Known, Recurrence, Undetermined
+from dsflint.series.graph.nodes import Known, Recurrence, Termwise, Undetermined
 from dsflint.series.rules import implicit
 from dsflint.series.series import Series, wrap
 
@@ -94,6 +97,16 @@ def terms_so_far(h: Series, orders: int) -> list[Coefficient]:
 def from_order(h: Series, order: int) -> Series:
     """h, which is known to have no terms below that order. Then no work is spent on them."""
     return h if isinstance(h._node, Known) else wrap(algebra.tail(h._node, order), h._variable)
+
+
+def dilated(h: Series, dilations: Sequence[Dilation]) -> Series:
+    """Σ weight·h(ratio·a^step) over the `dilations`, for a series h with no terms below order 1."""
+    return h if algebra.is_zero(h._node) else wrap(Dilated(h._node, dilations), h._variable)
+
+
+def exactly(h: Series) -> Series:
+    """h, with terms that are found exactly and then reduced if the job is modulo a prime."""
+    return wrap(Termwise(h._node, lambda _: fmpz(1)), h._variable)
 
 
 def known(low: int, terms: Sequence[Coefficient], precision: int | None, variable: str | None) -> Series:

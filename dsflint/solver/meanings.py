@@ -1,19 +1,21 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
-from dsflint.display.progress import progress
+from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import InputError
 from dsflint.language.functions import MOST_FACTORIAL, whole_argument
-from dsflint.language.meaning import Indices, Meaning, Value
+from dsflint.language.meaning import MOST_STEPS, Indices, Meaning, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers.exact import abridge, factorial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import multivariate, symbolic
 from dsflint.series import Series, systems
+from dsflint.solver.endless.gathering import Gathering
 from dsflint.solver.endless.ranges import Unproved
 from dsflint.solver.endless.tails import Expansion, Tail
 from dsflint.solver.truncated import Imprecise, Truncated, Truncation
@@ -25,6 +27,10 @@ ORDERS_READ = 8
 #: If these two terms of an endless sum, counted from its first, start together, it is taken to stall.
 STALLED = (3, 6)
 MOST_ZETA = 1000
+#: The cost of an endless sum is judged from this many of its last terms.
+SAMPLED = 32
+#: The seconds for each order of a term that is a series of its own.
+WRITTEN_SECONDS = 2e-5
 
 
 class Head(NamedTuple):
@@ -193,13 +199,28 @@ class OnSeries(_WithConstants):
         terms = {n: c for n, c in enumerate(head.terms, head.low) if c != 0}
         return terms, None if length is not None and length <= head.end else head.end
 
+    def _require_time(self, count: int, series: int, steps: int) -> None:
+        """Refuse a sum of `count` terms at once, from the `series` and `steps` that its sample took."""
+        if 2 * series > SAMPLED:
+            refuse_if_slow("an endless sum to this order", math.log(WRITTEN_SECONDS * count * self.cut))
+        if steps * count > SAMPLED * MOST_STEPS:
+            self._spend(MOST_STEPS)
+
     def endless(self, tree: Tree, indices: Indices) -> Series:
-        neutral, terms = int(tree.kind == "product"), []
-        with progress(f"writing out a {tree.kind}") as report:
-            for k, start in self.tail(tree, indices).early(self.cut):
-                term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
-                terms.append(term if start is None else neutral + systems.from_order(term - neutral, start))
-                report(max(0, start or 0) / self.cut)
+        neutral, terms, tail = int(tree.kind == "product"), list[Series](), self.tail(tree, indices)
+        span, steps = range(tail.first, tail.stop(self.cut)), self.steps
+        gathering = Gathering(self, tree, indices, self.variable, self.unknowns)
+        with progress(f"working out a {tree.kind}") as report:
+            for done, k in enumerate(reversed(span)):
+                if done == SAMPLED:
+                    self._require_time(len(span), len(terms) + gathering.count(), self.steps - steps)
+                if not gathering.take(k) and (start := tail.start(k, self.cut)) != self.cut:
+                    term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
+                    terms.append(
+                        term if start is None else neutral + systems.from_order(term - neutral, start)
+                    )
+                report(done / len(span))
+        found = self.combined(tree.kind, [*reversed(terms), gathering.total()])
         rest = neutral + systems.known(0, [], self.cut, self.variable)
-        total: Series = self.combined(tree.kind, [*terms, rest])
+        total: Series = self.combined(tree.kind, [found, rest])
         return total

@@ -29,8 +29,8 @@ from dsflint.solver.typed import Typed
 
 #: How far past the order wanted an endless sum is taken, try by try.
 MARGINS = (6, 24, 96)
-#: An endless sum through order n takes about this many seconds, times n².
-SUM_SECONDS = 2e-5
+#: An endless sum through order n takes at least this many seconds, times n.
+SUM_SECONDS = 1e-4
 #: A start is accepted if the engine gets this many orders past it.
 PROBE = 3
 #: The search for other starts is made for systems of at most this many unknowns.
@@ -113,7 +113,7 @@ class Solver:
     def run(self, stop: int, options: Options, mod: int | None = None) -> tuple[Heads, request.Job]:
         """The orders below `stop` of every unknown."""
         if self.system.has_endless_sum:
-            refuse_if_slow("an endless sum to this order", math.log(SUM_SECONDS) + 2 * math.log(stop))
+            refuse_if_slow("an endless sum to this order", math.log(SUM_SECONDS) + math.log(stop))
         for extra in MARGINS:
             if not self._series or (self.system.has_endless_sum and self._cut < stop + extra - 2):
                 self._series, self._cut = self._defined(self.heads, stop + extra), stop + extra

@@ -8,12 +8,14 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.language.tree import TextError, Tree
 from dsflint.numbers.symbols import symbolic
+from dsflint.solver.endless.spread import Spread
 from dsflint.solver.endless.tails import Tail
 from dsflint.solver.truncated import Modular, Truncated, Truncation
 
@@ -30,6 +32,7 @@ MOST_BITS, MOST_COUNT, MOST_FACTORED, MOST_STEPS = 2 * 10**7, 10**6, 10**18, 2 *
 SPARE_ORDERS, MOST_WIDENING = 4, 8
 #: A power that starts beyond this order is not worked out.
 FAR = 2**40
+_NOT_POINTWISE = ("theta", "derivative", "integral", "borel", "laplace", "reversion")
 _OVER = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 
 
@@ -237,7 +240,11 @@ class Witness:
         if not isinstance(self.ring, Modular):  # exact coefficients of late terms may be huge
             return [term(k) for k, _ in tail.early(cap)]
         k, stop = first, max(first, tail.stop(cap))
+        short = _InPowers(self, self.ring, tree, indices)
         while k < stop + self.searching * (QUIET_TERMS + (stop - first) // 4):
+            if (counts := short.take(k)) is not None:
+                k, stop = k + 1, max(stop, k + 1) if counts else stop
+                continue
             try:
                 x = term(k)
             except InputError:  # as when a late term divides by the prime, or is too large to write down
@@ -249,7 +256,104 @@ class Witness:
                     found.append(x)
                     stop = max(stop, k + 1)
             k += 1
-        return found
+        return [*found, *short.total()]
+
+
+class _InPowers(Witness):
+    """The terms of an endless sum or product that are series in y = x^step, with only cap/step orders.
+
+    That is so if x stands only in powers, and the unknowns only before an argument. `step` is the greatest
+    common divisor of the exponents of a term. Factors of a sum that are free of the index wait to the end.
+    """
+
+    def __init__(self, whole: Witness, ring: Modular, tree: Tree, indices: Indices) -> None:
+        super().__init__(Modular(1, ring.p, ring.exact), whole.variable, {}, whole.tail, False)
+        self.whole, self.indices, self.index, self.p = whole, indices, tree.name, ring.p
+        self.spread, self.varying = Spread(ring, tree.kind == "product"), {whole.variable, *whole.unknowns}
+        #: By the id of its node: each power of a monomial with its base, and the f of each f(…).
+        self.powers: dict[int, tuple[Tree, Truncated]] = {}
+        self.heads: dict[int, Truncated] = {}
+        #: The nodes that hold the index only in those powers, so that terms may share their values.
+        self.shared: dict[int, dict[object, Value]] = {}
+        self.monomials: dict[int, tuple[int, int]] = {}
+        factors = tree.args[0].args if tree.args[0].kind == "*" and tree.kind == "sum" else tree.args[:1]
+        self.factors = [t for t in factors if self.index in t.names()]
+        try:
+            self.outer = [
+                whole.series(whole.value(t, indices)) for t in factors if self.index not in t.names()
+            ]
+            for t in self.factors:
+                self._survey(t)
+        except InputError:
+            self.factors = []
+        # The logarithm of a product divides by each order, and a pole would bring higher orders down.
+        if (
+            not self.factors
+            or (tree.kind == "product" and ring.p <= ring.cap)
+            or any(f.low < 0 for f in self.outer)
+        ):
+            self.powers.clear()
+
+    def _survey(self, tree: Tree) -> bool:
+        """Note the powers and heads in `tree`, and say whether its values may be shared."""
+        names = {*tree.names()}
+        if self.varying.isdisjoint(names):
+            return self.index not in names
+        if tree.kind in ("^", "at") and self.index not in tree.args[0].names():
+            f = self.whole.series(self.whole.value(tree.args[0], self.indices))
+            if tree.kind == "at":
+                self.heads[id(tree)] = f
+            elif (
+                len(f.body) == 1
+                and f.length >= self.whole.ring.cap
+                and self.varying.isdisjoint(tree.args[1].names())
+            ):
+                self.powers[id(tree)] = tree.args[1], f
+                return True
+        is_plain = tree.kind in ("+", "*", "neg", "inv", "^", "call") and tree.name not in _NOT_POINTWISE
+        if not is_plain and id(tree) not in self.heads:
+            raise InputError("this is no series in a power of the variable")
+        found = [self._survey(t) for t in tree.args[id(tree) in self.heads :]]
+        if all(found):
+            self.shared[id(tree)] = {}
+        return all(found)
+
+    def _value(self, tree: Tree, indices: Indices) -> Value:
+        if id(tree) in self.monomials:
+            c, order = self.monomials[id(tree)]
+            return self.ring.series([c], order)
+        known, key = self.shared.get(id(tree), {}), (self.ring.cap, *self.monomials.values())
+        if key not in known:
+            if (f := self.heads.get(id(tree))) is None:
+                known[key] = super()._value(tree, indices)
+            else:
+                known[key] = replace(f, ring=self.ring)(self.series(self.value(tree.args[1], indices)))
+        return known[key]
+
+    def take(self, k: int) -> bool | None:
+        """Take in term k, and say whether it counts below the cap. None if it has to be written out."""
+        inner, self.steps = {**self.indices, self.index: fmpq(k)}, self.whole.steps
+        try:
+            exponents = [_whole(self.whole.value(t, inner), -FAR, FAR) for t, _ in self.powers.values()]
+            pairs = list(zip((f for _, f in self.powers.values()), exponents, strict=True))
+            if (step := math.gcd(*(f.low * n for f, n in pairs))) < 2:
+                return None
+            monomials = ((pow(int(f.leading()), n, self.p), f.low * n // step) for f, n in pairs)
+            self.monomials = dict(zip(self.powers, monomials, strict=True))
+            self.ring.cap = self.whole.ring.cap // step + SPARE_ORDERS
+            values = [self.value(t, inner) for t in self.factors]
+            weight = int(
+                self.ring.element(math.prod((x for x in values if isinstance(x, fmpq)), start=fmpq(1)))
+            )
+            term = self.series(_folded(operator.mul, [x for x in values if isinstance(x, Truncated)]))
+        except InputError:
+            return None
+        finally:
+            self.whole.steps = max(self.steps, self.whole.steps)
+        return self.spread.add(term, step, weight) if self.spread.takes(term, step) else None
+
+    def total(self) -> list[Truncated]:
+        return [math.prod(self.outer, start=self.spread.total())] if self.powers else []
 
 
 def _acts(tree: Tree) -> bool:

@@ -26,6 +26,7 @@ from dsflint.series.evaluators.dispatch import LOCK, coefficient
 from dsflint.series.graph import algebra
 from dsflint.series.graph.algebra import ONE
 from dsflint.series.graph.composition import OnlineComposition
+from dsflint.series.graph.dilation import Dilated
 from dsflint.series.graph.nodes import (
     Divided,
     Known,
@@ -158,6 +159,8 @@ class _Splitter:
             return self.split(algebra.add(leading, algebra.product(later, g)), delay)
         if isinstance(x, OnlineComposition):
             return self.split(self._open(x, delay), delay)
+        if isinstance(x, Dilated):
+            return self.split(x.opened(coefficient(x.f, x.f.low)), delay)
         raise Undetermined(self.unknown, self.unknown.start)
 
     def _open(self, x: OnlineComposition, delay: int) -> Node:

@@ -1,1 +1,1 @@
-"""Where an endless sum or product may be cut: a proved bound on the order of its terms."""
+"""Endless sums and products: a proved bound on where they may be cut, and their totals up to there."""
