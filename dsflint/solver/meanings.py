@@ -199,6 +199,9 @@ class OnSeries(_WithConstants):
         terms = {n: c for n, c in enumerate(head.terms, head.low) if c != 0}
         return terms, None if length is not None and length <= head.end else head.end
 
+    #: False has each term of an endless sum written out, which is the form that a checkpoint holds.
+    gathers = True
+
     def _require_time(self, count: int, series: int, steps: int) -> None:
         """Refuse a sum of `count` terms at once, from the `series` and `steps` that its sample took."""
         if 2 * series > SAMPLED:
@@ -214,13 +217,14 @@ class OnSeries(_WithConstants):
             for done, k in enumerate(reversed(span)):
                 if done == SAMPLED:
                     self._require_time(len(span), len(terms) + gathering.count(), self.steps - steps)
-                if not gathering.take(k) and (start := tail.start(k, self.cut)) != self.cut:
+                is_gathered = self.gathers and gathering.take(k)
+                if not is_gathered and (start := tail.start(k, self.cut)) != self.cut:
                     term = self.value(tree.args[0], {**indices, tree.name: fmpq(k)})
                     terms.append(
                         term if start is None else neutral + systems.from_order(term - neutral, start)
                     )
                 report(done / len(span))
-        found = self.combined(tree.kind, [*reversed(terms), gathering.total()])
+        terms = [*reversed(terms), *([gathering.total()] if self.gathers else [])]
         rest = neutral + systems.known(0, [], self.cut, self.variable)
-        total: Series = self.combined(tree.kind, [found, rest])
+        total: Series = self.combined(tree.kind, [*terms, rest])
         return total

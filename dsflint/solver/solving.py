@@ -42,6 +42,8 @@ MOST_SHOWN = 6
 @dataclass
 class Solver:
     system: Typed
+    #: Whether the like terms of an endless sum may be gathered.
+    gathers: bool = True
     heads: Heads = field(default_factory=dict)
     #: What the user should know of how the start was chosen.
     notes: list[str] = field(default_factory=list)
@@ -94,6 +96,7 @@ class Solver:
         meaning = OnSeries(
             self.system.variable, heads, max(cut, MARGINS[0]) - min(0, *(h.low for h in heads.values()))
         )
+        meaning.gathers = self.gathers
         residuals = self.system.residuals(meaning)
         definitions = [(meaning.unknowns[name], residual) for name, residual in residuals]
         systems.define_together(definitions, self.system.assumed)
@@ -204,7 +207,7 @@ def solution(
     typed = sequences.read(text, values) if isinstance(text, str) else None
     recurrence = LinearRecurrence(typed) if typed else None
     system = recurrence.system(variable, values) if recurrence else Typed(text, variable, values)
-    solver, x, main = Solver(system), system.variable, system.main()
+    solver, x, main = Solver(system, gathers=options.checkpoint is None), system.variable, system.main()
     heads, job = solver.run(n + 1, options, mod)
     if mod is None:
         series = {name: solver.series(name, head) for name, head in heads.items()}

@@ -163,6 +163,7 @@ RELEASED = {
     "bernoulli": "g = a^2/(exp(a) - 1)",
     "ode": "g'' = a + g^2/2; g'(0) = 1",
     "composition": "g = a + g(g(a))^2",
+    "endless": "g = a*exp(Sum_{k>=1} g(a^k)/k)",
 }
 
 
