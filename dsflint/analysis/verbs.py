@@ -208,9 +208,9 @@ def stokes(series: object, *, digits: int = 30) -> "Stokes":
     """
     if isinstance(series, HasVerbs):
         return series.stokes(digits=digits)
-    from dsflint.analysis.stokes import constants
+    from dsflint.analysis.stokes import fitting
 
-    return constants.stokes(series, digits)
+    return fitting.stokes(series, digits)
 
 
 def plot(

@@ -39,7 +39,7 @@ def _tensor(x: Terms, y: Terms) -> Pairs:
     return {(f, g): c * d for f, c in x.items() for g, d in y.items()}
 
 
-class Solution:
+class Checks:
     """The checks, for x[r][n] = X_(r,n) from n = 0, and φ held as in `bphz`."""
 
     def __init__(
@@ -106,7 +106,7 @@ class Solution:
                 yield label, False
 
 
-def conclude(solution: Solution) -> Report:
+def conclude(solution: Checks) -> Report:
     system, n = solution.theory.system, solution.theory.step * (len(solution.x[0]) - 1)
     claims = [
         claim("X", "X = Σ a^k B[…]", r"X = \sum a^k B[\ldots]", solution.fixed_point()),
@@ -140,4 +140,4 @@ def report(system: System, n: int) -> Report:
     x: list[list[Terms]] = [[{}] for _ in greens]
     for r, k in itertools.product(greens, range(1, n + 1)):
         x[r].append({(tree,): w for tree, w in theory.weights(r, k).items() if w})
-    return conclude(Solution(theory, x, phi))
+    return conclude(Checks(theory, x, phi))

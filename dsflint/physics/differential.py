@@ -90,7 +90,7 @@ def _operator(coefficients: Sequence[Coefficient], d: str) -> tuple[Coefficient,
     return in_field(content), "".join(texts)
 
 
-class _Writer:
+class _Lines:
     """The text of each equation of a finite system."""
 
     def __init__(self, system: System, inner: Sequence[str]) -> None:
@@ -135,7 +135,7 @@ def equations(system: System) -> Odes:
         )
     inner = dict(zip(_inner_names(system, len(reduction.inner)), reduction.inner, strict=True))
     writer, beta = (
-        _Writer(system, list(inner)),
+        _Lines(system, list(inner)),
         _sum([(charge[r], name) for r, name in sorted(names.items())]),
     )
     lines = [writer.line(name, reduction.odes[r], axis(r, len(names))) for r, name in names.items()]

@@ -212,10 +212,10 @@ class NonperturbativeVerbs(Verbs):
         >>> dsflint.yukawa.stokes().forms
         [2*sqrt(2)*exp(-1)/sqrt(pi)]
         """
-        from dsflint.analysis.stokes import constants
+        from dsflint.analysis.stokes import fitting
         from dsflint.physics import differential
 
-        return constants.stokes(differential.linearisable(self._system, "stokes"), digits)
+        return fitting.stokes(differential.linearisable(self._system, "stokes"), digits)
 
     def plot(
         self,

@@ -134,9 +134,7 @@ def failures(change=None, rules=TWO):
     x = [{}, *({(t,): w for t, w in theory.weights(0, n).items()} for n in range(1, 5))]
     x[3] |= change or {}
     phi = bphz.Regularised(Decorations(rules._system), 4)
-    return [
-        claim.label for claim in subalgebra.conclude(subalgebra.Solution(theory, [x], phi)) if not claim.ok
-    ]
+    return [claim.label for claim in subalgebra.conclude(subalgebra.Checks(theory, [x], phi)) if not claim.ok]
 
 
 def test_each_check_can_fail():

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from dsflint.analysis.stokes import constants
+from dsflint.analysis.stokes import fitting
 from dsflint.analysis.transseries import insertion
 from dsflint.analysis.transseries.expansions import Index
 from dsflint.analysis.transseries.linearised import Equations, Linearised
@@ -70,7 +70,7 @@ def transseries(equations: Equations, n: object, order: object, remarks: Sequenc
     request.run(series, n + insertion.MARGINS[0], Options.of())
     claims, notes = [insertion.put_back(equations, found, n, highest)], list[str]()
     if foreign(numbers) or len({*sectors.actions}) < size:
-        more, notes = constants.checked(sectors.system)
+        more, notes = fitting.checked(sectors.system)
         claims += more
     elif size:
         resurgence = Resurgence(sectors.units(), functools.partial(sector, equations.main))

@@ -17,8 +17,8 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import Element, Ring
 from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.model.terms import Powers, Taylor, Term
+from dsflint.physics.schemes.cut import Cut
 from dsflint.physics.schemes.regulated import Regulated
-from dsflint.physics.schemes.truncated import Truncated
 
 #: c_j(ε), by j.
 _Order: TypeAlias = dict[int, Polynomial]
@@ -40,7 +40,7 @@ class Subtracted:
 
 class _Triple:
     def __init__(self, theory: Regulated, n: int, ring: Ring) -> None:
-        self.on, self.size = Truncated(ring), n + 1
+        self.on, self.size = Cut(ring), n + 1
         self.one: _Order = {0: self.on.constant(fmpq(1))}
         self.greens = [[self.one] for _ in theory.system.greens]
         self.products: dict[tuple[Powers, int], _Order] = {}

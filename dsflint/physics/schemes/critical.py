@@ -25,15 +25,15 @@ from dsflint.physics.model.analytic import Analytic
 from dsflint.physics.model.factored import RAY, Factored, Form
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Taylor, Term
+from dsflint.physics.schemes.cut import Cut
 from dsflint.physics.schemes.regulated import Regulated
-from dsflint.physics.schemes.truncated import Truncated
 from dsflint.series import Series, has_pole, systems
 
 
 class _Function:
     """An H whose arguments are series: by its factors if each has one linear form, or else by its table."""
 
-    def __init__(self, transform: Mellin, n: int, on: Truncated) -> None:
+    def __init__(self, transform: Mellin, n: int, on: Cut) -> None:
         names, ring = transform.variables, on.ring
         h = Analytic(names, transform.values)(transform.tree) * sum(map(symbolic.generator, names))
         parts = [part.separated(names) for part in Factored.of(h).terms]
@@ -71,7 +71,7 @@ class _Function:
 
 def gammas(theory: Regulated, n: int, ring: Ring) -> list[list[Element]]:
     """The orders 0 to n of each γ_r, for a theory that `has_fixed_point`."""
-    on, charge, first = Truncated(ring), theory.require_charge(), theory.first_loops
+    on, charge, first = Cut(ring), theory.require_charge(), theory.first_loops
     size, zero = max(n, first) + 1, on.constant(fmpq())
     terms = [(t, _Function(transform, size, on)) for t, transform in theory.terms if t.loops < size]
     start = [on.constant(theory.first_order(r)).left_shift(first) for r in range(len(charge))]

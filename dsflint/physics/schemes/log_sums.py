@@ -24,7 +24,7 @@ from dsflint.errors import PrecisionError, unknown_word
 from dsflint.numbers.general import Polynomial, polynomial, scaled
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
-from dsflint.physics.schemes.truncated import Truncated
+from dsflint.physics.schemes.cut import Cut
 from dsflint.results.base import Result
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, systems
@@ -130,7 +130,7 @@ class LogSums(Result):
 
     def _expanded(self, k: int, n: int) -> list[Coefficient]:
         """The first n coefficients of the closed form of H_k."""
-        on, beta, total = Truncated(EXACT), in_field(self._beta[0]), polynomial()
+        on, beta, total = Cut(EXACT), in_field(self._beta[0]), polynomial()
         log = polynomial([0, *(-(beta**j) / j for j in range(1, n))] if beta else [0, 1])
         for e, row in self._parts(k):
             total += on.times(on.exp(scaled(log, e), n), on.compose(polynomial(row), log, n), n)

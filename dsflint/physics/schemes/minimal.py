@@ -20,9 +20,9 @@ from dsflint.physics.perturbative import by_orders, gammas, single, sizing, two_
 from dsflint.physics.perturbative.by_orders import Rows
 from dsflint.physics.schemes import agreement, counterterms, critical
 from dsflint.physics.schemes.counterterms import Subtracted
+from dsflint.physics.schemes.cut import Cut
 from dsflint.physics.schemes.regulated import Regulated
 from dsflint.physics.schemes.renormalised import Renormalised
-from dsflint.physics.schemes.truncated import Truncated
 from dsflint.results.logs import Logs
 from dsflint.results.report import Claim, Report
 from dsflint.series import systems
@@ -80,7 +80,7 @@ def gamma_rows(theory: Regulated, n: int, ring: Ring) -> Rows:
 
 def _with_shift(theory: Regulated, n: int, ring: Ring) -> Rows:
     """The orders 0 to n of each γ; then, if there is a shift δ, the orders of it that n loops fix."""
-    system, on, k = theory.system, Truncated(ring), theory.first_loops
+    system, on, k = theory.system, Cut(ring), theory.first_loops
     size = n - k + 1
 
     def unit(terms: Sequence[Element]) -> Polynomial:

@@ -63,7 +63,7 @@ def _plan(ratios: Sequence[complex]) -> tuple[complex, list[int], float]:
 
 
 @dataclass
-class Singularity:
+class _Action:
     """An action in x, with the law of each of its sectors and their constants, or the reason for none."""
 
     t: Coefficient
@@ -75,17 +75,17 @@ class Singularity:
     is_contradicted: bool = False
 
 
-class Search:
+class _Fits:
     def __init__(self, system: Linearised) -> None:
         self.system, self.equations = system, system.equations
         actions = Counter(t for t, _ in system.actions([len(system.names) - 1]))
-        self.found = [Singularity(t, times) for t, times in actions.items()]
+        self.found = [_Action(t, times) for t, times in actions.items()]
 
-    def _laws(self, x: Singularity) -> Sequence[Asymptotics]:
+    def _laws(self, x: _Action) -> Sequence[Asymptotics]:
         x.laws = x.laws or derived.from_sectors(self.system, x.t)
         return x.laws
 
-    def fit(self, x: Singularity, digits: int) -> None:
+    def fit(self, x: _Action, digits: int) -> None:
         """Give x its constants, in the true variable, or else a reason."""
         with working(200):
             size = acb(as_ball(x.t))
@@ -117,7 +117,7 @@ class Search:
                 K = floor if K.is_zero() else K * (abs(t) if isinstance(t, arb) else t) ** power
                 x.constants = [*x.constants, K.real if isinstance(t * power, arb) else K]
 
-    def _require_summable(self, y: Singularity, shift: Ball, lead: float) -> None:
+    def _require_summable(self, y: _Action, shift: Ball, lead: float) -> None:
         """y is `lead` bits an order stronger than the law that is wanted, and must be known beyond that."""
         with working(1000):
             for f in self._laws(y) if lead > _TIE else ():
@@ -136,7 +136,7 @@ def _number(K: Ball) -> Coefficient:
 
 def stokes(subject: object, wanted: object) -> Stokes:
     digits, equations = read_digits(wanted, MOST_DIGITS), Equations.of(subject)
-    search, rows = Search(Linearised(equations)), []
+    search, rows = _Fits(Linearised(equations)), []
     for x in search.found:
         search.fit(x, digits)
         t = x.t * equations.unit
@@ -164,7 +164,7 @@ def stokes(subject: object, wanted: object) -> Stokes:
 
 def checked(system: Linearised, digits: int = 6) -> tuple[list[Claim], list[str]]:
     """The claim that the nearest sectors predict the growth of the series, and what is not checked."""
-    search = Search(system)
+    search = _Fits(system)
     notes = ["Not checked: the lateral sums and the growth of a sector, which need simple rational actions."]
     if not search.found:
         return [], notes

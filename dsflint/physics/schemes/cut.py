@@ -18,7 +18,7 @@ Step = Callable[[Sequence[Polynomial], int], Sequence[Polynomial]]
 
 
 @dataclass(frozen=True)
-class Truncated:
+class Cut:
     """Each method with an argument n gives the terms below order n."""
 
     ring: Ring
