@@ -41,6 +41,8 @@ def read_digits(digits: object, most: int = MOST_DIGITS) -> int:
 
 def log2(x: Ball) -> float:
     """log₂ of the size of a ball's midpoint, however far that is outside the range of a float."""
+    if not x.mid().is_finite():
+        return math.inf
     mantissa, exponent = x.mid().man_exp()
     return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf
 

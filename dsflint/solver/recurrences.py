@@ -164,7 +164,12 @@ class LinearRecurrence:
         since = first if typed.since is None else typed.since + self.ahead
         for m in range(first, max(*self.given, since - 1, max(first, 0) + max(self.factors) - 1, 0) + 1):
             earlier = (m - j for j, p in self.factors.items() if self._at(p, m) != 0)
-            applies = m >= since and self._at(lead, m) != 0 and min(earlier) >= first
+            reached = m >= since and self._at(self.below, m) != 0 and min(earlier, default=m) >= first
+            applies = reached and self._at(lead, m) != 0
+            if reached and not applies and self._left_over(terms, m) != 0:
+                self.notes.append(
+                    f"The recurrence fails at {typed.index} = {m - self.ahead}, for any {typed.name}({m})."
+                )
             value = -self._left_over(terms, m) / self._at(self.factors[0], m) if applies else None
             if (found := self.given.get(m, value)) is None:
                 raise self._undetermined(m)

@@ -205,3 +205,24 @@ def test_the_plot_rings_the_singularities():
     assert min(abs(complex(*z) - complex(1, math.sqrt(7)) / 4) for z in rings.get_xydata()) < 1e-9
     assert "1.323i" in plot(h, "growth").axes[0].get_title()
     assert "over $n!$" in yukawa.plot("singularities", 20).axes[0].get_title()
+
+
+@pytest.mark.parametrize(
+    "terms, a, truth",
+    [
+        ([0, 1, 0, "-1/3", 0, "1/5", 0, "-1/7", 0, "1/9"], 1, math.pi / 4),
+        ([0, 1, "-1/2", "1/3", "-1/4", "1/5"], 20, math.log(21)),
+    ],
+)
+def test_a_leroy_sum_allows_for_a_singularity_that_it_had_to_guess(terms, a, truth):
+    r = resum([fmpq(c) for c in terms], a=a, strong=0)
+    assert abs(r.value - truth) < r.error
+
+
+def test_terms_too_few_to_drop_one_give_leroy_no_digit():
+    assert resum([0, 0, 0, 0, 0, 3], a="1/2", singularity=-1, method="leroy").error == mpmath.inf
+
+
+def test_a_fit_that_has_no_rival_is_passed_over():
+    r = growth([math.comb(2 * n, n) // (n + 1) + 3**n for n in range(20)])
+    assert abs(r.base - 4) < 0.1

@@ -71,3 +71,8 @@ def test_a_wrong_translation_is_caught(monkeypatch, method):
     monkeypatch.setattr(LinearRecurrence, method, lambda *given: spoil(right(*given)))
     with pytest.raises(ArithmeticError, match="does not obey"):
         solve("a(n) = n*a(n-1); a(0) = 1")
+
+
+def test_a_recurrence_that_cannot_hold_at_one_index_says_so():
+    assert "fails at n = 3" in repr(solve("(n-3)*a(n) = a(n-1); a(0) = 1; a(3) = 5", 6))
+    assert "fails" not in repr(solve("(n-3)*a(n) = a(n-1); a(0) = 0; a(3) = 5", 6))

@@ -163,6 +163,8 @@ class _Amplitudes:
                 continue
             rivals = [self.fit(size - 1)[0], self.fit(size, dropped=1 + len(self.flat.terms) // 10)[0]]
             rivals = [x for x in rivals if x[0][0].is_finite()] + [[x[::2] for x in self.fit(size, 1)[0]]]
+            if not all(x.is_finite() for rival in rivals for row in rival for x in row):
+                continue
             for i, row in enumerate(found):
                 del row[(size + 1) // 2 :]
                 for k, x in enumerate(row):

@@ -30,6 +30,9 @@ def least_squares(rows: Sequence[Sequence[Ball]], values: Sequence[Ball]) -> lis
         return [arb.nan()] * matrix.ncols()
 
 
+_OR = "; a second singularity nearby, or a correction that falls slowly, can look the same"
+
+
 def _steady(logs: dict[int, Ball], factor: Shape, corrections: Sequence[Shape]) -> Ball | None:
     """The coefficient of `factor` in the logarithms, if fits with and without the last correction agree."""
     orders, found = list(logs), []
@@ -55,10 +58,10 @@ def named(terms: dict[int, Ball], roughly: bool = False) -> str | None:
     logs = {n: abs(terms[n]).log() for n in late}
     for corrections in [_HALVES, _HALVES[:1]][: 1 + roughly]:
         if (c := _steady(logs, arb.sqrt, corrections)) is not None:
-            return f"they hold a factor like exp(c√n), with c near {short(c, 2)}"
+            return f"they fit a factor like exp(c√n), with c near {short(c, 2)}{_OR}"
     q = _steady(
         logs, lambda n: n.log().log(), [lambda n: 1 / n, lambda n: 1 / n / n.log(), lambda n: 1 / n**2]
     )
     if q is not None and abs(q) > LEAST_LOGARITHM:
-        return "they hold a logarithm, a factor like (log n)^q, or a correction that falls about as slowly"
+        return f"they fit a logarithm, a factor like (log n)^q{_OR}"
     return None

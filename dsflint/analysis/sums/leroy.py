@@ -30,12 +30,16 @@ Point: TypeAlias = tuple[int, int]
 
 @dataclass(frozen=True)
 class Leroy:
-    """The sums of `series`, with its singularity at T. b and λ are chosen where they are None."""
+    """The sums of `series`, with its singularity at T. b and λ are chosen where they are None.
+
+    T is `guessed` if it comes from the terms, and then the error of `estimate` does not allow for it.
+    """
 
     series: Borel
     singularity: Ball
     b: Ball | None = None
     strong: Ball | None = None
+    guessed: bool = False
 
     def _tried(self) -> tuple[list[Ball], list[Ball]]:
         """The values of b and of λ. One that was given stands alone."""

@@ -12,7 +12,7 @@ from dsflint.analysis.subject import Subject
 from dsflint.analysis.sums import laplace
 from dsflint.analysis.sums.borel import Borel, Sum
 from dsflint.analysis.sums.choices import Hints, Side
-from dsflint.analysis.sums.leroy import Leroy
+from dsflint.analysis.sums.leroy import SHORT, Leroy
 from dsflint.analysis.sums.resummation import Estimate, Resummation
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, unknown_word
@@ -131,7 +131,7 @@ def hinted(series: Borel, hints: Hints, method: str | None) -> tuple[Borel, Lero
             raise InputError("the singularity cannot be at 0: it is the T in c_n ~ n!/T^n")
         known = [given["singularity"].ball().mid()] if "singularity" in given else _nearest(series)
         series = Borel(series.terms, series.digits, known, series.complete, strong)
-        return series, Leroy(series, series.cut, b, strong)
+        return series, Leroy(series, series.cut, b, strong, guessed="singularity" not in given)
 
 
 def _nearest(series: Borel) -> Sequence[Ball]:
@@ -185,6 +185,9 @@ def resum(
             if name == "leroy" and leroy and x != 0 and not series.complete:
                 found, parameters = leroy.estimate(x, read_side(side))
                 notes.append(f"leroy is the Borel–Leroy sum with {parameters}.")
+                if leroy.guessed and series.order <= SHORT:  # so it must agree with a sum that needs no T
+                    free = sums.get("pade") or series.estimate("pade", x, read_side(side))
+                    found = replace(found, error=found.error + abs(found.value - free.value).upper())
             else:
                 found = series.estimate(name, x, read_side(side))
             if tail is not None and found.error.is_finite():
