@@ -82,6 +82,12 @@ class Subject:
         choice = x._which_series() if isinstance(x, Result) else []
         return cls(below, length, polynomial=degree is not None, pole=has_pole(h), choice=choice, source=x)
 
+    @property
+    def reach(self) -> int:
+        """About the highest order at which its equations bring in a new term, or 0 if it has none."""
+        problem = getattr(self.source, "_problem", None)
+        return max(side.reach() for sides in problem.equations.values() for side in sides) if problem else 0
+
     def at_most(self, n: int) -> int:
         return n if self.length is None else min(n, self.length)
 

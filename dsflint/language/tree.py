@@ -54,6 +54,16 @@ class Tree(Stored, stored_as="Syntax"):
         """Each name, as often as it occurs."""
         return [t.name for t in self.walk() if t.kind == "name"]
 
+    def reach(self) -> int:
+        """About the highest order at which a new term can enter: powers multiply, and factors add."""
+        inner = [t.reach() for t in self.args]
+        if self.kind == "^":
+            return inner[0] * max((int(t.value.ceil()) for t in self.args[1].walk() if t.value), default=1)
+        if self.kind in ("sum", "product"):
+            limits = [int(t.value.ceil()) for limit in self.args[1:] for t in limit.walk() if t.value]
+            return inner[0] * max(limits, default=1)
+        return sum(inner) if self.kind == "*" else max(inner, default=int(self.kind == "name"))
+
     def substituted(self, meant: Mapping[str, "Tree"], column: int | None = None) -> "Tree":
         """With a formula, in brackets, for each of some names. The other nodes may be moved to `column`."""
         if self.kind == "name" and self.name in meant:

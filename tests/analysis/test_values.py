@@ -154,3 +154,12 @@ def test_a_singularity_that_moves_with_the_precision_is_not_believed():
         return [arb(3)]
 
     assert evaluation.settled(compute, 10, "")[0][0] == 3
+
+
+def test_a_sum_reaches_the_terms_that_enter_late():
+    late = value(solve("y = exp(x) + x^70*y(x/2)"), a=1)
+    assert abs(late.value - mpmath.e - mpmath.exp(mpf(1) / 2)) < 1e-20
+    hump = resum(solve("y = exp(x) + Sum_{k>=70} x^k/2^(k-70)"), a=1)
+    assert abs(hump.value - mpmath.e - 2) < hump.error
+    with pytest.raises(InputError, match="after order 500"):
+        value(solve("y = exp(x) + x^700*y(x/2)"), a=1)

@@ -36,6 +36,8 @@ COARSE, COARSE_LEVEL = 30, 1
 SLOW_POWER = 6
 #: Terms that have risen by less than this factor since the least have not shown that they diverge.
 DIP = 30
+#: Terms after the least that end this many times below their peak do not diverge.
+HUMP = 10**6
 #: The bits of the working precision that are left to rounding errors.
 _SLACK = 30
 
@@ -311,6 +313,9 @@ class Borel:
             is_levelling = (z / y).real > 0 and abs(z / y) < abs(y / x) and abs(z) < DIP * sizes[least]
             if is_levelling:  # the least term was a dip in a series that may converge, and the rest counts
                 error = error.max(2 * n * abs(z))
+            if any(sizes[orders[-2]] * HUMP < abs(x) for x in terms[least:]):
+died away again
+                error = error.max(2 * abs(sum(terms[least:])))
         value = sum(terms[:least]) + terms[least] / 2
         return Sum(value, error + value.rad(), arb(0))
 

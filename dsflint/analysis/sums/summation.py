@@ -18,7 +18,7 @@ from dsflint.display.progress import progress
 from dsflint.errors import InputError, unknown_word
 from dsflint.language.reals import Given, in_range, read_complex, read_real
 from dsflint.numbers.balls import Ball, arb, short, to_mpf, working
-from dsflint.numbers.exact import whole
+from dsflint.numbers.exact import abridge, whole
 from dsflint.results.numerical import AtCoupling, Sweep
 
 METHODS = ("truncation", "pade", "conformal", "leroy")
@@ -83,7 +83,11 @@ def prepare(
     if n is not None:
         order = read_order(n)
     elif length is None:
-        order = endless
+        reach = subject.reach
+        order = endless if reach + FEWEST_TERMS <= endless else min(MOST_TERMS, 2 * reach)
+        notes += [
+            f"The equations may bring in terms up to order {abridge(reach)}; no error allows for them."
+        ] * (reach > order)
     elif (
         subject.polynomial and length <= MOST_TERMS and sum(map(bool, subject.below(length))) <= FEWEST_TERMS
     ):

@@ -196,6 +196,8 @@ def resummed(
     """What `resum` makes of each series, the main one first. `why` says why no steps are taken."""
     if asked.sigma:
         raise InputError(f"sigma= needs a differential equation that can be stepped, and {why}")
+    if any(subject.reach > summation.MOST_TERMS for subject in subjects.values()):
+        raise InputError(f"{why}; and a sum misses the terms that enter after order {summation.MOST_TERMS}")
     digits = min(asked.digits, summation.MOST_DIGITS)
     prepared = {name: summation.prepare(subject, None, digits, order) for name, subject in subjects.items()}
 
@@ -245,13 +247,14 @@ def of_solution(result: object, a: object, asked: Asked) -> Value | Sweep:
             return Equations.of(result, whole=True)
         except InputError:
             raise NotStepped(
-                "no differential or algebraic equations with rational coefficients are at hand"
+                "steps need differential or algebraic equations, with rational coefficients and starts"
             ) from None
 
     def subjects() -> dict[str, Subject]:
         if solution is None:
             return {"the series": subject}
-        return {name: Subject.of(solution[name]) for name in sorted(solution, key=lambda name: name != main)}
+        names = sorted(solution, key=lambda name: name != main)
+        return {name: replace(Subject.of(solution[name]), source=solution) for name in names}
 
     work, formulas = evaluator(equations, subjects, asked), solution._formulas if solution is not None else ()
 
