@@ -7,7 +7,7 @@ keeps its name, and gives a default to any field that it gains.
 import importlib
 import sys
 from collections.abc import Callable
-from typing import Any, SupportsIndex, TypeAlias, TypeVar
+from typing import Any, Self, SupportsIndex, TypeAlias, TypeVar
 
 #: The packages that hold stored classes which `import dsflint` does not load.
 _ROOMS = ("results", "numbers", "language", "display", "hopf", "analysis", "physics.schemes")
@@ -46,6 +46,17 @@ class Stored:
             return super().__reduce_ex__(protocol)
         state = self.__getstate__()
         return blank, (name,), _with_digits(state) if "mpmath" in sys.modules else state
+
+    def __copy__(self) -> Self:
+        """A shallow copy, which must not hold the stand-ins of a pickle."""
+        twin, state = object.__new__(type(self)), self.__getstate__()
+        if hasattr(twin, "__setstate__"):
+            twin.__setstate__(state)
+            return twin
+        for part in state if isinstance(state, tuple) else [state]:  # a dictionary, and perhaps slots
+            for name, value in (part or {}).items():
+                object.__setattr__(twin, name, value)
+        return twin
 
 
 class _Digits:
