@@ -314,7 +314,6 @@ class Borel:
             if is_levelling:  # the least term was a dip in a series that may converge, and the rest counts
                 error = error.max(2 * n * abs(z))
             if any(sizes[orders[-2]] * HUMP < abs(x) for x in terms[least:]):
-died away again
                 error = error.max(2 * abs(sum(terms[least:])))
         value = sum(terms[:least]) + terms[least] / 2
         return Sum(value, error + value.rad(), arb(0))
