@@ -49,7 +49,8 @@ class Stored:
 
     def __copy__(self) -> Self:
         """A shallow copy, which must not hold the stand-ins of a pickle."""
-        twin, state = object.__new__(type(self)), self.__getstate__()
+        twin = object.__new__(type(self))
+        state: Any = self.__getstate__()
         if hasattr(twin, "__setstate__"):
             twin.__setstate__(state)
             return twin

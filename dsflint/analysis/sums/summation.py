@@ -176,7 +176,7 @@ def resum(
         raise unknown_word("method", method, METHODS)
     method = "leroy" if leroy and leroy.b is not None else method
     names = (method,) if method else METHODS if leroy else METHODS[:-1]
-    estimates, sums, notes = {}, {}, [*remarks]
+    estimates, sums, notes = {}, dict[str, Sum](), [*remarks]
     with working(series.bits), progress("resumming") as report:
         x = a.ball()
         tail = series.slow_tail(x)
