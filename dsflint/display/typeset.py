@@ -29,6 +29,8 @@ _LATEX_SPECIALS = {c: "\\" + c for c in "#$%&_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+#: A width at which no number is abridged.
+WHOLE = 10**9
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from dsflint.series import systems
 from dsflint.solver.typed import Typed
 from dsflint.solver.verb import solve
 
-_WHOLE = 10**9  # a width at which nothing is abridged
 #: The loops through which the text is solved, to confirm it.
 _CONFIRMED = 8
 
@@ -73,7 +72,9 @@ def linearisable(system: System, job: str = "a trans-series") -> Equations:
 
 def _sum(terms: Sequence[tuple[Coefficient, str]]) -> str:
     """Σ c·x as text, where an empty x stands for 1."""
-    return typeset.combination(((c, typeset.Math(x, "") if x else None) for c, x in terms), _WHOLE).text
+    return typeset.combination(
+        ((c, typeset.Math(x, "") if x else None) for c, x in terms), typeset.WHOLE
+    ).text
 
 
 def _operator(coefficients: Sequence[Coefficient], d: str) -> tuple[Coefficient, str]:

@@ -36,7 +36,6 @@ _LINEAR = (
 )
 #: The highest power of the index in a coefficient.
 MOST_DEGREE = 40
-_WHOLE = 10**9  # a width at which no number is abridged
 
 
 class _Symbols(Meaning):

@@ -50,7 +50,6 @@ FURTHER = 100
 MISPRINTS = 2
 #: A series that starts at this order or later is divided by its leading power.
 LATE_START = MAX_DEPTH // 2
-_WHOLE = 10**9  # a width at which no number is abridged
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def _polynomial(
 
 
 def _bracketed(factor: Mapping[int, fmpz]) -> Math:
-    x = typeset.polynomial(factor.items(), "a", _WHOLE)
+    x = typeset.polynomial(factor.items(), "a", typeset.WHOLE)
     return x if len(factor) == 1 else x.bracketed()
 
 
@@ -94,7 +93,7 @@ def _written(polynomial: dict[Monomial, dict[int, fmpz]], name: Math) -> Math:
     """The equation, with what does not hold the unknown on the right."""
     right = {i: -c for i, c in polynomial.get((), {}).items()}
     if max(polynomial) == (0,):
-        top, bottom = (typeset.polynomial(x.items(), "a", _WHOLE) for x in (right, polynomial[0,]))
+        top, bottom = (typeset.polynomial(x.items(), "a", typeset.WHOLE) for x in (right, polynomial[0,]))
         if bottom.text != "1":
             top = Math(
                 f"{_bracketed(right).text if right else 0}/({bottom.text})",
@@ -111,7 +110,7 @@ def _written(polynomial: dict[Monomial, dict[int, fmpz]], name: Math) -> Math:
             x, times = _derivative(name, j), monomial.count(j)
             parts.append(x if times == 1 else Math(f"{x.text}^{times}", f"{{{x.latex}}}^{{{times}}}"))
         terms.append((sign < 0, typeset.joined((x for x in parts if x.text != "1"), "*", r"\,")))
-    return typeset.signed_sum(terms) + " = " + typeset.polynomial(right.items(), "a", _WHOLE)
+    return typeset.signed_sum(terms) + " = " + typeset.polynomial(right.items(), "a", typeset.WHOLE)
 
 
 def _derivative(name: Math, order: int) -> Math:
@@ -127,7 +126,7 @@ def _solved(candidate: Candidate, terms: Sequence[Exact], name: Math) -> Equatio
     lines, problem = [_written(polynomial, name)], ""
     for k, c in enumerate(terms[: MAX_DEPTH + 1]):
         if k or c:
-            x, value = _derivative(name, k), typeset.number(fmpq(c) * math.factorial(k), _WHOLE)
+            x, value = _derivative(name, k), typeset.number(fmpq(c) * math.factorial(k), typeset.WHOLE)
             lines.append(x + "(0) = " + value)
         try:
             solution = solve("\n".join(line.text for line in lines), min(len(terms), 2 * MAX_DEPTH))[
@@ -164,7 +163,7 @@ def _rounds(h: Series, length: int | None, trial: "Trial") -> Iterator[tuple[Can
                     found.append(candidate)
                 report(
                     (before**2 + (budget**2 - before**2) * i / len(family))
-                    / min(length or _WHOLE, BUDGETS[-1]) ** 2
+                    / min(length or typeset.WHOLE, BUDGETS[-1]) ** 2
                 )
             # A relation that a divides is a false one, with its faults pushed beyond the last row.
             found = [x for x in found if min(i for i, _ in x.support) == 0]
@@ -240,7 +239,7 @@ def guess(
             return replace(known, series=Series(known.series, var=systems.variable(h)))
         if main.misprint:
             break
-    looked = min(length or _WHOLE, BUDGETS[-1] + SPARE)
+    looked = min(length or typeset.WHOLE, BUDGETS[-1] + SPARE)
     return Guess(
         title=f"No equation was found for {of}, from orders 0 to {(length or looked) - 1:,}",
         excluded=_excluded(main.free),

@@ -19,7 +19,6 @@ from dsflint.series import Series
 
 #: A linear equation: for (), and for each derivative (j,), its factor by powers of a.
 Linear = Mapping[Monomial, Mapping[int, fmpz]]
-_WHOLE = 10**9  # a width at which no number is abridged
 
 
 def _factors(equation: Linear, exponential: bool) -> tuple[dict[int, fmpz_poly], int]:
@@ -52,13 +51,13 @@ def recurrence(equation: Linear, h: Series, name: Math, exponential: bool) -> li
 
     def term(j: int, p: fmpz_poly) -> tuple[bool, Math]:
         content, parts = p.factor()
-        shown = [typeset.number(abs(content), _WHOLE)] * (abs(content) != 1)
+        shown = [typeset.number(abs(content), typeset.WHOLE)] * (abs(content) != 1)
         for f, k in parts:
-            x = typeset.polynomial([(i, c) for i, c in enumerate(f.coeffs()) if c][::-1], "n", _WHOLE)
+            x = typeset.polynomial([(i, c) for i, c in enumerate(f.coeffs()) if c][::-1], "n", typeset.WHOLE)
             x = x if x.text == "n" else x.bracketed()
             shown.append(x if k == 1 else Math(f"{x.text}^{k}", f"{x.latex}^{{{k}}}"))
         return content < 0, typeset.joined([*shown, name + (f"(n - {j})" if j else "(n)")], "*", r"\,")
 
     right = typeset.signed_sum([term(j, -p) for j, p in factors.items() if j])
-    values = [name + f"({n}) = " + typeset.number(c, _WHOLE) for n, c in enumerate(h[:start])]
+    values = [name + f"({n}) = " + typeset.number(c, typeset.WHOLE) for n, c in enumerate(h[:start])]
     return [term(0, factors[0])[1] + " = " + right, typeset.joined(values, ", ", r",\quad ")]

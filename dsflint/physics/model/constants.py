@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import flint
 from flint import fmpq
 
+from dsflint.display import typeset
 from dsflint.errors import InputError
 from dsflint.language.functions import rational_power
 from dsflint.numbers import balls, kinds
@@ -17,8 +18,6 @@ from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
 from dsflint.support import cache
 
-_WHOLE = 10**9  # a width at which nothing is abridged
-
 #: For the name of each symbol: the function of balls that gives it, and that function's arguments.
 _meanings: dict[str, tuple[Callable[..., Ball], tuple[Coefficient, ...]]] = {}
 
@@ -27,7 +26,7 @@ def named(form: str, function: Callable[..., Ball], *arguments: Coefficient) -> 
     """function(*arguments), as a symbol whose name is `form` with the arguments filled in."""
     if real := next((x for x in arguments if isinstance(x, Approximate)), None):
         return approximate(function(*map(ball, arguments)), real.bits)
-    name = form.format(*(x.spelled(_WHOLE)[0] if isinstance(x, kinds.Kind) else x for x in arguments))
+    name = form.format(*(x.spelled(typeset.WHOLE)[0] if isinstance(x, kinds.Kind) else x for x in arguments))
     _meanings[name] = function, arguments
     return symbolic.generator(name)
 
