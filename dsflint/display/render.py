@@ -18,11 +18,12 @@ from dsflint.numbers.kinds import Kind, foreign
 _NOTEBOOK_WIDTH = 110
 _PAPER_WIDTH = 66
 _NARROWEST = 12
-UNNAMED = "_ is the latest result; a first line such as %%ds 200 as r gives it a name."
+_GLUE = "\N{NO-BREAK SPACE}"
+UNNAMED = '_ is the latest result; add "as r" to a line of %ds or %%ds to name it.'
 #: A polynomial may take this many lines of its column.
 KIND_LINES = 2
 #: Longer text and formulas are cut on display.
-_MOST_CHARACTERS = 1500
+MOST_CHARACTERS = 1500
 
 
 def plain(cell: Cell) -> str:
@@ -52,6 +53,8 @@ class _View:
         room = width - sum(max(map(_breadth, column)) + 2 for column in short)
         self.digits = sys.maxsize if full else max(24, room // max(1, len(columns) - len(short)) - 2)
         self.abridged = None in self.rows
+        #: Whether formulas stand among the values, so that the numbers must be typeset to match.
+        self.has_formulas = any(isinstance(cell, Math | Kind) for column in columns[1:] for cell in column)
 
     def text(self, cell: Cell) -> str:
         if isinstance(cell, Kind):
@@ -63,13 +66,13 @@ class _View:
             self.abridged |= "…" in text
             return text
         text = cell if isinstance(cell, str) else cell.text
-        if len(text) > _MOST_CHARACTERS and not self.full:
+        if len(text) > MOST_CHARACTERS and not self.full:
             self.abridged = True
-            return f"{text[: _MOST_CHARACTERS - 300]} … {text[-200:]}"
+            return f"{text[: MOST_CHARACTERS - 300]} … {text[-200:]}"
         return text
 
     def typesets(self, cell: Math) -> bool:
-        return self.full or len(cell.text) <= _MOST_CHARACTERS
+        return self.full or len(cell.text) <= MOST_CHARACTERS
 
     def pieces(self, text: str) -> Sequence[str | Math]:
         return [text] if self.page.verbatim else sentences.pieces(text)
@@ -79,7 +82,11 @@ class _View:
         ways = filter(None, [self.page.access, "r.save(FILE) or out=FILE writes everything"])
         notes = [*self.page.notes, *([f"Abridged: {'; '.join(ways)}."] if self.abridged else [])]
         unnamed = [UNNAMED] * (self.page.name == "_" and self.abridged)
-        return [re.sub(r"(?<![\w.])r(?=\.\w|\[)", self.page.name, note) for note in notes] + unnamed
+        return [*map(self.named, notes), *unnamed]
+
+    def named(self, sentence: str) -> str:
+        """`sentence` with the variable that holds the result in the place of r."""
+        return re.sub(r"(?<![\w.])r(?=\.\w|\[)", self.page.name, sentence)
 
 
 def _is_long(cell: Cell) -> bool:
@@ -97,9 +104,9 @@ def as_text(page: Page, full: bool = False) -> str:
     view = _View(page, width, full)
 
     def wrap(text: str, indent: str = "") -> list[str]:
-        return textwrap.wrap(printable(text), width, initial_indent=indent, subsequent_indent=indent * 3)
+        return _wrapped(printable(text), width, indent, indent * 3)
 
-    blocks = [wrap(page.title) + wrap(page.verdict)]
+    blocks = [wrap(page.title) + wrap(view.named(page.verdict))]
     labelled = (f"{view.text(formula)}    {label}" for formula, label in page.formulas)
     blocks.append([line for text in labelled for line in wrap(text, "  ")])
     if page.table:
@@ -114,10 +121,17 @@ def as_text(page: Page, full: bool = False) -> str:
         for row, formulas in zip(body, view.under, strict=True):
             lines += _aligned(row, widths, right, whole=full)
             for text in map(printable, map(view.text, formulas)):
-                lines += textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=indent + "    ")
+                lines += _wrapped(text, width, indent, indent + "    ")
         blocks.append(lines)
     blocks.append([line for note in view.notes() for line in wrap(note)])
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _wrapped(text: str, width: int, first: str = "", others: str = "") -> list[str]:
+    """The lines of `text`, indented by `first` and `others`. A short bracket is not broken."""
+    glued = re.sub(rf"\([^()]{{,{width // 3}}}\)", lambda short: short[0].replace(" ", _GLUE), text)
+    lines = textwrap.wrap(glued, width, initial_indent=first, subsequent_indent=others)
+    return [line.replace(_GLUE, " ") for line in lines]
 
 
 def _widths(cells: list[list[str]], numeric: list[bool], width: int, full: bool) -> list[int]:
@@ -146,7 +160,7 @@ def _widths(cells: list[list[str]], numeric: list[bool], width: int, full: bool)
 def _aligned(row: list[str], widths: list[int], numeric: list[bool], whole: bool = False) -> Iterator[str]:
     """The lines of a row, with numbers to the right."""
     stacks = [
-        cell.split("\n") if whole or "\n" in cell or len(cell) <= w else textwrap.wrap(cell, w)
+        cell.split("\n") if whole or "\n" in cell or len(cell) <= w else _wrapped(cell, w)
         for cell, w in zip(row, widths, strict=True)
     ]
     for parts in itertools.zip_longest(*stacks, fillvalue=""):
@@ -162,9 +176,10 @@ def as_html(page: Page) -> str:
             return cell.svg
         if isinstance(cell, Illustrated):
             return cell.html
-        if isinstance(cell, Kind):
+        if isinstance(cell, Kind) or (view.has_formulas and isinstance(cell, NUMBERS)):
             view.text(cell)  # which notes any abridgement
-            cell = typeset.number(cell, view.digits * KIND_LINES)
+            cell = typeset.number(cell, view.digits * (KIND_LINES if isinstance(cell, Kind) else 1))
+        cell = typeset.numeral(cell) if view.has_formulas and isinstance(cell, str) else cell
         if isinstance(cell, Math) and view.typesets(cell):
             return "<wbr>".join(
                 rf"\({style}{sentences.escaped(part)}\)" for part in sentences.breaks(cell.latex, 20)
@@ -183,7 +198,8 @@ def as_html(page: Page) -> str:
         lines = "".join(f'<div style="margin:0.4em 0">{show(formula)}</div>' for formula in formulas)
         return lines and f"<tr><td></td><td {span}>{lines}</td></tr>"
 
-    parts = [f"<p><b>{show(page.title)}</b>{'<br>' * bool(page.verdict)}{show(page.verdict)}</p>"]
+    verdict = page.verdict and f"<br>{show(view.named(page.verdict))}"
+    parts = [f"<p><b>{show(page.title)}</b>{verdict}</p>"]
     for formula, label in page.formulas:
         displayed = show(formula, r"\displaystyle ")
         parts.append(f'<p style="margin:0.4em 2em">{displayed}&emsp;&emsp;{show(label)}</p>')
@@ -213,6 +229,7 @@ def as_latex(page: Page) -> str:
     def show(cell: Cell) -> str:
         if isinstance(cell, (*NUMBERS, Kind)):
             return typeset.number(cell, view.digits).latex
+        cell = typeset.numeral(cell) if isinstance(cell, str) else cell
         if isinstance(cell, Math) and view.typesets(cell):
             return cell.latex
         text = cell.name if isinstance(cell, Drawing) else view.text(cell)
@@ -220,12 +237,12 @@ def as_latex(page: Page) -> str:
             "".join(
                 p.latex if isinstance(p, Math) else rf"\text{{{latex_text(p)}}}" for p in view.pieces(line)
             )
-            for line in textwrap.wrap(text, _PAPER_WIDTH)
+            for line in _wrapped(text, _PAPER_WIDTH)
         ]
         return _array("l", lines) if len(lines) > 1 else "".join(lines)
 
     lines = [
-        *map(show, filter(None, [page.title, page.verdict])),
+        *map(show, filter(None, [page.title, view.named(page.verdict)])),
         *(rf"{show(formula)} \qquad {show(label)}" for formula, label in page.formulas),
     ]
     if page.table:

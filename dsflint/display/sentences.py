@@ -12,7 +12,7 @@ _SCRIPT = rf"[_^](?:-?[0-9]+|-?{_LETTER}|\((?:{_LETTER}|[-+−/,0-9 ])+\))|[{_RA
 #: A Greek letter, or a letter, number or bracket with indices; not in a word, a quotation or a file's name.
 _SYMBOL = rf"""
     (?:(?:(?<![\w."'\\])(?P<base>[0-9]*{_LETTER}[0-9]*|[0-9]+)|(?<=[)\]]))(?P<scripts>(?:{_SCRIPT})+)
-    |(?<![\w."'\\])(?P<greek>[α-ωΑ-Ω][A-Z]?))(?![\w"^]|\.[A-Za-z])"""
+    |(?<![\w."'\\])(?P<greek>[α-ωΑ-Ω][A-Z]?|[→⇔]))(?![\w"^]|\.[A-Za-z])"""
 #: A longer run of characters may be broken.
 UNBROKEN = 24
 
@@ -23,6 +23,8 @@ def pieces(text: str) -> list[str | Math]:
     >>> [getattr(piece, "latex", piece) for piece in pieces("G_n through a^12, in my_run.csv")]
     ['G_{n}', ' through ', 'a^{12}', ', in my_run.csv']
     """
+    if re.fullmatch("[a-zA-Z]", text):  # as in a heading
+        return [symbol(text)]
     found: list[str | Math] = []
     end = 0
     for match in re.finditer(_SYMBOL, text, re.VERBOSE):
@@ -41,7 +43,8 @@ def _script(text: str) -> str:
 
 
 def _letters(text: str) -> str:
-    return "".join(c if c.isascii() else symbol(c).latex + " " if c.isalpha() else to_ascii(c) for c in text)
+    spelled = (c if c.isascii() or not c.isalpha() else symbol(c).latex + " " for c in text)
+    return to_ascii("".join(spelled).replace("→", r"\to ").replace("⇔", r"\Leftrightarrow "))
 
 
 def escaped(text: str) -> str:
@@ -57,8 +60,8 @@ def runs(text: str, step: int, long: int = UNBROKEN) -> list[str]:
     return [text[i:j] for i, j in zip([0, *cuts], [*cuts, len(text)], strict=True)]
 
 
-def breaks(latex: str, step: int) -> list[str]:
-    r"""A formula as several, each whole: cut at its spaces, and every `step` digits of a long number.
+def breaks(latex: str, step: int, long: int = UNBROKEN) -> list[str]:
+    r"""A formula as several, each whole: cut at its spaces, and every `step` digits of a `long` number.
 
     >>> breaks(r"x = 0.123456789012345678901234567,\quad \frac{1}{2}", 20)
     ['x = 0.123456789012345678', '901234567,\\quad', ' \\frac{1}{2}']
@@ -68,6 +71,6 @@ def breaks(latex: str, step: int) -> list[str]:
         depth += (token[0] in ("{", r"\left", r"\begin")) - (token[0] in ("}", r"\right", r"\end"))
         if not depth and token[0] in (r"\quad", r"\qquad"):
             cuts.append(token.end())
-        elif not depth and token[0][0] != "\\" and len(token[0]) >= UNBROKEN:
+        elif not depth and token[0][0] != "\\" and len(token[0]) >= long:
             cuts += range(*token.span(), step)[1:]
     return [latex[i:j] for i, j in zip([0, *cuts], [*cuts, len(latex)], strict=True)]

@@ -21,6 +21,7 @@ _ASCII = GREEK | {
     "′": "'", "’": "'", "½": "1/2", "∈": "in", "∑": "sum", "—": "-", "ħ": "hbar",
 }  # fmt: skip
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵏ]+")
+_UNSIGNED = r"[0-9]+([./][0-9]+)?(e[-+]?[0-9]+)?"
 _LATEX_SPECIALS = {c: "\\" + c for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -131,6 +132,17 @@ def number(x: Coefficient, width: int = 40) -> Math:
         top, bottom = (number(part, width if "…" not in text else width // 2) for part in (abs(x.p), x.q))
         return Math(text, rf"{'-' if x < 0 else ''}\frac{{{top.latex}}}{{{bottom.latex}}}")
     return Math(text, re.sub(r" (\(.*\))", r"\\,\\text{\1}", text).replace("…", r"\ldots "))
+
+
+def numeral(text: str) -> Math | str:
+    r"""A number that is spelled out, real or complex, as a formula. Other text stays as it is.
+
+    >>> numeral("-2.5e-7").latex, numeral("not found")
+    ('-2.5 \\times 10^{-7}', 'not found')
+    """
+    if not re.fullmatch(rf"-?{_UNSIGNED}( [-+] {_UNSIGNED}i|i)?", text):
+        return text
+    return Math(text, re.sub(r"e\+?(-?[0-9]+)", r" \\times 10^{\1}", text))
 
 
 def signed(c: Coefficient, width: int = 40) -> tuple[bool, Math]:

@@ -99,15 +99,25 @@ def with_fractions(grid: Grid) -> Grid:
 
 
 def from_tex(text: str) -> Grid:
-    """A table that `writing.as_tex` wrote."""
-    body = re.search(r"\\begin\{longtable\}[^\n]*\n(.*)\\end\{longtable\}", text, re.DOTALL)
-    if not body:
+    """A table that `writing.as_tex` wrote. A wide one is in parts, which repeat its first column."""
+    bodies = re.findall(r"\\begin\{longtable\}[^\n]*\n(.*?)\\end\{longtable\}", text, re.DOTALL)
+    if not bodies:
         raise InputError("it has no longtable, as one written by dsflint has")
-    bare = re.sub(r"\\allowbreak(?:\{\}|\s*)|\\raggedright |\\endhead|\\hline", "", body[1])
-    lines = [re.split(r"(?<!\\)&", line) for line in bare.split(r"\tabularnewline")[:-1]]
-    heading, *rows = [[cell.strip().strip("$") for cell in line] for line in lines] or [[]]
-    columns = [re.sub(r"_\{(\d+)\}|\\mathit|[\\{}]", r"\1", cell) for cell in heading]
+    lines, *parts = map(_tex_rows, bodies)
+    for part in parts:
+        if [line[0] for line in part] != [line[0] for line in lines]:
+            raise InputError("its tables differ in their first column, so they are not the parts of one")
+        lines = [left + right[1:] for left, right in zip(lines, part, strict=True)]
+    heading, *rows = lines or [[]]
+    columns = [re.sub(r"_\{(\d+)\}|\\mathit| \$|[\\{}$]", r"\1", cell) for cell in heading]
     return Grid(columns, [list(map(cell_value, row)) for row in rows])
+
+
+def _tex_rows(body: str) -> list[list[str]]:
+    bare = re.sub(r"\\allowbreak(?:\{\}|\s*)|\\raggedright |\\endhead|\\hline", "", body)
+    bare = re.sub(r" \\times 10\^\{(-?[0-9]+)\}", r"e\1", bare)
+    lines = [re.split(r"(?<!\\)&", line) for line in bare.split(r"\tabularnewline")[:-1]]
+    return [[cell.strip().strip("$").strip() for cell in line] for line in lines]
 
 
 def cell_value(text: str) -> Value:

@@ -12,8 +12,8 @@ from flint import fmpz
 
 from dsflint.display import sentences
 from dsflint.display.page import NUMBERS, Cell, Page, Table
-from dsflint.display.render import plain
-from dsflint.display.typeset import Math, latex_text, to_ascii
+from dsflint.display.render import MOST_CHARACTERS, plain
+from dsflint.display.typeset import Math, latex_text, numeral, to_ascii
 from dsflint.errors import InputError
 from dsflint.files import sector_constants
 from dsflint.numbers.exact import abridge, simplest
@@ -81,37 +81,78 @@ def b_file_faults(table: Table) -> str:
 
 
 def as_tex(page: Page, table: Table) -> Iterator[str]:
-    widths = _shares(table)
+    comments = [page.title, "Needs the packages amsmath and longtable.", *page.notes]
+    yield from (f"% {' '.join(to_ascii(text).split())}\n" for text in comments)
+    yield from sector_constants.as_comments(page, "%")
+    yield r"\begingroup\renewcommand{\arraystretch}{1.25}\setlength{\LTleft}{0pt}\raggedright" + "\n"
+    for formula, label in page.formulas if page.table else ():  # or else they are the table
+        if len(formula.text) <= MOST_CHARACTERS:
+            yield rf"\smallskip\hangindent=2em {_tex(formula)}\quad {_tex(label)}\par" + "\n"
+    for part in _parts(table):
+        yield from _longtable(part, page.verbatim)
+    yield "\\endgroup\n"
 
-    def show(cell: Cell, share: float) -> str:
-        room = max(1, int(share * _LINE + 0.1) - _PADDING)
-        step = min(10, room)
-        if isinstance(cell, NUMBERS):
-            text = plain(cell)
-            return "$" + _BREAK.join(text[i : i + step] for i in range(0, len(text), step)) + "$"
-        cell = Math(*cell.spelled(sys.maxsize)) if isinstance(cell, Kind) else cell
-        if isinstance(cell, Math):
-            return f"${_BREAK.join(sentences.breaks(_unboxed(cell.latex), step))}$"
-        parts = [plain(cell)] if page.verbatim else sentences.pieces(plain(cell))
-        cramped = any(len(word) > room for word in plain(cell).split())
-        return (r"\allowbreak{}" * cramped).join(
-            show(part, share)
-            if isinstance(part, Math)
-            else _BREAK.join(map(latex_text, sentences.runs(part, step, min(sentences.UNBROKEN, room + 1))))
-            for part in parts
-        )
+
+def _tex(cell: Cell, share: float = 1, verbatim: bool = False) -> str:
+    """`cell` in LaTeX's text mode, free to break so as to fit into its `share` of the line."""
+    room = max(1, int(share * _LINE + 0.1) - _PADDING)
+    step = min(10, room)
+    if isinstance(cell, NUMBERS):
+        return "$" + _BREAK.join(re.findall(rf"-?[0-9]{{1,{step}}}/?", plain(cell))) + "$"
+    cell = Math(*cell.spelled(sys.maxsize)) if isinstance(cell, Kind) else cell
+    cell = numeral(cell) if isinstance(cell, str) else cell
+    if isinstance(cell, Math):
+        return f"${_BREAK.join(sentences.breaks(_unboxed(cell.latex), step, room + 1))}$"
+    parts = [plain(cell)] if verbatim else sentences.pieces(plain(cell))
+    cramped = any(len(word) > room for word in plain(cell).split())
+    return (r"\allowbreak{}" * cramped).join(
+        _tex(part, share)
+        if isinstance(part, Math)
+        else _BREAK.join(map(latex_text, sentences.runs(part, step, min(sentences.UNBROKEN, room + 1))))
+        for part in parts
+    )
+
+
+def _longtable(table: Table, verbatim: bool) -> Iterator[str]:
+    widths = _shares(table)
 
     def line(cells: Sequence[Cell]) -> str:
         # \raggedright also keeps a [ that starts a row from being read as a part of the line break before it.
-        shown = (rf"\raggedright {show(cell, share)}" for cell, share in zip(cells, widths, strict=True))
+        shown = (rf"\raggedright {_tex(c, share, verbatim)}" for c, share in zip(cells, widths, strict=True))
         return " & ".join(shown) + r" \tabularnewline"
 
-    yield f"% {' '.join(to_ascii(page.title).split())}\n% Needs the packages amsmath and longtable.\n"
-    yield from sector_constants.as_comments(page, "%")
     columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in widths)
     yield rf"\begin{{longtable}}{{{columns}}}" + f"\n{line(table.columns)} \\hline\\endhead\n"
     yield from (line(row) + "\n" for row in table.rows())
     yield "\\end{longtable}\n"
+
+
+def _parts(table: Table) -> Iterator[Table]:
+    """A table of several series as tables that fit on the line, each with the orders as its first column."""
+    orders = [table.row(i)[0] for i in table.shown(False) if i is not None]
+    if not all(isinstance(n, int | fmpz) for n in orders) or len(set(orders)) < len(orders):
+        yield table
+        return
+    widths, groups = [max(map(len, column)) + _PADDING for column in _sample(table)], [[0]]
+    for k in range(1, len(widths)):
+        if groups[-1][1:] and sum(widths[j] for j in groups[-1]) + widths[k] > _LINE:
+            groups.append([0])
+        groups[-1].append(k)
+    yield from map(table.with_columns, groups)
+
+
+def _sample(table: Table) -> list[list[str]]:
+    """The text of each column: its heading, and the rows that a display shows."""
+    rows = [table.columns, *(table.row(i) for i in table.shown(False) if i is not None)]
+    return [
+        [abridge(cell, _LINE) if isinstance(cell, NUMBERS) else _as_wide(plain(cell)) for cell in column]
+        for column in zip(*rows, strict=True)
+    ]
+
+
+def _as_wide(text: str) -> str:
+    """`text` with room for the × 10 that stands for each e of an exponent."""
+    return re.sub(r"(?<=[0-9])e(?=[-+][0-9])", "××10", text)
 
 
 def _unboxed(latex: str) -> str:
@@ -126,11 +167,7 @@ def _unboxed(latex: str) -> str:
 
 def _shares(table: Table) -> list[float]:
     """The part of the line for each column: what its longest word needs, and then more for longer cells."""
-    sample = [table.columns, *(table.row(i) for i in table.shown(False) if i is not None)]
-    columns = [
-        [abridge(cell, _LINE) if isinstance(cell, NUMBERS) else to_ascii(plain(cell)) for cell in column]
-        for column in zip(*sample, strict=True)
-    ]
+    columns = _sample(table)
     words = [max(len(c) if len(c) < 9 else max(map(len, c.split(" "))) for c in column) for column in columns]
     fits = (k for k in range(sentences.UNBROKEN, 0, -1) if sum(min(n, k) + _PADDING for n in words) <= _LINE)
     longest = next(fits, 1)

@@ -14,7 +14,9 @@ GREEK = dict(
 
 
 def latex_name(name: str) -> str:
-    """Greek where it is Greek, and trailing digits as a subscript."""
+    """Greek where it is Greek, and trailing digits, or the letter after a letter and _, as a subscript."""
+    if re.fullmatch(r"[^\W\d_]_[^\W\d_]", name):
+        return f"{latex_name(name[0])}_{{{latex_name(name[2])}}}"
     stem = name.rstrip("0123456789").rstrip("_") or name
     index = name[len(stem) :].lstrip("_")
     stem = GREEK.get(stem, stem)

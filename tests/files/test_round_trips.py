@@ -146,3 +146,8 @@ def test_the_main_unknown_is_saved_first(ending, tmp_path):
     r = solve("T = g^2; g = a + T + g^3", 6)
     r.save(path := tmp_path / f"r{ending}")
     assert Series(load(path))[:7] == Series(r)[:7] == r["g"][:7]
+
+
+def test_a_released_tex_file_in_parts_opens():
+    back, r = load(SAMPLES / "parts-v3.tex"), scalar.transseries(8)
+    assert Series(back) == Series(r) and list(back["γ[1, 1, 0]"]) == r[1, 1, 0].series[:8]

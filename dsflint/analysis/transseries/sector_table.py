@@ -254,7 +254,7 @@ class Transseries(Result):
                     headings.append(f"{name}{x._label}" + f" {x._log(j).text}" * bool(j))
                     series.append(f)
         listed = [
-            f"{name}{x._label} has action {x.action} and power {x.power}."
+            (typeset.symbol(name) + f"{x._label} = " + x._formula(), "")
             for name, own in self._sectors.items()
             for x in own.values()
             if not x.vanishes
@@ -263,6 +263,7 @@ class Transseries(Result):
         return replace(
             self._page(),
             table=Table(headings, terms, lambda n: [n, *(systems.terms(f, n, n + 1)[0] for f in series)]),
-            notes=[*self._notes(None), *listed],
+            formulas=[(self._formula(), ""), *listed],
+            notes=self._notes(None),
             facts={"variable": first.variable, "actions": list(map(str, self.actions)), "sectors": facts},
         )
