@@ -30,7 +30,7 @@ def decimal(x: Mpf, digits: int) -> Numeral:
         return Numeral(f"{real} {'-' if imag[0] == '-' else '+'} {imag.lstrip('-')}i", x)
     if not x:
         return Numeral("0", x)
-    text = mpmath.nstr(x, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits + 1, 16))
+    text = mpmath.nstr(x, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits, 16))
     return Numeral(text.replace(".e", "e").removesuffix("."), x)
 
 
@@ -58,7 +58,7 @@ def _is_short(x: Mpf, error: Mpf, digits: int) -> bool:
     return bool(error) and error * mpmath.mpf(10) ** digits > abs(x)
 
 
-def _known(x: Mpf, error: Mpf, digits: int) -> Numeral:
+def known(x: Mpf, error: Mpf, digits: int) -> Numeral:
     """`x` to `digits` digits, or as far as the second digit of its error."""
     if not _is_short(x, error, digits):
         return decimal(x, digits)
@@ -94,7 +94,7 @@ class Numerical(Result):
     def _row(self) -> dict[str, str]:
         """Its line in a `Sweep`."""
         heading = "error bound" if self.proved else "estimated error"
-        return {"value": _known(self.value, self.error, self.digits), heading: size(self.error)}
+        return {"value": known(self.value, self.error, self.digits), heading: size(self.error)}
 
     def _warnings(self) -> Sequence[str]:
         return self.notes
@@ -116,7 +116,7 @@ class Numerical(Result):
         rows: list[list[Cell]] = [
             [
                 typeset.symbol(q.name) if q.name.isidentifier() else q.name,
-                _known(q.value, q.error, self.digits),
+                known(q.value, q.error, self.digits),
                 *[size(q.error)] * wide,
             ]
             for q in quantities

@@ -1,26 +1,67 @@
 """How the coefficients of a series grow."""
 
-import sys
+import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import mpmath
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from dsflint.analysis.stokes.closed_forms import ClosedConstant
 from dsflint.display.page import Cell, Numeral, Page, Table, Valued
-from dsflint.display.typeset import Math, number
+from dsflint.display.typeset import WHOLE, Math, joined, number, numeral
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.kinds import Coefficient
 from dsflint.results.base import Result
-from dsflint.results.numerical import Mpf, decimal, size
+from dsflint.results.numerical import Mpf, decimal, known, size
 from dsflint.support.stored import State
+
+#: In the formula of a law: the most digits of a number, and the fewest that go without their error.
+_MOST_DIGITS, _FEWEST_DIGITS = 8, 4
 
 
 def _exact(cell: Cell, value: object) -> Cell:
-    """`cell` as a formula for `value`. Unlike a column of exact numbers, one of formulas is wrapped."""
-    shown = number(cell, sys.maxsize) if isinstance(cell, Exact) else cell
-    return Valued(shown.text, shown.latex, value) if isinstance(shown, Math) else shown
+    """`cell` as text or a formula for `value`. Unlike a column of exact numbers, one of these is wrapped."""
+    if isinstance(cell, Exact):
+        return Numeral(str(cell), value)
+    return Valued(cell.text, cell.latex, value) if isinstance(cell, Math) else cell
+
+
+def _in_law(x: Coefficient | Math, error: Mpf | None = None) -> Math:
+    """An exact number; or the first digits of a real one, which are right or have its `error` beside."""
+    if error is None:
+        return x if isinstance(x, Math) else number(x, WHOLE)
+    size_of_x = abs(mpmath.mpmathify(x))
+    good = int(mpmath.log10(size_of_x / error)) - 1 if size_of_x and error else _MOST_DIGITS * bool(size_of_x)
+    if good >= _FEWEST_DIGITS:
+        return _formula(decimal(x, min(good, _MOST_DIGITS)))
+    beside = [known(x, error, _MOST_DIGITS), decimal(error, 2)]
+    return joined(map(_formula, beside), " ± ", r" \pm ").bracketed()
+
+
+def _formula(text: str) -> Math:
+    """A decimal, without a real part of 0."""
+    text = re.sub(r"^0 (?:\+|(-)) ", r"\1", text)
+    return shown if isinstance(shown := numeral(text), Math) else Math(text, text)
+
+
+def _plus(x: Math, y: Math) -> Math:
+    """x + y, where y may start with its own sign."""
+    if y.text.startswith("-"):
+        return x + " - " + Math(y.text[1:], y.latex[1:])
+    return x if y.text == "0" else x + " + " + y
+
+
+def _to_the(base: Math, exponent: Math) -> Math:
+    """A power, with brackets where either part is more than a name or a plain number."""
+
+    def is_whole(x: Math) -> bool:
+        return bool(re.fullmatch(r"[0-9.]+|n|\([^()]*\)", x.text))
+
+    base = base if is_whole(base) else base.bracketed()
+    text = exponent.text if is_whole(exponent) else f"({exponent.text})"
+    return base if text == "1" else Math(f"{base.text}^{text}", f"{base.latex}^{{{exponent.latex}}}")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -92,25 +133,66 @@ class Growth(Result, formerly="FittedGrowth"):
             cells[name] = shown, size(error)
         return cells
 
-    def _formula(self, left: Math) -> tuple[Math, str]:
-        j = f"floor(n/{self.step})", rf"\lfloor n/{self.step} \rfloor"
-        sign = (f"(-1)^{j[0]} · ", f"(-1)^{{{j[1]}}} \\cdot ") if self.alternates else ("", "")
-        sigma = ("", "") if self.derived else (" · (n!)^(σ-1)", r"\,(n!)^{\sigma - 1}")
-        formula = Math(
-            f"{left.text} {sign[0]}constant · base^n{sigma[0]} · Σ c_k Γ(n + power - k)",
-            rf"{left.latex} {sign[1]}\text{{constant}} \cdot \text{{base}}^n{sigma[1]} "
-            r"\sum_{k \ge 0} c_k\,\Gamma(n + \text{power} - k)",
-        )
-        return formula, ""
+    def _term(self) -> Math:
+        """The law without its partner, as a paper prints it: with its first correction, if that is rational.
+
+        Unless σ = 1, it is written with (n!)^(σ−1) Γ(n + p) = (n!)^σ n^(p−1) (1 + p(p − 1)/(2n) + …).
+        """
+        n, errors, p = Math("n", "n"), self.errors, self.power
+        base, power = map(_in_law, self.cells[:2] or [self.base, p], map(errors.get, ["base", "power"]))
+        constant = _in_law(self.constant, self.error)
+        factors = [constant.bracketed() if constant.text.endswith("i") else constant]
+        sign = Math(f"(-1)^floor(n/{self.step})", rf"(-1)^{{\lfloor n/{self.step} \rfloor}}")
+        factors += [sign] * self.alternates + [_to_the(base, n)] * (base.text != "1")
+        first = self.corrections[1] if self.corrections[1:] else None
+        if self.factorials == 1:
+            factors.append(Math("Γ", r"\Gamma") + _plus(n, power).bracketed())
+        else:
+            sigma = _in_law(self.factorials, errors.get("factorials"))
+            less = _in_law(
+                p - 1 if isinstance(p, Exact) else mpmath.fsub(p, 1, exact=True), errors.get("power")
+            )
+            factors += [_to_the(x, k) for x, k in [(Math("n!", "n!"), sigma), (n, less)] if k.text != "0"]
+            first = (
+                first + p * (p - 1) / fmpq(2) if isinstance(p, Exact) and isinstance(first, Exact) else None
+            )
+        if isinstance(first, Exact) and first:
+            top, bottom = number(abs(first.numerator)), number(first.denominator) + " n"
+            bottom = n if first.denominator == 1 else Math(f"({bottom.text})", bottom.latex)
+            over = Math(f"{top.text}/{bottom.text}", rf"\frac{{{top.latex}}}{{{bottom.latex}}}")
+            factors.append(
+                (f"1 {'-' if first < 0 else '+'} " + over + Math(" + …", r" + \cdots")).bracketed()
+            )
+        return joined(factors, " · ", r" \cdot ")
+
+    def _formulas(self, laws: Sequence["Growth"], symbol: str) -> list[tuple[Math, str]]:
+        """The `laws` with their numbers, one a line; then the form that names the rows of the table."""
+        left = Math(f"{symbol} ~ ", rf"{symbol} \sim ")
+        lines = [left + self._term()]
+        for before, law in itertools.pairwise(laws):
+            if isinstance(law.constant, mpmath.mpc) and law.constant.imag + before.constant.imag == 0:
+                lines[-1] += Math(" + c.c.", r" + \text{c.c.}")
+            else:
+                lines.append(_plus(Math("   ", r"\qquad {}"), law._term()))
+        where = f"(n = {self.residue} mod {self.step})" * (self.step > 1)
+        found = [*((line, "") for line in lines[:-1]), (lines[-1], where)]
+        if self.guessed:
+            name = "first " * (len(laws) > 1) + "constant"
+            found.append((Math(name, rf"\text{{{name}}}") + " = " + self.guessed.spelled(), "(a guess)"))
+        sign = Math("± ", r"\pm ") if self.alternates else ""
+        sigma = "" if self.derived else Math(" · (n!)^(σ-1)", r"\,(n!)^{\sigma - 1}")
+        start = Math("constant · base^n", r"\text{constant} \cdot \text{base}^n")
+        end = Math(" · Σ c_k Γ(n + power - k)", r"\sum_{k \ge 0} c_k\,\Gamma(n + \text{power} - k)")
+        return [*found, (Math("in full, ", r"\text{in full, }") + left + sign + start + sigma + end, "")]
 
     def _why_added(self, count: int, symbol: str) -> str:
         """Why there are `count` laws."""
         if count > 2:
-            return f"{count} laws are added to give {symbol}: r, r.partner, r.partner.partner and so on."
+            return f"{count} laws are added to give {symbol}: this, r.partner, r.partner.partner and so on."
         why = "Two singularities lie opposite each other"
         why = "Two singularities are a complex pair" if isinstance(self.constant, mpmath.mpc) else why
         why = "One singularity has two powers" if self.partner and self.partner.base == self.base else why
-        return f"{why}, so {symbol} is the sum of r and r.partner."
+        return f"{why}, so {symbol} is the sum of two laws. The second is r.partner."
 
     def _page(self) -> Page:
         headings, rows = ["quantity", "value", "error"][: 3 - self.derived], []
@@ -139,12 +221,10 @@ class Growth(Result, formerly="FittedGrowth"):
                 "derived: it fits with digits to spare. An error is that of the number before it is rounded: "
                 f"an estimate, from {source}."
             ]
-        formulas = [self._formula(Math(f"{symbol} ~", rf"{symbol} \sim"))]
         if self.step > 1:
             notes.append(f"This holds for n = {self.residue} mod {self.step}, and the other terms are zero.")
         if self.partner is not None:
-            formulas.append(self.partner._formula(Math("+ partner's", r"\quad + \text{partner's}\;")))
             notes.append(self._why_added(len(laws), symbol))
         if self.guessed:
             notes.append(f"A guess, which fits with digits to spare: r.form = {self.guessed.spelled().text}.")
-        return Page(self.title, formulas, table, [*notes, *self.notes], access)
+        return Page(self.title, self._formulas(laws, symbol), table, [*notes, *self.notes], access)
