@@ -10,7 +10,6 @@ from IPython.core.magic import needs_local_scope, no_var_expand
 import dsflint
 from dsflint.display.typeset import printable
 from dsflint.errors import InputError
-from dsflint.results.base import Result
 from dsflint.support.notice import notice
 
 from . import command, exact, verbs, words
@@ -66,8 +65,6 @@ def register(shell: Any) -> None:
             raise
         if name is not None:
             shell.user_ns[name] = result
-        if isinstance(result, Result) and (name or cell is not None):
-            result._call(name or "_")
         if call.out is not None:
             try:
                 result.save(call.out)
@@ -117,12 +114,12 @@ def _stands_alone(shell: Any, line: str, cell: str | None) -> bool:
     return cell is not None or last.removeprefix("%ds").strip() == line.strip()
 
 
-def _offers(typed: str) -> tuple[str, list[str]]:
+def _offers(typed: str, namespace: dict[str, object]) -> tuple[str, list[str]]:
     """The word at the cursor, and what it may become."""
     before, found, rest = typed.partition("%ds ")
     *earlier, current = rest.split(" ")
     earlier = ["solve"] * before.endswith("%") + list(filter(None, earlier))
-    return current, verbs.completions(earlier, current) if found else []
+    return current, verbs.completions(earlier, current, namespace) if found else []
 
 
 def _register_completion(shell: Any) -> None:
@@ -131,14 +128,14 @@ def _register_completion(shell: Any) -> None:
     except ImportError:  # before IPython 8.6
 
         def hook(_: object, event: Any) -> list[str]:
-            current, offers = _offers(event.text_until_cursor)
+            current, offers = _offers(event.text_until_cursor, shell.user_ns)
             return [offer[len(current) - len(event.symbol) :] for offer in offers]
 
         shell.set_hook("complete_command", hook, re_key=".*%ds")
         return
 
     def match(context: Any) -> dict[str, Any]:
-        current, found = _offers(context.text_until_cursor)
+        current, found = _offers(context.text_until_cursor, shell.user_ns)
         # IPython replaces only its own token, which starts after any "=".
         kept = len(current) - len(context.token)
         offers = [SimpleCompletion(offer[kept:], type="param") for offer in found]

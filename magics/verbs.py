@@ -3,11 +3,13 @@
 import inspect
 import textwrap
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import dsflint
 from dsflint.errors import unknown_word
+from dsflint.numbers import kinds
+from dsflint.series import systems
 
 _PUBLIC = {name: getattr(dsflint, name) for name in dsflint.__all__}
 THEORIES = {name: x for name, x in _PUBLIC.items() if isinstance(x, dsflint.Theory)}
@@ -128,24 +130,40 @@ def _doc(function: Callable[..., Any]) -> str:
     return inspect.getdoc(function) or ""
 
 
-def completions(words: list[str], current: str) -> list[str]:
+def _is_subject(x: object) -> bool:
+    """Whether a verb takes it. Only its type is asked, since a user's object may do anything."""
+    return issubclass(type(x), dsflint.Theory | dsflint.Series) or hasattr(type(x), "_as_series")
+
+
+def _parameters_in(subject: object) -> Sequence[str]:
+    """Those of a theory, a table of its coefficients, a series or a solution."""
+    if isinstance(subject, dsflint.Series | Mapping):
+        return kinds.parameters(systems.foreign(dsflint.Series(subject)))
+    return getattr(subject, "parameters", getattr(subject, "names", ()))
+
+
+def completions(words: list[str], current: str, namespace: Mapping[str, object]) -> list[str]:
     """What may stand at the cursor, after `words`. `current` is the word begun, with any `key=`."""
+    subjects = {name: x for name, x in namespace.items() if _is_subject(x) and name[0] != "_"} | THEORIES
     verb = next((word for word in words if word in VERBS), None)
-    has_theory = any(word not in VERBS and "=" not in word and not word[0].isdigit() for word in words)
-    table = FUNCTIONS if verb in FUNCTIONS and not has_theory else VERBS
-    table = OF_SERIES if verb in OF_SERIES and not set(words) & set(THEORIES) else table
-    known = parameters(table[verb or "series"])
+    named = [word for word in words if word not in VERBS and "=" not in word and not word[0].isdigit()]
+    subject = next((subjects[word] for word in named if word in subjects), None)
+    if subject is None:  # or else it is a kernel, a file's name or an expression
+        table = METHODS | OF_SERIES | ({} if named and verb not in ("solve", "load") else FUNCTIONS)
+    else:
+        table = OF_SERIES | METHODS if isinstance(subject, dsflint.Theory) else OF_SERIES
+    known = parameters(table[verb or "series"]) if (verb or "series") in table else {}
     key, equals, _ = current.partition("=")
     if equals:
         offers = [f"{key}={choice}" for choice in choices(known[key])] if key in known else []
     elif "help" in words:
         offers = list(VERBS)
     else:
-        offers = [] if has_theory or (verb and verb not in METHODS | OF_SERIES) else list(THEORIES)
-        offers += [] if verb else list(METHODS | OF_SERIES if has_theory else [*VERBS, "help"])
+        offers = [] if named or (verb and verb not in METHODS | OF_SERIES) else list(subjects)
+        offers += [] if verb else [*table, *["help"] * (not named)]
         if words:
             for name, p in known.items():
                 offers += [f"{name}="] if p.kind is p.KEYWORD_ONLY else choices(p)
-            offers.append("out=")
+            offers += [f"{name}=" for name in (*_parameters_in(subject), "out")]
     used = {word.partition("=")[0] + "=" for word in words if "=" in word}
     return [offer for offer in dict.fromkeys(offers) if offer.startswith(current) and offer not in used]

@@ -43,6 +43,7 @@ def ipython(monkeypatch):
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
     monkeypatch.delattr(builtins, "_", raising=False)  # left by doctest; IPython then sets no _ of its own
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
+    sys.modules["__main__"] = shell.user_module  # as when it starts
     shell.reset()
     shell.run_line_magic("reload_ext", "dsflint")
     return shell

@@ -1,6 +1,7 @@
 """The behaviour that all results share."""
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
@@ -11,13 +12,18 @@ from dsflint.errors import InputError
 from dsflint.support.stored import Stored
 
 
+def _variable_of(result: object) -> str:
+    """The user's name for `result`. One without a name is _ in IPython, and is called r elsewhere."""
+    namespace = getattr(sys.modules.get("__main__"), "__dict__", {})
+    names = [name for name, x in list(namespace.items()) if x is result and not name.startswith("_")]
+    return names[-1] if names else "_" if "get_ipython" in namespace else "r"
+
+
 class Result(Stored, ABC):
     """What a verb returns. Its display is bounded; its data is not.
 
     A subclass holds the data and describes itself in `_page`, which must be cheap.
     """
-
-    _name = "r"
 
     @abstractmethod
     def _page(self) -> Page: ...
@@ -26,12 +32,8 @@ class Result(Stored, ABC):
         """What a verb for any series must say, if `_as_series` is not all that this could stand for."""
         return []
 
-    def _call(self, name: str) -> None:
-        """Have the display speak of the variable that holds this."""
-        vars(self)["_name"] = name
-
     def _shown(self) -> Page:
-        return replace(self._page(), name=self._name)
+        return replace(self._page(), name=_variable_of(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""

@@ -2,6 +2,8 @@
 
 import json
 
+from dsflint.display import render
+from dsflint.display.page import Page
 from dsflint.display.typeset import Printer, number, printable
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Number
@@ -84,16 +86,21 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         values = ", ".join(f"{name}={_literal(x)}" for name, x in model.values)
         return f"{made}.subs({values})" if values else made
 
-    def _repr_pretty_(self, printer: Printer, cycle: bool) -> None:
-        """What IPython shows: typed equations as they were read, and what was found in them."""
+    def _page(self) -> Page:
+        """The equations as they were read, and what was found in them."""
         model = self._system
-        if model.s is not None:
-            printer.text(printable(repr(self)))
-            return
-        charge = model.charge_formula.text if model.charge_formula else "no invariant charge"
-        lines = [*(formula.text for formula in model.formulas), charge]
-        lines += [f"parameters: {', '.join(self.parameters)}"] * bool(self.parameters)
-        printer.text(printable("\n  ".join([f"{model.name}:", *lines])))
+        notes = ["There is no invariant charge."] * (model.charge is None)
+        notes += [f"Parameters: {', '.join(self.parameters)}."] * bool(self.parameters)
+        return Page(model.name, model.described, notes=notes)
+
+    def _repr_pretty_(self, printer: Printer, cycle: bool) -> None:
+        printer.text(render.as_text(self._page()) if self._system.s is None else printable(repr(self)))
+
+    def _repr_html_(self) -> str:
+        return render.as_html(self._page())
+
+    def _repr_latex_(self) -> str:
+        return f"$${render.as_latex(self._page())}$$"
 
     def _latex_(self) -> str:
         model = self._system

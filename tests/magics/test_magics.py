@@ -146,13 +146,25 @@ def test_help(ipython, capsys):
         ("%ds scalar 5 fo", "form="),
         ("%ds scalar 5 form=op", "operator"),
         ("%%ds 5 va", "var="),
+        ("%ds min", "mine"),
+        ("%ds mine lea", "leading"),
+        ("%ds mine 5 cou", "coupled="),
+        ("%ds mine resum sch", "scheme="),
+        ("%ds growth sol", "solved"),
+        ("%ds solved l", None),
+        ("%ds solved gr", "growth"),
+        ("%ds solved growth wei", "weight="),
+        ("%ds table resum cou", "coupled="),
+        ("%ds solve va", "var="),
     ],
 )
 def test_completion(ipython, typed, offered):
     ipython.run_line_magic("reload_ext", "dsflint")
+    mine, solved = dsflint.Theory("D*(D+coupled)"), dsflint.solve("g = a + weight*g^2", 3)
+    ipython.user_ns.update(mine=mine, solved=solved, table=mine.series(2), minus=-1)
     with provisionalcompleter():
         found = list(ipython.Completer.completions(typed, len(typed)))
-    assert [c.text for c in found] == [offered]
+    assert [c.text for c in found if c.type == "param"] == [offered] * bool(offered)
 
 
 def test_display_and_pickling_past_4300_digits():
