@@ -22,6 +22,7 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_poly
 
 from dsflint.display.progress import progress
+from dsflint.expansion import constants
 from dsflint.hopf import equation
 from dsflint.hopf.brackets import Trees, by_place, children, head, nodes
 from dsflint.hopf.decorations import Decorations
@@ -30,7 +31,6 @@ from dsflint.numbers.exact import whole
 from dsflint.numbers.general import Polynomial, polynomial, scaled
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model import constants
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Taylor
 from dsflint.series import Series

@@ -16,6 +16,7 @@ from collections.abc import Callable, Mapping
 from flint import fmpq
 
 from dsflint.display.progress import progress, refuse_if_slow
+from dsflint.expansion import constants
 from dsflint.hopf import brackets, equation
 from dsflint.hopf.brackets import Trees, by_place, children, head
 from dsflint.hopf.decorations import Decorations
@@ -24,7 +25,6 @@ from dsflint.numbers.exact import simplest
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT, Element, Ring
-from dsflint.physics.model import constants
 from dsflint.physics.model.terms import Term
 from dsflint.physics.perturbative import sizing
 from dsflint.support import cache

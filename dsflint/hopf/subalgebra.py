@@ -12,6 +12,7 @@ from functools import reduce
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
+from dsflint.expansion import constants
 from dsflint.hopf import bphz, cuts, equation, proof
 from dsflint.hopf.brackets import Trees
 from dsflint.hopf.cuts import Pairs, Terms
@@ -22,7 +23,6 @@ from dsflint.numbers.exact import whole
 from dsflint.numbers.general import Polynomial, polynomial, scaled
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT
-from dsflint.physics.model import constants
 from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import by_orders, double
 from dsflint.results.report import Report

@@ -10,13 +10,13 @@ from dsflint.display import typeset
 from dsflint.display.page import Cell, Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
+from dsflint.expansion import constants
 from dsflint.hopf import bphz, brackets, cuts, drawing, elements, equation, feynman
 from dsflint.hopf.decorations import Decorations
 from dsflint.hopf.elements import Tree
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import Exact, counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
-from dsflint.physics.model import constants
 from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import gammas
 from dsflint.results.base import Result

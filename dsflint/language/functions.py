@@ -7,6 +7,7 @@ from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
 from dsflint.numbers.exact import abridge, factorial
+from dsflint.numbers.symbols.symbolic import Symbolic, generator
 
 #: Each kind of value has a method of the same name for these, or does without.
 METHODS = (
@@ -16,6 +17,10 @@ METHODS = (
 RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 #: Functions that take a variable or an index. `calls` turns each into a tree of its own kind.
 BINDERS = ("diff", "integral", "sum", "product", "compose", "subst")
+
+PI = ("pi", "π", "Pi")
+#: The limits on a polynomial in a kernel or a Mellin transform.
+MAX_DEGREE, MAX_BITS = 40, 10_000
 
 #: The largest argument of a factorial, and the largest number that is factored.
 MOST_FACTORIAL = 10**5
@@ -62,7 +67,7 @@ OF_NUMBERS: dict[str, tuple[int, Callable[..., int | fmpz | fmpq]]] = {
 #: Names that are as often those of unknowns or parameters. They are functions only of what has no unknown.
 SHARED = {
     "sigma": "sigma", "σ": "sigma", "phi": "eulerphi", "φ": "eulerphi", "mu": "moebius", "μ": "moebius",
-    "tau": "numdiv", "τ": "numdiv", "Gamma": "gamma", "Γ": "gamma",
+    "tau": "numdiv", "τ": "numdiv", "Gamma": "gamma", "gamma": "gamma", "Γ": "gamma",
     "zeta": "zeta", "Zeta": "zeta", "ζ": "zeta",
 }  # fmt: skip
 #: Of those, the ones whose power is written before the argument, as in Γ²(x).
@@ -88,13 +93,19 @@ _SPELLINGS = {
     **dict.fromkeys(["add", "suminf"], "sum"),
     **dict.fromkeys(["prod", "mul", "prodinf"], "product"),
     "ln": "log", "√": "sqrt", "productlog": "lambertw", "serlaplace": "laplace", "cosec": "csc",
-    "cotan": "cot", "ceil": "ceiling", "moebiusmu": "moebius", "arsinh": "asinh", "artanh": "atanh",
+    "cotan": "cot", "ceil": "ceiling", "binom": "binomial",
+    "moebiusmu": "moebius", "arsinh": "asinh", "artanh": "atanh",
 }  # fmt: skip
+
+
+def symbol(name: str) -> Symbolic:
+    """The parameter that a name stands for, or π."""
+    return generator("pi" if name in PI else name)
 
 
 def spelled(name: str) -> str | None:
     """The function that a name spells, if any."""
-    return _SPELLINGS.get(name.lower().replace("_", ""))
+    return name if name == "O" else _SPELLINGS.get(name.lower().replace("_", ""))
 
 
 def rational_power(x: fmpq, exponent: fmpq) -> fmpq | None:

@@ -5,8 +5,10 @@ Words are overwritten with spaces, so that every column still counts from the st
 
 import re
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
+from dsflint.language import latex
 from dsflint.language.tokens import CLOSERS, NAME
 from dsflint.language.tree import TextError, pointing
 
@@ -36,6 +38,14 @@ _COEFFICIENTS = re.compile(
 #: A number in brackets, at either end of a line, is an equation's number as often as a factor.
 _LABEL = re.compile(r"\s*(\(\d+(?:\.\w+|[a-z])?\))\s+(?=[^-+*/^=\s])")
 _LAST_LABEL = re.compile(r"(?<=[\w)\]}']) (\(\d+(?:\.\d+)?\))\s*$")
+#: A remark on what a formula is. It runs to the end, or to the next equation.
+_REMARK = re.compile(
+    rf"""\s\((?=[^()=]*(?:A\d{{6}}|g\.f\.|\ numbers))[^()=]*\ [^()=]*\) | \s\(A\d{{6}}\)
+    | (?:\s(?P<copula>is|being|denotes)\ (?=the\b|an?\ |[eo]?\.?g\.f|A\d{{6}})
+        |[,.]\ (?=the\ |which\ is|[Ss]ee\ |[Cc]f\.))
+      [^=;]*?(?=;|$|(?:,|,?\ (?:and|with|where))\ {NAME}'*(?:\(\w\))?\s*=)""",
+    re.VERBOSE,
+)
 _FIRST_TERMS = re.compile(r"[-+]\s*(?:\.\.\.|…)\s*$")
 _WORDS = re.compile(r"\b(?:is|are|the|of|for|if|in|so|that|which|denotes|only|see|from|when|then)\b")
 
@@ -50,6 +60,9 @@ class Clause:
     text: str
     #: Whether it ended in "+ ...", and so gives first terms.
     first_terms: bool = False
+
+    def blamed(self) -> AbstractContextManager[None]:
+        return pointing(self.row, self.number)
 
 
 @dataclass
@@ -66,8 +79,12 @@ class Prose:
 
 def read(text: str) -> Prose:
     prose = Prose()
-    for number, row in enumerate(text.removeprefix("\ufeff").splitlines(), start=1):
-        with pointing(row, f"line {number}"):
+    text = text.removeprefix("\ufeff")
+    rows: list[tuple[int, str]] = list(enumerate(text.splitlines(), start=1))
+    if latex.is_latex(text):
+        rows = [(text.count("\n", 0, row.places[0]) + 1, row) for row in latex.rows(text)]
+    for number, row in rows:
+        with pointing(row, number):
             prose.clauses += _clauses(number, row, prose)
     return prose
 
@@ -83,6 +100,12 @@ def _clauses(number: int, row: str, prose: Prose) -> Iterator[Clause]:
         prose.generating = True
         prose.exponential |= bool(opening["exponential"])
         text = _blank(text, 0, opening.end())
+    for remark in _REMARK.finditer(text):
+        before = text[: remark.start()]
+        if remark["copula"] and "=" not in before[max((m.end() for m in _cuts(before, _JOINT)), default=0) :]:
+            raise TextError("words define nothing; give an equation in their place", remark.start() + 1)
+        prose.notes.append(f'The remark "{remark[0].strip(" ,.")}" was ignored.')
+        text = _blank(text, *remark.span())
     if label := _LABEL.match(text):
         # The OEIS numbers its formulas, and ends them with a full stop.
         is_label = prose.generating or bool(re.search(r"\.\s*$|\b[A-Z]\(\w\)|^\s*\(\d+[.a-z]", text))

@@ -5,7 +5,8 @@ on, and what a name stands for. Each is settled here, or refused with the remedy
 """
 
 import itertools
-from collections.abc import Callable, Collection, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from flint import fmpq
@@ -13,16 +14,37 @@ from flint import fmpq
 from dsflint.errors import unknown_word
 from dsflint.language import calls, functions, syntax, tokens
 from dsflint.language.tree import TextError, Tree, literal
+from dsflint.support.letters import GREEK
 
 THETA = ("θ", "theta")
+_LETTERS = {name: letter for letter, name in GREEK.items()}
+#: Letters that are constants far more often than functions.
+_CONSTANT_LIKE = (*"abcklmnrsEN", *"αβκλμνξρστωεħ")
 
 
 def formula(text: str, names: Collection[str] = ()) -> Tree:
-    """The tree of one formula with no unknowns. Only `names` may multiply a bracket without a `*`."""
+    """The tree of one formula with no unknowns. `names` may multiply any bracket without a `*`."""
     first, *rest = syntax.parse(tokens.scan(text))
     if rest:
         raise TextError("unexpected '='", text.index("="))
-    return Reader(factors={*names, "pi", "π"}).read(first)
+    return Reader(factors={*names, *functions.PI, *multipliers([first])}).read(first)
+
+
+def multipliers(trees: Iterable[Tree]) -> set[str]:
+    """The names before brackets that can only be factors, as in n(n+1) and μ(1 - y²), and not in V(x).
+
+    Each bracket after one holds a sum, and the name also stands alone or is one that constants have.
+    """
+    trees = list(trees)
+    nodes, dummies = [t for tree in trees for t in tree.walk()], {k for t in trees for k in t.dummies()}
+    uses, found = Counter(t.name for t in nodes if t.kind == "name"), set()
+    for name in {t.args[0].name for t in nodes if t.kind == "beside" and t.args[0].kind == "name"}:
+        brackets = [t.args[1:] for t in nodes if t.kind == "beside" and t.args[0].name == name]
+        is_constant = uses[name] > len(brackets) or _LETTERS.get(name, name) in _CONSTANT_LIKE
+        is_function = name in functions.SHARED and any({*t.names()} <= dummies for t, *_ in brackets)
+        if is_constant and not is_function and all(t.kind == "+" and not rest for t, *rest in brackets):
+            found.add(name)
+    return found
 
 
 def is_operator(tree: Tree) -> bool:
@@ -145,7 +167,10 @@ class Reader:
                     n, g = exponent.value, base.name
                     raise TextError(f"write {g}^{n} for a power, or d^{n}{g}/d{self.variable}^{n}", column)
                 if base.kind == "name" and base.name in ("e", "E") and base.name not in self.unknowns:
-                    return [*rest, Tree("call", column, (exponent,), "exp")]
+                    if base.name == "e" or not self._is_value("E"):
+                        return [*rest, Tree("call", column, (exponent,), "exp")]
+                    if self._varies(exponent):
+                        raise TextError("E is a parameter elsewhere; write exp(…) here", column)
                 return [*rest, Tree("^", column, (base, exponent), bracket=base.bracket)]
             case "d" | "call" if tree.kind == "d" or tree.name == "factorial":
                 *rest, last = self._factors(tree.args[0])
@@ -187,6 +212,8 @@ class Reader:
                 f"{name} is used outside its sum, which ends with its term; put the summand in brackets",
                 tree.column,
             )
+        if name.rpartition("_")[2] in self._scope:
+            raise TextError(f"{name} looks like a coefficient; write the equation in series", tree.column)
         if name in self.values:
             return literal(self.values[name], tree.column)
         is_theta = name in THETA and self.variable not in ("", name) and name not in self.unknowns
@@ -229,7 +256,7 @@ class Reader:
     def _beside(self, tree: Tree) -> list[Tree]:
         outer, *args = tree.args
         name = base_name(outer)
-        if name not in self.unknowns and name in functions.SHARED and name not in self.values:
+        if name in functions.SHARED and not self._is_value(name):
             return [calls.call(functions.SHARED[name], [self.read(t) for t in args], tree.column)]
         known = (self.unknowns, self.values, self.factors, self._scope, THETA, [self.variable])
         if not any(name in group for group in known):
@@ -340,7 +367,7 @@ def _applied(operator: Tree, operand: Tree) -> Tree:
 
 def _unknown_function(name: str) -> str:
     if name == "O":
-        return "O(…) has no place in an equation; give the order as a number"
+        return "write O(…) as a term of its own, after a +"
     if name == "C":
         return "unknown function 'C'; give it an equation, or write binomial(n, k)"
     if len(name) < 3:

@@ -10,6 +10,7 @@ from typing import Any
 import mpmath
 
 from dsflint.errors import InputError
+from dsflint.language.functions import PI
 from dsflint.language.meaning import Meaning
 from dsflint.language.reading import formula
 from dsflint.language.tree import TextError
@@ -106,7 +107,7 @@ class _OnBalls(Meaning):
     def name(self, name: str) -> Ball:
         if name in _IMAGINARY_UNITS and self.kind is acb:
             return acb(0, 1)
-        return self.kind.pi() if name in ("pi", "π", "Pi") else super().name(name)
+        return self.kind.pi() if name in PI else super().name(name)
 
     def raised(self, x: Ball, exponent: Ball) -> Ball:
         return self.lifted(x) ** self.lifted(exponent)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from dsflint.errors import InputError, unknown_word
-from dsflint.language import prose, syntax, tokens
+from dsflint.language import latex, prose, syntax, tokens
 from dsflint.language.meaning import Meaning
 from dsflint.language.prose import Clause
 from dsflint.language.reading import Reader
-from dsflint.language.tree import TextError, Tree, pointing
+from dsflint.language.tree import TextError, Tree
 
 #: The furthest initial value, and the longest shift.
 MOST_INDEX = 1000
@@ -40,7 +40,7 @@ class TypedRecurrence:
 
 def read(text: str, values: Mapping[str, fmpq]) -> TypedRecurrence | None:
     """The recurrence in `text`, with `values` for its parameters. None if it is an equation for a series."""
-    bare = re.sub("#.*", "", text)
+    bare = "\n".join(latex.rows(text)) if latex.is_latex(text, indices=False) else re.sub("#.*", "", text)
     for name, index in dict.fromkeys(_SHIFTED.findall(bare)):
         if name != index and (found := _read(bare, name, index, values)):
             return found
@@ -59,7 +59,7 @@ def _read(text: str, name: str, index: str, values: Mapping[str, fmpq]) -> Typed
     lines = list(_lines(text))
     numbers = dict(values)
     for clause, (left, right, *_) in lines:
-        with pointing(clause.row, f"line {clause.number}"):
+        with clause.blamed():
             if left.kind == "name" and left.name != index:
                 if left.name in numbers:
                     raise TextError("this value is given twice", left.column)
@@ -75,7 +75,7 @@ def _read(text: str, name: str, index: str, values: Mapping[str, fmpq]) -> Typed
     for clause, sides in lines:
         if sides[0].kind == "name" and sides[0].name != index:
             continue
-        with pointing(clause.row, f"line {clause.number}"):
+        with clause.blamed():
             *lefts, right = (reader.read(_with_terms(side, name)) for side in sides)
             if any(index in side.names() for side in sides):
                 if rules or len(lefts) > 1:
@@ -93,7 +93,7 @@ def _read(text: str, name: str, index: str, values: Mapping[str, fmpq]) -> Typed
 
 def _lines(text: str) -> Iterator[tuple[Clause, list[Tree]]]:
     for clause in prose.read(text).clauses:
-        with pointing(clause.row, f"line {clause.number}"):
+        with clause.blamed():
             found = list(tokens.scan(clause.text))
             if len(found) > syntax.MAX_SYMBOLS or clause.first_terms:
                 raise TextError("write the recurrence out in full, in fewer symbols", found[-1].column)
@@ -103,9 +103,12 @@ def _lines(text: str) -> Iterator[tuple[Clause, list[Tree]]]:
 
 
 def _with_terms(tree: Tree, name: str) -> Tree:
-    is_term = tree.kind == "beside" and tree.args[0].name == name and len(tree.args) == 2
-    args = tuple(_with_terms(t, name) for t in tree.args)
-    return replace(tree, kind="at" if is_term else tree.kind, args=args)
+    def term(t: Tree) -> Tree:
+        return (
+            replace(t, kind="at") if t.kind == "beside" and t.args[0].name == name and not t.args[2:] else t
+        )
+
+    return tree.rewritten(term)
 
 
 def _place(term: Tree, name: str) -> int:

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from dsflint.errors import InputError
 from dsflint.language import calls, functions
-from dsflint.language.tokens import CLOSERS, LEIBNIZ, NAME, Token
+from dsflint.language.functions import PI
+from dsflint.language.tokens import CLOSERS, LEIBNIZ, NAME, PARTIAL, Token
 from dsflint.language.tree import TextError, Tree, literal
 from dsflint.numbers.exact import read_number
+from dsflint.support.letters import GREEK
 
 MAX_DEPTH = 40
 MAX_SYMBOLS = 3000
@@ -35,12 +37,15 @@ def parse(tokens: Iterable[Token], plain: Collection[str] = ()) -> list[Tree]:
 
 def plain_names(lines: Iterable[Sequence[Token]]) -> set[str]:
     """The names that spell a function, but somewhere are differentiated or have no argument."""
-    return {
-        token.text
-        for tokens in lines
-        for token, after in itertools.pairwise(tokens)
-        if token.kind == "name" and after.kind in ("primes", "=") and token.text not in functions.RESERVED
-    }
+    found = set()
+    for tokens in lines:
+        for i, (token, after) in enumerate(itertools.pairwise(tokens)):
+            is_order = after.kind in CLOSERS and tokens[i - 1].kind in ("+", "-", "=")
+            if token.kind == "name" and (
+                after.kind in ("primes", "=") or (token.text == "O" and not is_order)
+            ):
+                found.add(token.text)
+    return found - {*functions.RESERVED}
 
 
 def _refuse_split_exponent(above: Tree, below: Tree) -> None:
@@ -93,7 +98,7 @@ class _Parser:
         return TextError(f"expected {what}, found {found}", self.column)
 
     def at_factor(self) -> bool:
-        return self.kind in ("name", "leibniz", "big", *CLOSERS)
+        return self.kind in ("name", "leibniz", "partial", "big", *CLOSERS)
 
     def sum(self) -> Tree:
         terms = [self.product()]
@@ -108,7 +113,7 @@ class _Parser:
             if self.take("/"):
                 found.append(Tree("inv", column, (self.factor(),)))
                 _refuse_split_exponent(*found[-2:])
-                if self.at_factor():
+                if self.at_factor() and not self.after_fraction():
                     raise TextError(
                         "it is unclear where the denominator ends; add brackets or *", self.column
                     )
@@ -120,6 +125,15 @@ class _Parser:
                 found.append(replace(self.factor(), tight=True))
             else:
                 return found[0] if len(found) == 1 else Tree("*", found[0].column, tuple(found))
+
+    def after_fraction(self) -> bool:
+        """Whether a fraction of two numbers and a space lie behind, as in 1/2 γ. 1/2 π is often 1/(2π)."""
+        top, _, bottom = self.tokens[self.position - 3 : self.position]
+        is_apart = self.column > bottom.column + len(bottom.text)
+        is_exponent = self.position > 3 and self.tokens[self.position - 4].kind in ("^", "/")
+        return (
+            top.kind == bottom.kind == "number" and is_apart and not is_exponent and self.token.text not in PI
+        )
 
     def factor(self) -> Tree:
         column = self.column
@@ -181,6 +195,8 @@ class _Parser:
                 return Tree("list", column, (first, *rest)) if rest else replace(first, bracket=bracket)
             case "leibniz":
                 return self.leibniz()
+            case "partial":
+                return self.partial()
             case "big":
                 text = self.next().text
                 return self.big(_BIG.get(text) or str(functions.spelled(text)), column)
@@ -212,6 +228,24 @@ class _Parser:
         for _ in range(int(order)):
             tree = Tree("d", column, (tree,), by)
         return tree
+
+    def partial(self) -> Tree:
+        """∂_x is d/dx, but many take ∂_x y z for (∂_x y) z."""
+        column, match = self.column, PARTIAL.fullmatch(self.next().text)
+        assert match
+        by = unicodedata.normalize("NFKC", match["variable"])
+        if by.isalpha() and len(by) > 1 and by not in GREEK.values():
+            raise TextError(f"write ∂_{by[0]} with a space after it, or ∂_{by[0]}^2 for a second one", column)
+        operator = Tree("d/", column, name=by)
+        if order := re.sub(r"\D", "", unicodedata.normalize("NFKC", match["raised_"] or "")):
+            operator = Tree("^", column, (operator, literal(int(order[:9]), column)))
+        operator, start = self.raised(operator), self.position
+        if self.kind == "name" and self.token.text != by:
+            self.factor()
+            if self.at_factor() or (self.kind in ("*", "/") and self.ahead(1).kind != "number"):
+                raise TextError(f"it is unclear how far ∂_{by} reaches; add brackets", self.column)
+        self.position = start
+        return operator
 
     def named(self) -> Tree:
         tree = self.name()
@@ -345,6 +379,13 @@ class _Parser:
             return Tree("range", column, (first, self.sum()))
         if self.take("$"):  # Maple's x$2
             return Tree("list", column, (first, self.sum()))
+        if sign in ("<", "<="):  # 0 < k <= n
+            low = Tree("+", column, (first, literal(1, column))) if self.next().kind == "<" else first
+            index, is_open = self.expect("name", "the index").text, self.kind == "<"
+            if not (self.take("<") or self.take("<=")):
+                raise self.expected("the end of the range")
+            high = Tree("+", column, (self.sum(), literal(-1, column))) if is_open else self.sum()
+            return Tree("range", column, (low, high), index)
         if first.kind != "name" or sign not in ("=", ">=", ">", "|"):
             return first
         self.next()

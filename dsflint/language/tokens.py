@@ -8,18 +8,24 @@ from dataclasses import dataclass
 from dsflint.language.tree import TextError
 
 _GREEK = "Α-Ωα-ωϕϵϑµħℏ"
-NAME = rf"(?:[A-Za-z][A-Za-z0-9_]*[₀-₉]*|[{_GREEK}](?:_?[0-9]+|[₀-₉]+|(?<![ΣΠ])_[A-Za-z][A-Za-z0-9]*)?)"
+#: A letter with a hat, a tilde or a bar, in two characters or in one.
+_ACCENTED = rf"[A-Za-z{_GREEK}][\u0302-\u0304]|[Â-ÖØ-öø-ĥĨ-ȳḀ-ỹᾱῑῡ]"
+_INDEX = r"(?:_?[0-9]+|[₀-₉]+|(?<![ΣΠ])_[A-Za-z][A-Za-z0-9]*)?"
+NAME = rf"(?:(?:{_ACCENTED}|[{_GREEK}]){_INDEX}|[A-Za-z][A-Za-z0-9_]*[₀-₉]*)"
 _ORDER = r"(?:(?:\^|\*\*)(?:[0-9]+|\{[0-9]+\})|[²³⁴-⁹])"
 #: d/dx, dy/dx and d²y/dx², with or without an argument to y.
 LEIBNIZ = re.compile(
-    rf"[d∂](?P<order>{_ORDER})?(?:(?(order)\s*)(?P<of>{NAME})(?:\((?P<at>{NAME})\))?)?"
-    rf"\s*/\s*[d∂](?P<by>{NAME})(?(order)(?P<again>{_ORDER})?)"
+    rf"[d∂](?P<order>{_ORDER})?(?:\s*(?P<of>{NAME})(?:\((?P<at>{NAME})\))?)?"
+    rf"\s*/\s*[d∂]\s?(?P<by>{NAME})(?(order)(?P<again>{_ORDER})?)"
 )
+#: ∂_x, ∂²_x and ∂_{x}^2.
+PARTIAL = re.compile(rf"∂(?P<raised_>{_ORDER})?_(?P<brace>[{{(])?(?P<variable>{NAME})(?(brace)[}})])")
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<dots>\.\.\.+|…|⋯)
     | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[¼½¾⅓⅔])
     | (?P<leibniz>{LEIBNIZ.pattern})
+    | (?P<partial>{PARTIAL.pattern})
     | (?P<big>(?:(?i:sum|product|prod|integral|int)|[ΣΠ])(?=_[{{(0])|[∑∏∫])
     | (?P<name>{NAME}|[∞√])
     | (?P<raised>⁻?[⁰¹²³⁴-⁹]+|ⁿ|ᵏ)
@@ -33,8 +39,7 @@ _SIGNS = {
     "**": "^", ":=": "=", "==": "=", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "≥": ">=", "≤": "<=",
 }  # fmt: skip
 _HINTS = {
-    "∂": "write a derivative as ∂y/∂x, d/dx or y'",
-    "\\": "LaTeX is not read; write (x)/(y) for a fraction, and γ or gamma for a Greek letter",
+    "∂": "write a derivative as ∂_x y, ∂y/∂x or y'",
     **dict.fromkeys('“”„«»‘"`', "a quotation mark has no place in a formula; a derivative is written g'"),
 }
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -56,7 +61,7 @@ def scan(line: str, glued: Mapping[str, Sequence[str]] = {}) -> Iterator[Token]:
         assert match and match.lastgroup
         before, kind, position = kind, match.lastgroup, match.end()
         raw, column = match[kind], match.start(kind)
-        text = raw if kind == "leibniz" else unicodedata.normalize("NFKC", raw).replace("⁄", "/")
+        text = raw if kind in ("leibniz", "partial") else unicodedata.normalize("NFKC", raw).replace("⁄", "/")
         if kind == "other" or (raw == "_" and before != "big"):
             raise TextError(_HINTS.get(raw, f"unexpected character {raw!r}"), column)
         for piece in glued.get(text, [text]) if kind == "name" else [text]:

@@ -19,7 +19,8 @@ _NAMES = {
     "gamma": ("Γ", r"\Gamma"),
     "zeta": ("ζ", r"\zeta"),
     "sigma": ("sigma", r"\sigma"),
-    "lambertw": ("LambertW", "W"),
+    "lambertw": ("LambertW", r"\operatorname{W}"),
+    "O": ("O", "O"),
 }
 _WIDTH = 10**6
 
@@ -83,7 +84,9 @@ class _Writer:
 
     def _product(self, tree: Tree) -> Math:
         text, above, below = "", [], []
-        for i, factor in enumerate(tree.args):
+        first, *rest = tree.args
+        is_numerator = all(t.kind == "inv" for t in rest) and all(t.kind != "inv" for t in first.args)
+        for i, factor in enumerate((*first.args, *rest) if first.kind == "*" and is_numerator else tree.args):
             if factor.kind == "inv":
                 text += "/" + self.write(factor.args[0], {*_COMPOUND} - {"^"}).text
                 below.append(factor.args[0])
@@ -103,19 +106,19 @@ class _Writer:
         latex, closed = "", ("+", "sum", "product", "apply", "integral")
         for i, factor in enumerate(factors):
             shown = self.write(factor, (*closed, *["neg"] * bool(i))).latex
-            after_unknown = base_name(factors[i - 1]) in self.unknowns and shown.startswith(r"\left(")
-            sign = r" \cdot " if after_unknown or re.match(r"\{*(\d|\\frac\{\d)", shown) else r"\,"
+            name = base_name(factors[i - 1])
+            is_plain = name in ("", self.x.text, *factor.names()) and name not in self.unknowns
+            looks_applied = not is_plain and shown.startswith((r"\left(", r"{\left("))
+            sign = r" \cdot " if looks_applied or re.match(r"\{*(\d|\\frac\{\d)", shown) else r"\,"
             latex += sign * bool(i) + shown
         return latex
 
     def _composition(self, f: Tree, g: Tree) -> Math:
         inner, names = self.write(g), g.names()
         plain = any(t.kind == "at" for t in g.walk()) or not any(name in self.unknowns for name in names)
-        if base_name(f) in self.unknowns:
-            outer = self.write(f)
-            text = f"{outer.text}({inner.text})" if plain else f"compose({outer.text}, {inner.text})"
-            return Math(text, rf"{outer.latex}\!\left({inner.latex}\right)")
         outer = self.write(f)
+        if plain and base_name(f) in self.unknowns:
+            return Math(f"{outer.text}({inner.text})", rf"{outer.latex}\!\left({inner.latex}\right)")
         latex = rf"\left.{outer.bracketed().latex}\right|_{{{self.x.latex} \to {inner.latex}}}"
         return Math(f"compose({outer.text}, {inner.text})", latex)
 

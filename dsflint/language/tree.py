@@ -2,8 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from flint import fmpq
 
@@ -76,6 +77,13 @@ class Tree(Stored, stored_as="Syntax"):
             column=self.column if column is None else column,
         )
 
+    def rewritten(self, change: Callable[["Tree"], "Tree"]) -> "Tree":
+        """With `change` made to every node, from the leaves up."""
+        return change(replace(self, args=tuple(t.rewritten(change) for t in self.args)))
+
+    def calls(self, function: str) -> list["Tree"]:
+        return [t for t in self.walk() if t.kind == "call" and t.name == function]
+
     def dummies(self) -> set[str]:
         """The indices of its sums and products, and the variables of its definite integrals."""
         return {
@@ -91,6 +99,18 @@ def literal(value: int | fmpq, column: int) -> Tree:
     return Tree("neg", column, (size,)) if value < 0 else size
 
 
+class Respelled(str):
+    """Text that was made from `source`. `places` has the offset there of each of its characters."""
+
+    source: str
+    places: Sequence[int]
+
+    def __new__(cls, text: str, source: str, places: Sequence[int]) -> Self:
+        made = super().__new__(cls, text)
+        made.source, made.places = source, places
+        return made
+
+
 class TextError(InputError):
     """A mistake at one column of a line."""
 
@@ -98,16 +118,27 @@ class TextError(InputError):
         super().__init__(reason, column)
         self.reason, self.column = reason, column
 
-    def pointing(self, line: str, place: str) -> InputError:
-        """This error, with `line` shown and a caret under the column."""
-        start = max(0, self.column - 50)
-        shown = re.sub(r"\s", " ", line[start : start + 72])
-        caret = " " * (self.column - start) + "^"
-        return InputError(f"{place}, column {self.column + 1}: {self.reason}\n    {shown}\n    {caret}")
+    def pointing(self, line: str, place: str | int, shown: bool = True) -> InputError:
+        """This error at `place`, a name or a line's number, and if `shown` with a caret under the column."""
+        column = self.column
+        if isinstance(line, Respelled):
+            ends = [*line.places, line.places[-1] + 1]
+            line, column, place = (
+                line.source,
+                ends[min(column, len(line))],
+                1 if isinstance(place, int) else place,
+            )
+        if isinstance(place, int):
+            *above, before = line[:column].split("\n")
+            line, column, place = line.split("\n")[len(above)], len(before), f"line {place + len(above)}"
+        start = max(0, column - 50)
+        excerpt = re.sub(r"[\s\a\b]", " ", line[start : start + 72])
+        caret = f"\n    {excerpt}\n    {' ' * (column - start)}^"
+        return InputError(f"{place}, column {column + 1}: {self.reason}{caret * shown}")
 
 
 @contextlib.contextmanager
-def pointing(line: str, place: str) -> Iterator[None]:
+def pointing(line: str, place: str | int) -> Iterator[None]:
     """Show the line in any `TextError` that is raised."""
     try:
         yield

@@ -7,11 +7,11 @@ from functools import partial
 from dsflint.analysis.transseries.linearised import Equations
 from dsflint.display import typeset
 from dsflint.errors import InputError
+from dsflint.expansion.factored import axis
 from dsflint.language.meaning import Value
 from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.physics.model import kernel
-from dsflint.physics.model.factored import axis
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Powers
 from dsflint.physics.perturbative import finite, gammas

@@ -22,7 +22,7 @@ from dsflint.series.long_runs.options import Options
 from dsflint.series.rules import helpers
 
 
-def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
+def to_node(data: Any, precision: int | None, variable: str | None = None) -> tuple[Node, str | None]:
     """The node for a user's data, and the name of its variable if it has one."""
     if hasattr(data, "_as_series"):  # one of our own results
         series = data._as_series()
@@ -34,7 +34,11 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
     if (given := listed(data)) is not None:
         return Known(list(map(exact, given.terms)), given.low), None
     if hasattr(data, "free_symbols"):
-        return _from_sympy(data)
+        return _from_sympy(data, variable)
+    if sage.owns(data) and hasattr(data, "is_relational"):  # of the symbolic ring
+        from dsflint.language import cas
+
+        return _from_sympy(cas.as_sympy(data), variable)
     if sage.owns(data) and (found := _from_sage(data)):
         return found
     if (number := data if isinstance(data, Kind) else as_rational(data)) is not None:
@@ -50,30 +54,40 @@ def to_node(data: Any, precision: int | None) -> tuple[Node, str | None]:
     return Known(list(map(exact, data))), None
 
 
-def _from_sympy(expression: Any) -> tuple[Node, str | None]:
+def _from_sympy(expression: Any, variable: str | None) -> tuple[Node, str | None]:
+    """A sum of powers is taken as it stands. Any other formula, or an equation, goes to the solver."""
     import sympy
 
-    generators = list(expression.gens) if isinstance(expression, sympy.Poly) else []
+    if expression.is_Relational:
+        return _solved(expression, variable)
+    generators = expression.gens if expression.is_Poly else ()  # Poly(c, x) is no series in c
     expression = expression.as_expr()
-    symbols = expression.free_symbols
-    if symbols and len(generators) == 1:  # Poly(c, x) is no series in c
-        symbols = symbols | generators[0].free_symbols
-    if len(symbols) > 1:
-        raise InputError(f"a series has one variable, not {sorted(map(str, symbols))}")
-    x = next(iter(symbols), None)
     order = expression.getO()
-    monomials = []
-    for term in sympy.Add.make_args(sympy.expand(expression.removeO())):
-        c, n = term.as_coeff_exponent(x) if x else (term, sympy.S.Zero)
-        if not (c.is_Rational and n.is_Integer):
-            raise InputError(f"{term} is not a rational times a whole power; expand with sympy.series first")
-        monomials.append(algebra.constant(fmpq(c.p, c.q), int(n)))
-    node = algebra.add(*monomials)
-    if order is not None:
-        if any(order.point) or not sympy.sympify(order.getn()).is_Integer:
-            raise InputError(f"{order} is not the end of a power series about 0")
-        node = algebra.add(node, Known([], 0, int(order.getn())))
-    return node, x and x.name
+    if order is not None and (any(order.point) or not sympy.sympify(order.getn()).is_Integer):
+        raise InputError(f"{order} is not the end of a power series about 0")
+    symbols = {x.name: x for x in (*expression.free_symbols, *generators) if x.is_Symbol}
+    ends = [x.name for x in (generators if order is None else order.variables) if x.is_Symbol]
+    named = [variable] * (variable in symbols) or ends or [x for x in "axz" if x in symbols] or [*symbols]
+    if len(named) > 1:
+        raise InputError(f"a series has one variable, not {sorted(map(str, named))}; say which with var=")
+    x = symbols[str(named[0])] if named else sympy.Symbol("a")
+    monomials: list[Node] = [] if order is None else [Known([], 0, int(order.getn()))]
+    terms = sympy.Add.make_args(expression.removeO())
+    multiplied = (sympy.expand(t) if t.as_coeff_exponent(x)[0].has(x) else t for t in terms)
+    for c, n in (part.as_coeff_exponent(x) for t in multiplied for part in sympy.Add.make_args(t)):
+        if c.has(x) or not n.is_Integer:
+            unknown = sympy.Function(next(name for name in ("h", "F", "F_") if name not in symbols))(x)
+            return _solved(sympy.Eq(unknown, expression, evaluate=False), x.name)
+        if c.has(sympy.Float):
+            raise InputError(f"{c} is not exact; write it as a Rational")
+        monomials.append(algebra.constant(exact(c), int(n)))
+    return algebra.add(*monomials), x.name if named else None
+
+
+def _solved(equation: object, variable: str | None) -> tuple[Node, str | None]:
+    from dsflint.solver.verb import solve
+
+    return to_node(solve(equation, var=variable), None)  # type: ignore[arg-type]
 
 
 def _from_sage(data: Any) -> tuple[Node, str] | None:

@@ -48,7 +48,8 @@ class Series(Readable, Elementary, Stored):
 
     `h[n]` is the coefficient of aⁿ, and `h[:n]` is a list. `Series(data)` is a polynomial, or with
     `precision=n` a series known below aⁿ. The data may be coefficients from order 0, a FLINT
-    polynomial or series, a sympy expression, or a function that gives the coefficient of order n.
+    polynomial or series, an expression or equation of sympy's or Sage's, or
+    a function that gives the coefficient of order n.
     Finitely many negative powers may arise by division.
 
     An equation is solved by declaring its unknown, then defining it. The Catalan numbers:
@@ -72,7 +73,7 @@ class Series(Readable, Elementary, Stored):
         if isinstance(data, Series):
             self._node, self._variable = data._node, data._variable
         else:
-            self._node, self._variable = convert.to_node(data, precision)
+            self._node, self._variable = convert.to_node(data, precision, var)
         if precision is not None:
             self._node = self.truncate(precision)._node
         self._variable = var or self._variable

@@ -1,14 +1,14 @@
 """The value of an equation's tree: on the engine's lazy series, and on truncated ones."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
 from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import InputError
-from dsflint.language.functions import MOST_FACTORIAL, whole_argument
+from dsflint.language.functions import MOST_FACTORIAL, symbol, whole_argument
 from dsflint.language.meaning import MOST_STEPS, Indices, Meaning, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers.exact import abridge, factorial
@@ -44,10 +44,6 @@ class Head(NamedTuple):
         return self.low + len(self.terms)
 
 
-def _constant(name: str) -> Coefficient:
-    return symbolic.generator("pi" if name in ("π", "Pi") else name)
-
-
 def _require_product(factors: Sequence[Series]) -> None:
     """Refuse a product of polynomials whose leading coefficient would be too large."""
     if all(map(systems.polynomial_length, factors)):
@@ -60,8 +56,11 @@ def _require_product(factors: Sequence[Series]) -> None:
 class _WithConstants(Meaning):
     """Values whose coefficients may hold parameters, π and ζ values."""
 
-    def __init__(self) -> None:
+    unknowns: Collection[str]
+
+    def __init__(self, variable: str) -> None:
         super().__init__()
+        self.variable = variable
         self._expanded: dict[Tree, fmpq | Expansion] = {}
 
     def expansion(self, x: Value) -> Expansion:
@@ -79,19 +78,40 @@ class _WithConstants(Meaning):
         return Tail(tree, indices, self.span(tree, indices)[0], self._expand)
 
     def _evaluate(self, tree: Tree, indices: Indices) -> Value:
+        if tree.kind in ("*", "call") and (found := self._with_gammas(tree, indices)) is not None:
+            return found
         if tree.kind != "call" or tree.name not in ("zeta", "gamma"):
             return super()._evaluate(tree, indices)
-        k = self.number(tree.args[0], indices, f"the argument of {tree.name}")
         if tree.name == "gamma":
+            if not isinstance(k := self(tree.args[0], indices), fmpq):
+                return self.function("gamma", k)
             return fmpq(factorial(int(whole_argument(k, "Gamma", 1, MOST_FACTORIAL)) - 1))
+        k = self.number(tree.args[0], indices, "the argument of zeta")
         return self.lift(symbolic.zeta(int(whole_argument(k, "zeta", 2, MOST_ZETA))))
+
+    def taken(self, h: Series) -> Value:
+        """A known series, as a value of this kind."""
+        return h
+
+    def _with_gammas(self, tree: Tree, indices: Indices) -> Value | None:
+        """A product with Γ functions of the variable, expanded together so that constants cancel."""
+        if not any(self.variable in t.names() for t in tree.calls("gamma")):
+            return None
+        from dsflint.solver import gammas
+
+        factors = tree.args if tree.kind == "*" else (tree,)
+        rest = tuple(t for t in factors if {*t.names()} & {*self.unknowns})
+        known = Tree("*", tree.column, tuple(t for t in factors if t not in rest))
+        if not known.calls("gamma") or (h := gammas.expanded(known, self.variable, indices)) is None:
+            return None
+        return self.times(self.taken(h), self(Tree("*", tree.column, rest), indices))
 
 
 class OnTruncated(_WithConstants):
     """Each unknown is its head. An endless sum is taken through the orders below the ring's cap."""
 
     def __init__(self, variable: str, ring: Truncation, heads: Mapping[str, Head]) -> None:
-        super().__init__()
+        super().__init__(variable)
         self.ring = ring
         self.series = {name: ring.series(head.terms, head.low, head.end) for name, head in heads.items()}
         self.series[variable] = ring.series([1], 1)
@@ -101,7 +121,11 @@ class OnTruncated(_WithConstants):
         return self.ring.series([number])
 
     def name(self, name: str) -> Truncated:
-        return self.series[name] if name in self.series else self.ring.series([_constant(name)])
+        return self.series[name] if name in self.series else self.ring.series([symbol(name)])
+
+    def taken(self, h: Series) -> Truncated:
+        low = systems.lowest_order(h)
+        return self.ring.series(systems.terms(h, low, low + self.ring.cap), low, low + self.ring.cap)
 
     def function(self, name: str, x: Truncated) -> Truncated:
         return x.function(name)
@@ -115,7 +139,7 @@ class OnTruncated(_WithConstants):
 
     def _expand(self, tree: Tree) -> fmpq | Expansion:
         # A truncated series has an O(…) even where it is exact, which a power x^(-k) would bring down.
-        if self.unknowns.isdisjoint(tree.names()):
+        if {*self.unknowns}.isdisjoint(tree.names()):
             return self.plain._expand(tree)
         return super()._expand(tree)
 
@@ -142,9 +166,11 @@ class OnSeries(_WithConstants):
     """Each unknown is declared with its head. An endless sum is cut, and ends in O(x^cut)."""
 
     def __init__(self, variable: str, heads: Mapping[str, Head] = {}, cut: int = 12) -> None:
-        super().__init__()
-        self.variable, self.cut = variable, cut
-        self.unknowns = {name: systems.declare(name, *head, variable) for name, head in heads.items()}
+        super().__init__(variable)
+        self.cut = cut
+        self.unknowns: dict[str, Series] = {
+            name: systems.declare(name, *head, variable) for name, head in heads.items()
+        }
         self.power_so_far = 1
 
     def lift(self, number: Coefficient) -> Series:
@@ -153,7 +179,7 @@ class OnSeries(_WithConstants):
     def name(self, name: str) -> Series:
         if name == self.variable:
             return Series([0, 1], var=name)
-        return self.unknowns[name] if name in self.unknowns else self.lift(_constant(name))
+        return self.unknowns[name] if name in self.unknowns else self.lift(symbol(name))
 
     def _evaluate(self, tree: Tree, indices: Indices) -> Value:
         if tree.kind != "^":
@@ -185,6 +211,10 @@ class OnSeries(_WithConstants):
         return iter(found)
 
     def function(self, name: str, x: Series) -> Series:
+        if name == "gamma":
+            from dsflint.solver import gammas
+
+            return gammas.of_series(x)
         if not hasattr(x, name):
             raise InputError(f"{name} has no series with rational coefficients")
         found: Series = getattr(x, name)()

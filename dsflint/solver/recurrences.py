@@ -8,7 +8,6 @@ recurrence as it was typed, which knows nothing of p, q or E.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 
 from flint import fmpq
 
@@ -16,10 +15,10 @@ from dsflint.display import typeset
 from dsflint.display.progress import progress
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.language import transcript
+from dsflint.language import functions, transcript
 from dsflint.language.meaning import NONE, Indices, Meaning, Value
 from dsflint.language.sequences import MOST_INDEX, TypedRecurrence
-from dsflint.language.tree import Tree, literal, pointing
+from dsflint.language.tree import Tree, literal
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient, Kind, in_field
@@ -64,7 +63,7 @@ class _Symbols(Meaning):
         return number
 
     def name(self, name: str) -> Value:
-        return generator("pi" if name in ("π", "Pi") else name)
+        return functions.symbol(name)
 
     def power(self, x: Value, exponent: Value) -> Value:
         if not isinstance(exponent, Kind):
@@ -94,7 +93,7 @@ class _Run(Meaning):
         return super().__call__(tree, indices)
 
     def name(self, name: str) -> Value:
-        return fmpq(_residue(generator("pi" if name in ("π", "Pi") else name), self.prime))
+        return fmpq(_residue(functions.symbol(name), self.prime))
 
     def raised(self, x: Value, exponent: Value) -> Value:
         if exponent.q == 1 and exponent > MOST_DEGREE:
@@ -112,7 +111,7 @@ class LinearRecurrence:
     def __init__(self, typed: TypedRecurrence) -> None:
         self.typed, self.notes = typed, list[str]()
         symbols = _Symbols(typed.index)
-        with self._blamed():
+        with self.typed.clause.blamed():
             residual = symbols(typed.sides[0]) - symbols(typed.sides[1])
         self.given = {k: in_field(symbols(tree)) for k, tree in typed.given.items()}
         if {*symbols.shifts} & {*kinds.parameters(self.given.values())}:
@@ -141,9 +140,6 @@ class LinearRecurrence:
                 for name in parts:
                     base = in_field(base * symbols.bases[name])
                 self.driving[base] += factor * base**-self.ahead
-
-    def _blamed(self) -> AbstractContextManager[None]:
-        return pointing(self.typed.clause.row, f"line {self.typed.clause.number}")
 
     def _moved(self, f: Coefficient) -> Coefficient:
         return self._at(f, generator(self.typed.index) - self.ahead)
@@ -242,7 +238,7 @@ class LinearRecurrence:
         terms = {m: fmpq(c) for m, c in enumerate(residues, start=low)}
         run, first = _Run(terms, p), min(typed.given)
         terms |= {m: run(tree) for m, tree in typed.given.items() if m < 0}
-        with progress("confirming") as report, self._blamed():
+        with progress("confirming") as report, self.typed.clause.blamed():
             for m in range(low + len(found)):
                 if m in typed.given or m < first:
                     residual = terms[m] - run(typed.given.get(m, literal(0, 0)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dsflint.errors import InputError
 from dsflint.language import functions
-from dsflint.language.reading import THETA, base_name
+from dsflint.language.reading import THETA, base_name, multipliers
 from dsflint.language.tree import Tree
 from dsflint.support.letters import GREEK
 
@@ -16,11 +16,9 @@ DEFAULT = "a"
 #: What a variable is usually called. Those of a later group are as often parameters.
 _USUAL = (("a", "x", "z"), ("t", "q"))
 _USUAL_UNKNOWNS = ("y", "f", "g", "A", "F", "G", "γ")
-CONSTANTS = ("pi", "π", "Pi")
 #: Names that are seldom meant as unknowns or parameters, and what to write for them.
 _SLIPS = {
     "e": "exp(g)",
-    "E": "exp(g)",
     "d": "g'' or d²g/dx²",
     "I": "the equation over the rationals; complex coefficients are not held",
 }
@@ -80,18 +78,30 @@ def free_names(equations: Sequence[Sides], fixed: Collection[str]) -> collection
         for t in nodes
         if t.kind == "beside" and t.args[0].name in functions.SHARED and {*t.args[1].names()} <= dummies
     )
-    bases = collections.Counter(
-        t.args[0].name for t in nodes if t.kind == "^" and t.args[0].name in ("e", "E")
-    )
+    powers = [t for t in nodes if t.kind == "^" and t.args[0].name in ("e", "E")]
+    bases = collections.Counter(t.args[0].name for t in powers if t.args[0].name == "e" or t.args[1].names())
     for name in [*(dummies - ends), *fixed, *(n for n, k in (of_numbers + bases).items() if k == names[n])]:
         del names[name]
+    for name in functions.SPECIAL:
+        if _is_special(name, equations) and len(names) - 1 > len(equations):
+            del names[name]
     if len(names) > len(equations) + (DEFAULT in names):
         differentiated = _differentiated(nodes)
         left = {sides[0].name for sides in equations if sides[0].kind == "name"}
-        for name in {*THETA, *CONSTANTS} - differentiated - left:
+        for name in {*THETA, *functions.PI} - differentiated - left:
             if len({*names} - {name, *(n for group in _USUAL for n in group)}) >= len(equations):
                 del names[name]
     return names
+
+
+def _is_special(name: str, equations: Sequence[Sides]) -> bool:
+    """Whether a name such as Γ is the known function: it always has an argument, and no equation is its."""
+    nodes = _nodes(equations)
+    arguments = [t.args[1] for t in nodes if t.kind == "beside" and t.args[0].name == name]
+    if not arguments or len(arguments) < sum(t.kind == "name" and t.name == name for t in nodes):
+        return False
+    heads = {base_name(sides[0].args[0] if sides[0].kind == "beside" else sides[0]) for sides in equations}
+    return len(heads - {name, ""}) == len(equations) or all(t.kind != "name" for t in arguments)
 
 
 def glued(equations: Sequence[Sides], fixed: Collection[str]) -> dict[str, list[str]]:
@@ -151,11 +161,17 @@ def assign(
     offer([n for side in sides for n in side.names() if n in likely] for sides in equations)
     offer([n for n in names if n in likely] for _ in equations)
     parameters = [name for name in names if name not in owners]
-    called = {base_name(t.args[0]) for t in nodes if t.kind == "beside"}
+    called = _called(equations)
     for name in parameters:
         if name not in called:  # the reader says what is wrong with those
             check_parameter(name, name in {*sure, *left}, [owner for owner in owners if owner], variable)
     return Roles(variable, owners, [name for name in parameters if name not in called], applied)
+
+
+def _called(equations: Sequence[Sides]) -> set[str]:
+    """The names that are given an argument."""
+    called = {base_name(t.args[0]) for t in _nodes(equations) if t.kind == "beside"}
+    return called - multipliers(side for sides in equations for side in sides)
 
 
 def _likeliest(
@@ -212,6 +228,14 @@ def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], varia
         for u in (u for u in (*unknowns, variable) if name.startswith(u) or name.endswith(u)):
             product = f"{u}*{name[len(u) :]}" if name.startswith(u) else f"{name[: -len(u)]}*{u}"
             raise InputError(f"{name} could be a parameter or a product; write {product}, or another name")
+
+
+def variable_of_terms(equations: Sequence[Sides], first_terms: Iterable[Tree]) -> str | None:
+    """The x of y = 1 + x + ..., if the equations have no name that a variable could have."""
+    usual = {name for group in _USUAL for name in group}
+    named = {t.name for t in _nodes(equations) if t.name in usual or t.kind in ("d", "d/", "integral")} - {""}
+    found = usual & {name for tree in first_terms for name in tree.names()}
+    return found.pop() if len(found) == 1 and not named else None
 
 
 def _variable(equations: Sequence[Sides], names: Collection[str], conditioned: Collection[str]) -> str:

@@ -37,6 +37,8 @@ PROBE = 3
 FEW_UNKNOWNS = 8
 #: The most initial values of one unknown that are shown.
 MOST_SHOWN = 6
+#: The orders among which the reach of an O(…) is sought first.
+FIRST_CUT = 16
 
 
 @dataclass
@@ -64,12 +66,22 @@ class Solver:
             if outcome.heads is None:
                 search.refuse_if_cut_short(outcome, error)
                 reason = start.explain(outcome, error, given)
-                advice = isinstance(reason, SolveError) and indicial.advice(self.system)
+                advice = isinstance(reason, SolveError) and (
+                    indicial.advice(self.system) or self._at_infinity()
+                )
                 raise SolveError(f"{reason}. {advice}") if advice else reason from None
             self.heads, others = outcome.heads, outcome.remarks
         if others:
             listed = " or ".join(dict.fromkeys(others))
             self.notes.append(f"There may be another solution, with {listed}; add that as a line to get it.")
+
+    def _at_infinity(self) -> str:
+        """Advice for equations that divide by the variable."""
+        x, lines = self.system.variable, self.system.equations.values()
+        divides = any(
+            t.kind == "inv" and t.args[0].name == x for line in lines for s in line.sides for t in s.walk()
+        )
+        return f"If the series is in powers of 1/{x}, say var=1/{x}." * divides
 
     def _with_zeros(self) -> Heads:
         """The given values, and 0 for each constant term that is not given."""
@@ -128,6 +140,22 @@ class Solver:
             heads = {name: Head(low, job.stretch(self._series[name], low)) for name, low in lows.items()}
             return heads, job
         raise InputError("each order of the solution needs far higher orders of an endless sum")
+
+    def known_orders(self, stop: int) -> dict[str, int]:
+        """The first order of each unknown that an O(…) reaches, or else `stop`. Empty without an O(…)."""
+        if (filled := self.system.with_remainders()) is None:
+            return {}
+        try:
+            solvers, cut, ends = (self, Solver(filled)), 0, dict.fromkeys(self.heads, 0)
+            while cut < stop and cut in ends.values():
+                cut = min(stop, 2 * cut + FIRST_CUT)
+                ours, theirs = (solver.run(cut, Options.of())[0] for solver in solvers)
+                ends = {name: _first_difference(ours[name], theirs[name]) for name in ours}
+        except SolveError as error:
+            raise SolveError(f"what O(…) stands for may spoil the solution: {error}") from None
+        for name in (name for name, end in ends.items() if end <= min(0, self.heads[name].low)):
+            raise InputError(f"O(…) leaves no order of {name} known")
+        return ends
 
     def series(self, name: str, head: Head) -> Series:
         """The whole series. With an endless sum, more orders take a longer cut and a new solution."""
@@ -201,15 +229,25 @@ class Solver:
         return [*system.formulas(), *[shown] * bool(values)]
 
 
+def _first_difference(one: Head, other: Head) -> int:
+    terms = [dict(enumerate(head.terms, head.low)) for head in (one, other)]
+    orders = range(min(one.low, other.low), one.end)
+    return next((n for n in orders if terms[0].get(n, 0) != terms[1].get(n, 0)), one.end)
+
+
 def solution(
     text: str, variable: str | None, values: Mapping[str, fmpq], n: int, options: Options, mod: int | None
 ) -> Solution:
-    typed = sequences.read(text, values) if isinstance(text, str) else None
+    typed = sequences.read(text, values)
     recurrence = LinearRecurrence(typed) if typed else None
     system = recurrence.system(variable, values) if recurrence else Typed(text, variable, values)
     solver, x, main = Solver(system, gathers=options.checkpoint is None), system.variable, system.main()
-    heads, job = solver.run(n + 1, options, mod)
-    if mod is None:
+    ends = solver.known_orders(n + 1)
+    stop = min([n + 1, *ends.values()])
+    heads, job = solver.run(max([stop, *ends.values()]), options, mod)
+    if ends:
+        series = {name: systems.known(*heads[name], end, x) for name, end in ends.items()}
+    elif mod is None:
         series = {name: solver.series(name, head) for name, head in heads.items()}
     else:
         series = {name: systems.known(*head, n + 1, x) for name, head in heads.items()}
@@ -219,21 +257,26 @@ def solution(
         facts.append(f"the parameter{'s are' if several else ' is'} {', '.join(system.parameters)}")
     facts += [f"{name} = {abridge(value)}" for name, value in system.values.items()]
     notes = ["; ".join(facts) + ".", *system.notes, *solver.notes]
-    if mod is None and not any(heads[main].terms):
+    if ends:
+        reach = f"{main} is known only below order {x}^{ends[main]}" if ends[main] <= n else "the series stop"
+        notes.append(f"The equations end in O(…), so {reach}{' here' * (ends[main] > n)}.")
+    elif mod is None and not any(heads[main].terms):
         advice = indicial.advice(system) or (
             "For another solution, give its first value that is not 0, "
             f"as in {main}(0) = 1 or {main}'(0) = 1."
         )
         notes.append(f"{main} is the zero series, to this order. {advice}")
+    if "γ_E" in kinds.parameters(systems.foreign(series[main])):
+        notes.append("γ_E is Euler's constant, kept as a symbol.")
     notes += job.remarks  # its confirmation speaks of the rules alone
     stated = recurrence or solver
     notes.append(stated.confirm(heads, job.modulus))
-    orders = range(min(head.low for head in heads.values()), n + 1)
-    title = f"{', '.join(series)} through order {x}^{n}{job.modulo}"
+    orders = range(min(head.low for head in heads.values()), stop)
+    title = f"{', '.join(series)} through order {x}^{stop - 1}{job.modulo}"
     equations = {name: (line.sides[0], line.sides[1]) for name, line in system.equations.items()}
     starts = {name: (head.low, list(head.terms)) for name, head in solver.heads.items()}
     exponential = system.prose.exponential and mod is None
-    problem = Problem(equations, starts)
+    problem = None if ends else Problem(equations, starts)
 
     def afresh(more: Mapping[str, fmpq]) -> Solution:
         return solution(text, variable, {**values, **more}, n, options, mod)

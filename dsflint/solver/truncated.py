@@ -16,9 +16,12 @@ from dsflint.numbers import kinds
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import Element, Residues, Ring
+from dsflint.numbers.symbols import symbolic
 
 #: The order at which 0 starts.
 NEVER = 10**30
+#: Γ is expanded about no larger number.
+MOST_SHIFT = 41
 
 
 class Imprecise(InputError):
@@ -245,6 +248,22 @@ class Truncated:
 
     def lambertw(self) -> "Truncated":
         return self._small("LambertW")._solving(lambda w: w * w.exp(), lambda w: (-w).exp() / (1 + w))
+
+    def gamma(self) -> "Truncated":
+        """Γ(n + t), for a whole n: log Γ(1 + t) = −γ_E t + Σ ζ(k) (−t)ᵏ/k, and Γ(z + 1) = z Γ(z)."""
+        self._starts_from(0, "the argument of Γ cannot have negative powers")
+        if self.end < 1:
+            raise Imprecise
+        n = next((n for n in range(-MOST_SHIFT, MOST_SHIFT + 1) if not self._until(1) - n), None)
+        if n is None:
+            raise InputError("Γ is expanded about whole numbers only; its argument may need an initial value")
+        logs = (symbolic.zeta(k) * fmpq((-1) ** k, k) for k in range(2, self.ring.cap + 1))
+        found = self.ring.series([-symbolic.generator("γ_E"), *logs], 1)(self - n).exp()
+        for k in range(1, n):
+            found = found * (self - k)
+        for k in range(1 - n):
+            found = found / (self + k)
+        return found
 
     def reversion(self) -> "Truncated":
         self._small("reversion").leading()

@@ -1,24 +1,26 @@
 """The user's text, read as equations, initial values and definitions."""
 
+import copy
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from dsflint.display.typeset import Math
+from dsflint.display.typeset import Math, to_ascii
 from dsflint.errors import InputError, TooLarge, unknown_option
 from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Meaning, Value
 from dsflint.language.prose import Clause
-from dsflint.language.reading import Reader, base_name, formula
+from dsflint.language.reading import Reader, base_name, formula, multipliers
 from dsflint.language.syntax import MAX_SYMBOLS
-from dsflint.language.tree import TextError, Tree, pointing
+from dsflint.language.tree import TextError, Tree
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
-from dsflint.solver import catalytic, roles
+from dsflint.solver import catalytic, reciprocal, remainders, roles
 from dsflint.solver.meanings import OnSeries
 
 #: First terms, as in x + 2x^2 + ..., go no further.
@@ -40,15 +42,13 @@ class Line:
         return any(map(_endless_depth, self.sides[:2]))
 
     def blamed(self) -> AbstractContextManager[None]:
-        return pointing(self.clause.row, f"line {self.clause.number}")
+        return self.clause.blamed()
 
 
 class Typed:
     """`equations` has the line of each unknown, read. `given` has its initial values, by order."""
 
     def __init__(self, text: str, variable: str | None = None, values: Mapping[str, fmpq] = {}) -> None:
-        if not isinstance(text, str):
-            raise InputError(f"the equations must be text, not {type(text).__name__}")
         self.prose = prose.read(text)
         self.values, self.notes = dict(values), list(self.prose.notes)
         lines, conditions = self._sorted({})
@@ -62,18 +62,31 @@ class Typed:
             raise InputError("there is no equation with an unknown")
         lines = [self._named(line, lines) for line in lines]
         conditioned = [_condition(side)[0] for line in conditions for side in line.sides[:-1]]
-        variable = self.prose.variable if variable is None else _checked(variable)
+        is_inverse = str(variable).startswith("1/")
+        variable = (
+            self.prose.variable if variable is None else _checked(variable[2:] if is_inverse else variable)
+        )
+        variable = variable or roles.variable_of_terms(
+            [line.sides for line in lines], [line.sides[-1] for line in conditions if line.clause.first_terms]
+        )
         found = roles.assign(
             [line.sides for line in lines], [*conditioned, *self.prose.subjects], self.values, variable
         )
-        self.variable, self.parameters = found.variable, sorted({*found.parameters} - {*roles.CONSTANTS})
+        self.variable, self.parameters = found.variable, sorted({*found.parameters} - {*functions.PI})
         names = [name for name in found.owners if name]
         dummies = {name for line in lines for side in line.sides for name in side.dummies()}
-        self._reader = Reader(
-            self.variable, names, found.applied, self.values, roles.CONSTANTS, dummies, self._vanishes
-        )
         sides = [side for line in (*lines, *conditions) for side in line.sides]
+        products = multipliers(sides) & {*self.parameters}
+        factors = {*functions.PI, *products, *{"E"} & {*self.parameters}}
+        self._reader = Reader(
+            self.variable, names, found.applied, self.values, factors, dummies, self._vanishes
+        )
+        self.notes += [f"{name}(…) was read as a product." for name in sorted(products)]
         self._reader.differentiated = {base_name(t) for side in sides for t in side.walk() if t.kind == "d"}
+        if is_inverse:
+            used = {*self.values, *(name for side in sides for name in side.names()), self.variable}
+            self.variable = next(name for name in (*"txzw", f"{variable}_inverse") if name not in used)
+            self.notes.append(f"{self.variable} stands for 1/{variable}, in any initial value too.")
         self.equations: dict[str, Line] = {}
         for line, name in zip([self._read(line) for line in lines], found.owners, strict=True):
             if name is None:
@@ -83,6 +96,9 @@ class Typed:
                     f"the variable is {self.variable}"
                 )
             self.equations[name] = line
+        #: The equations with their O(…) terms, which count as 0 in `equations`.
+        self.stated = self.equations
+        self.equations = self._changed(remainders.dropped)
         self.given: dict[str, dict[int, Coefficient]] = {name: {} for name in names}
         #: The roots in the initial values that were taken to be positive.
         self.assumed: list[Coefficient] = []
@@ -99,7 +115,7 @@ class Typed:
         """The equations, with definitions written out, and the conditions. Numbers go to `values`."""
         scanned = []
         for clause in self.prose.clauses:
-            with Line(clause, ()).blamed():
+            with clause.blamed():
                 scanned.append(list(tokens.scan(clause.text, glued)))
         if sum(map(len, scanned)) > 2 * MAX_SYMBOLS:
             raise InputError(
@@ -107,19 +123,27 @@ class Typed:
             )
         plain, lines = syntax.plain_names(scanned), []
         for clause, found in zip(self.prose.clauses, scanned, strict=True):
-            with Line(clause, ()).blamed():
+            with clause.blamed():
                 lines.append(Line(clause, syntax.parse(found, plain)))
                 if len(lines[-1].sides) == 1 and not (self.prose.generating and len(lines) == 1):
                     raise TextError("expected '=', found the end of the line", found[-1].column)
         used = {name for line in lines for side in line.sides for name in side.names()}
+        spellings = {to_ascii(name): name for name in used}  # lambda=2 is for λ too
+        self.values = {
+            name if name in used else spellings.get(name, name): x for name, x in self.values.items()
+        }
         for name in self.values.keys() - used:
             raise unknown_option(name, [*_OPTIONS, *sorted(used)])
+        if "E" in used:
+            self._refuse_exponent_or_parameter(scanned)
         for dotted in (line for line in lines if line.clause.first_terms):
             if len(lines) == 1 or _condition(dotted.sides[0])[0] in dotted.sides[-1].names():
                 with dotted.blamed():
                     raise TextError(syntax.DOTS, len(dotted.clause.text))
+        lines = [_as_first_terms(line, lines) for line in lines]
         conditions = [line for line in lines if line.clause.first_terms or _is_condition(line)]
         lines = _without_definitions([line for line in lines if line not in conditions])
+        lines = [replace(line, sides=[_with_binomials(side) for side in line.sides]) for line in lines]
         kept = {_condition(side)[0] for line in conditions for side in line.sides[:-1]}
         mentions = Counter(n for line in (*lines, *conditions) for side in line.sides for n in side.names())
         while len(lines) > 1 and (
@@ -132,6 +156,13 @@ class Typed:
             self.values[line.sides[0].name] = value
             lines.remove(line)
         return lines, conditions
+
+    def _refuse_exponent_or_parameter(self, scanned: Sequence[Sequence[tokens.Token]]) -> None:
+        for clause, found in zip(self.prose.clauses, scanned, strict=True):
+            for token in (t for t in found if t.kind == "number" and re.search("E[-+]", t.text)):
+                with clause.blamed():
+                    reason = "this could be a number or hold the name E; write e for an exponent, or 2*E"
+                    raise TextError(reason, token.column)
 
     def _is_value(self, line: Line, unknowns: set[str], mentions: Counter[str]) -> bool:
         """Whether a line such as c = 2 only names a number, for use in other lines."""
@@ -149,9 +180,13 @@ class Typed:
         self.prose.subjects.insert(0, name)
         return replace(line, sides=[Tree("name", 0, name=name), *line.sides])
 
+    def _side(self, tree: Tree) -> Tree:
+        found, typed = self._reader.read(tree), self._reader.variable
+        return found if typed == self.variable else reciprocal.inverted(found, typed, self.variable)
+
     def _read(self, line: Line) -> Line:
         with line.blamed():
-            sides = [self._reader.read(side) for side in line.sides]
+            sides = list(map(self._side, line.sides))
             if (depth := max(map(_endless_depth, sides))) > MOST_NESTED:
                 raise TooLarge(f"endless sums and products nest {depth} deep here; the most is {MOST_NESTED}")
             return replace(line, sides=sides)
@@ -161,18 +196,19 @@ class Typed:
         return found
 
     def _vanishes(self, tree: Tree) -> bool:
-        return bool(self._polynomial(tree)[0] == 0)
+        return bool(OnSeries(self._reader.variable).value(tree)[0] == 0)
 
     def _give(self, line: Line) -> None:
         *subjects, last = line.sides
-        last = self._reader.read(last)
-        names = {*last.names()} - {*roles.CONSTANTS, *[self.variable] * line.clause.first_terms}
+        last = self._side(last)
+        names = {*last.names()} - {*functions.PI, *[self.variable] * line.clause.first_terms}
         if names & {*self.equations, self.variable}:
             raise TextError("an initial value must be a number, or a formula in parameters", last.column)
         for name in names:
             roles.check_parameter(name, False, list(self.equations), self.variable)
         self.parameters = sorted({*self.parameters, *names})
-        value = self._polynomial(last)
+        ends = [systems.lowest_order(self._polynomial(t.args[0])) - 1 for t in last.calls("O")]
+        value = self._polynomial(remainders.dropped(last))
         self.assumed += systems.assumed(value)
         for subject in subjects:
             name, order = _condition(subject)
@@ -180,7 +216,8 @@ class Typed:
                 raise TextError(f"{name or 'this'} is not an unknown of any equation", subject.column)
             if line.clause.first_terms:
                 orders = [n for n in range(systems.lowest_order(value), MOST_GIVEN) if value[n] != 0]
-                found = {n: value[n] for n in range(min([0, *orders]), max([0, *orders]) + 1)}
+                last_order = min([*ends, MOST_GIVEN]) if ends else max(orders, default=0)
+                found = {n: value[n] for n in range(min([0, *orders]), last_order + 1)}
             elif subject.args[1].value != 0:
                 reason = f"a value can be given only at 0; shift {self.variable} so that this point is 0"
                 raise TextError(reason, subject.column)
@@ -189,6 +226,19 @@ class Typed:
             if found.keys() & self.given[name].keys():
                 raise TextError("this value is given twice", subject.column)
             self.given[name] |= found
+
+    def _changed(self, change: Callable[[Tree], Tree]) -> dict[str, Line]:
+        found = {}
+        for name, line in self.stated.items():
+            with line.blamed():
+                found[name] = replace(line, sides=list(map(change, line.sides)))
+        return found
+
+    def with_remainders(self) -> "Typed | None":
+        """The system with a series that it could be for each O(…). None if there is no O(…)."""
+        other = copy.copy(self)
+        other.equations = self._changed(remainders.filling(self.variable))
+        return None if other.equations == self.equations else other
 
     def main(self) -> str:
         """The unknown of most interest: the subject, or the first that is more than an abbreviation."""
@@ -214,7 +264,7 @@ class Typed:
     def formulas(self) -> list[Math]:
         """Each equation as it was understood."""
         return [
-            transcript.equation(line.sides, self.variable, self.equations) for line in self.equations.values()
+            transcript.equation(line.sides, self.variable, self.equations) for line in self.stated.values()
         ]
 
 
@@ -230,16 +280,37 @@ def _checked(variable: object) -> str:
     except TextError:
         tree = None
     if tree is None or tree.kind != "name" or tree.name in functions.RESERVED:
-        raise InputError(f"var must be a name, such as x, not {variable!r}")
+        raise InputError(f"var must be a name, such as x, or 1/x, not {variable!r}")
     return tree.name
 
 
 def _is_condition(line: Line) -> bool:
     """Whether all sides but the last are like g(0) or g'(1/2)."""
     return len(line.sides) > 1 and all(
-        side.kind == "beside" and len(side.args) == 2 and {*side.args[1].names()} <= {*roles.CONSTANTS}
+        side.kind == "beside" and len(side.args) == 2 and {*side.args[1].names()} <= {*functions.PI}
         for side in line.sides[:-1]
     )
+
+
+def _as_first_terms(line: Line, lines: Sequence[Line]) -> Line:
+    """y = 1 + x + O(x²) is an initial value, if y is on the left of another equation."""
+    name, last = _condition(line.sides[0])[0], line.sides[-1]
+    has_equation = any(name in other.sides[0].names() for other in lines if other is not line)
+    if has_equation and last.calls("O") and name not in last.names() and not _condition(line.sides[0])[1]:
+        return replace(line, clause=replace(line.clause, first_terms=True))
+    return line
+
+
+def _with_binomials(side: Tree) -> Tree:
+    """C(n, k) is a binomial coefficient, where its arguments are made of indices and numbers."""
+
+    def change(t: Tree) -> Tree:
+        is_pair = t.kind == "beside" and len(t.args) == 3 and t.args[0].name == "C"
+        is_binomial = is_pair and {*t.names()[1:]} <= dummies
+        return replace(t, kind="call", name="binomial", args=t.args[1:]) if is_binomial else t
+
+    dummies = side.dummies()
+    return side.rewritten(change)
 
 
 def _condition(tree: Tree) -> tuple[str, int]:

@@ -1,14 +1,19 @@
 """`solve`: the user's own equations."""
 
+from typing import TYPE_CHECKING
+
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Number, rational, whole
 from dsflint.results.solution import Solution
 from dsflint.series import Options
 from dsflint.series.long_runs.options import Evaluator, Executor, Folder
 
+if TYPE_CHECKING:
+    from dsflint.language.cas import Expressions
+
 
 def solve(
-    equations: str,
+    equations: "str | Expressions",
     n: int = 10,
     *,
     var: str | None = None,
@@ -22,12 +27,13 @@ def solve(
 ) -> Solution:
     """Your own equations, solved as power series through order n.
 
-    Write one a line, or with semicolons between, as on paper or as the OEIS, Mathematica or PARI/GP
-    has them. Initial values are lines such as g(0) = 1. A name with no equation is a parameter, and
+    Write one a line, or with semicolons between, as on paper, in LaTeX, or as the OEIS, Mathematica or
+    PARI/GP has them; or give a list of sympy's or Sage's equations.
+    Initial values are lines such as g(0) = 1. A name with no equation is a parameter, and
     c=2 gives it a value. `r["g"]` is the `Series` named g. The text is never evaluated as Python.
     A linear recurrence, such as a(n) = n*a(n-1) + 1; a(0) = 1, gives its generating function.
 
-    var: the name of the variable, where the text leaves that open
+    var: the name of the variable, where the text leaves that open; 1/p asks for a series in 1/p
     mod, evaluator, workers, executor, checkpoint, memory: as for series
 
     >>> solve("2γ = -a + a^2 d/da γ^2/a", 4)["γ"][:5]  # (39)
@@ -37,12 +43,14 @@ def solve(
     >>> solve("g = a + c*g^2", 3)["g"][3]
     2*c^2
     """
+    from dsflint.language import cas
     from dsflint.solver.solving import solution
 
     n = whole(n, "the order")
     options = Options.of(evaluator, workers, executor, checkpoint, memory)
+    var = str(var) if cas.owns(var) else var
     numbers = {name: rational(x, f"the value of {name}") for name, x in values.items()}
     try:
-        return solution(equations, var, numbers, n, options, mod)
+        return solution(cas.equations(equations), var, numbers, n, options, mod)
     except RecursionError:
         raise InputError("the equations are nested too deeply to solve") from None

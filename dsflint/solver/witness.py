@@ -145,7 +145,7 @@ class Witness:
         return self._call(name, args)
 
     def _call(self, name: str, args: list[Value]) -> Value:
-        if name in _OF_NUMBERS:
+        if name in _OF_NUMBERS and not (name == "gamma" and isinstance(args[0], Truncated)):
             if not all(isinstance(x, fmpq) for x in args):
                 raise InputError(f"an argument of {name} must be a rational number")
             return fmpq() + _OF_NUMBERS[name](*args)

@@ -11,12 +11,22 @@ GREEK = dict(
         strict=True,
     )
 )
+#: The combining character for each accent of LaTeX's. The first of a kind is the one that is written.
+ACCENTS = {
+    "tilde": "\u0303", "widetilde": "\u0303", "hat": "\u0302", "widehat": "\u0302", "bar": "\u0304",
+    "overline": "\u0304",
+}  # fmt: skip
 
 
 def latex_name(name: str) -> str:
-    """Greek where it is Greek, and trailing digits, or the letter after a letter and _, as a subscript."""
-    if re.fullmatch(r"[^\W\d_]_[^\W\d_]", name):
-        return f"{latex_name(name[0])}_{{{latex_name(name[2])}}}"
+    """Greek where it is Greek, with any accent. Trailing digits are a subscript, as is the n of x_n."""
+    name = unicodedata.normalize("NFD", name)
+    if accent := next((macro for macro, mark in ACCENTS.items() if name[1:2] == mark), None):
+        letter, mark, index = latex_name(name[0] + name[2:]).partition("_")
+        return rf"\{accent}{{{letter}}}{mark}{index}"
+    if parts := re.fullmatch(r"([^\W\d])_([^\W\d_][^\W_]*)", name):
+        index = latex_name(parts[2]) if parts[2].isalpha() else rf"\mathit{{{parts[2]}}}"
+        return f"{latex_name(parts[1])}_{{{index}}}"
     stem = name.rstrip("0123456789").rstrip("_") or name
     index = name[len(stem) :].lstrip("_")
     stem = GREEK.get(stem, stem)

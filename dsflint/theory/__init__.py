@@ -1,20 +1,24 @@
 """`Theory`: a kernel or a system of equations, and one thin method for each verb."""
 
 import json
+from typing import TYPE_CHECKING
 
 from dsflint.display import render
 from dsflint.display.page import Page
 from dsflint.display.typeset import Printer, number, printable
-from dsflint.errors import InputError
+from dsflint.language.functions import MAX_BITS
 from dsflint.numbers.exact import Number
 from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.physics.model import system
-from dsflint.physics.model.kernel import MAX_BITS, SCALAR, YUKAWA
+from dsflint.physics.model.kernel import SCALAR, YUKAWA
 from dsflint.physics.model.system import System
 from dsflint.results.values import NO_VALUES, Assignment
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
+
+if TYPE_CHECKING:
+    from dsflint.language.cas import Expressions
 
 __all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 
@@ -22,8 +26,9 @@ __all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     """The Dyson-Schwinger equation P(D) G = −a G^(1+s), for G = 1 − Σ and D = d/d log q².
 
-    With s = −2 this is the paper's (20). P is any function of D with a simple zero at 0. Any other name in
-    P or in s is a parameter. `Theory.from_equations` takes the general case.
+    With s = −2 this is the paper's (20). P is any function with a simple zero at 0, of D or else of ρ, u
+    or x. It is text, LaTeX, or an expression of sympy's or Sage's. Any other name in P or in s is a
+    parameter. `Theory.from_equations` takes the general case.
 
     >>> Theory("D*(D+2)", s=1).series(5)[1:]  # OEIS A177384
     [1, -2, 10, -72, 644]
@@ -31,7 +36,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     [1, -1 - s, 2 + 5*s + 3*s^2]
     """
 
-    def __init__(self, kernel: str, s: Number | Kind = -2) -> None:
+    def __init__(self, kernel: "str | Expressions", s: Number | Kind = -2) -> None:
         self._system = system.of_kernel(kernel, s)
 
     @classmethod
@@ -41,19 +46,23 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         return made
 
     @classmethod
-    def from_equations(cls, text: str, name: str = "") -> "Theory":
+    def from_equations(cls, text: "str | Expressions", name: str = "", *, var: str | None = None) -> "Theory":
         """The theory of an equation G = 1 ± Σ aᵏ B(…) for each Green function, and a transform for each B.
 
         An argument of B is a product of powers of Green functions. B(f₁, …, f_m) vanishes at L = 0, and its
         derivative is (D₁ + … + D_m) B(D₁, …, D_m) f₁ ⋯ f_m, where D_i is d/dL on f_i alone.
+        The equations are text, LaTeX, or a list of sympy's or Sage's. The coupling is a, or else α, g or λ.
+
+        var: the name of the coupling, where the equations leave that open
 
         >>> text = "G = 1 - a B(1/G) - a^2 C(1/G^3); B(x) = 1/(x (x+2)); C(x) = 1/(x (x+1))"
         >>> Theory.from_equations(text).series(3).gamma[:4]
         [0, -1/2, -7/8, 13/8]
         """
-        if not isinstance(text, str):
-            raise InputError(f'equations are text, such as "G = 1 - a B(1/G); B(x) = 1/x", not {text!r}')
-        return cls._of(System(text, name or "").checked())
+        from dsflint.language import cas
+
+        typed = cas.equations(text, "G = 1 - a B(1/G); B(x) = 1/x")
+        return cls._of(System(typed, name or "", var=var).checked())
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -77,12 +86,13 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     def __repr__(self) -> str:
         model = self._system
         if model.quoted:
-            return f'Theory("{model.quoted.formula.text}", s={_literal(model.s)})'
+            return f'Theory("{model.quoted.text}", s={_literal(model.s)})'
         lines = [formula.text for formula in model.reading.formulas]
         if model.s is None:
-            made = f"Theory.from_equations({json.dumps('; '.join(lines), ensure_ascii=False)})"
+            var = f', var="{model.var}"' * bool(model.var)
+            made = f"Theory.from_equations({json.dumps('; '.join(lines), ensure_ascii=False)}{var})"
         else:
-            made = f'Theory("{lines[0].partition(" = ")[2]}", s={_literal(model.s)})'
+            made = f'Theory("{lines[0].removeprefix("P(D) = ")}", s={_literal(model.s)})'
         values = ", ".join(f"{name}={_literal(x)}" for name, x in model.values)
         return f"{made}.subs({values})" if values else made
 

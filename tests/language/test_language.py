@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import sympy
 from flint import fmpq
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from dsflint import InputError, Series, SolveError, Theory, scalar, solve
@@ -26,8 +26,11 @@ AIRY_LIKE = "0 0 1/2 0 0 1/20"
 
 
 def terms(text, count, low=0, **options):
-    r = solve(text, max(1, count + low - 1), **options)
+    """The first terms. The LaTeX in which the equations are shown must give the same."""
+    r = solve(text, n := max(1, count + low - 1), **options)
     assert "Confirmed modulo" in repr(r)
+    again = solve(r" \\ ".join(formula.latex for formula in r._formulas), n, var=r._variable)
+    assert [h[low : low + count] for h in again.values()] == [h[low : low + count] for h in r.values()]
     return Series(r)[low : low + count]
 
 
@@ -148,15 +151,14 @@ def test_values_as_options():
         ("y = x + siny^2", r"write sin\(y\)"),
         ("y = x + x^2 dy^2/dx", "outside a derivative"),
         ("f(x) = x + f(x)^2 + f(x)^3 + ...", "dots"),
-        ("y = Sum_{k=0..3} C(3, k) x^k", "binomial"),
+        ("y = x + C(x, y)", "binomial"),
         ("y = x + erf(y)", "unknown function 'erf'"),
         ("y = x + f(y)", "unknown function 'f'"),
-        ("y = x + c(1 + y)", r"write c\*\(…\)"),
+        ("y = x + u(1 + y)", r"write u\*\(…\)"),
         ("y = x + sin y", "needs its argument in brackets"),
         ("y = x + y*z'", "is a function of x"),
         ("y = x + cy^2", r"write c\*y"),
         ("y = “x”", "quotation mark"),
-        (r"y = \frac{x}{2}", "LaTeX"),
         ("y = x + a*y^2", "var="),
         ("c*y = x", "could be the unknown"),
         ("y = x + y^2 (θ + 1)", "nothing to its right"),
@@ -244,8 +246,6 @@ def test_a_fault_in_elimination_or_rescaling_is_not_confirmed(monkeypatch, n, mo
 def test_kernels_from_elsewhere():
     x = sympy.Symbol("x")
     assert Theory(x * (x + 1) * (x + 2) * (x + 3)) == Theory(sympy.Poly(sympy.rf(x, 4))) == scalar
-    with pytest.raises(InputError, match="the variable is D"):
-        Theory("x*(x+2)")
 
 
 # A random formula is a pair: its value, built in Python, and how to print it in a style.
@@ -307,9 +307,11 @@ formulas = st.recursive(
 def test_random_formulas_are_read_back(formula, style):
     value, text = formula
     typed = f"y = x + 2x^2 - x^3\nh = {text(STYLES[style])}"
+    assume(text(STYLES["oeis"]).count("Sum") < 2)  # or they might nest, with one index
     assert solve(typed, 6)["h"][:7] == value[:7]
-    shown = "\n".join(line.text for line in Typed(typed).formulas())
-    assert solve(shown, 6)["h"][:7] == value[:7]
+    shown = Typed(typed).formulas()
+    assert solve("\n".join(line.text for line in shown), 6)["h"][:7] == value[:7]
+    assert solve(r" \\ ".join(line.latex for line in shown), 6)["h"][:7] == value[:7]
 
 
 def test_a_stall_is_still_a_solve_error():

@@ -65,7 +65,7 @@ def test_what_is_expanded(ipython, tmp_path, monkeypatch):
         ('solve "g = a + g^2" order=5', "plain number"),
         ("“D*(D+2)” 5", "curly quote"),
         ("x*(x+2) 5", "written in D"),
-        ('"x*(x+2)" 5', "variable is D"),
+        ('"x*(x+u)" 5', "could be the variable"),
         ("scalar 5 as", "name for the result"),
         ("h", "name a verb"),
         ("h duality", "needs a theory"),

@@ -7,9 +7,10 @@ from flint import fmpq
 
 import dsflint
 from dsflint import Theory, scalar
+from dsflint.expansion import constants, factored
 from dsflint.language.meaning import Meaning
 from dsflint.numbers.rings import Ring
-from dsflint.physics.model import constants, factored, mellin, reader
+from dsflint.physics.model import mellin, reader
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Rational
 from dsflint.physics.perturbative import double, finite, residuals, single

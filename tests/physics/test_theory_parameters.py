@@ -122,7 +122,7 @@ def test_a_verb_that_needs_numbers(ipython, line):
         (lambda: Theory("D*(D+1/(c-1))").subs(c=1), "at c = 1 the denominator"),
         (lambda: FAMILY.subs(z=1), "unknown parameter 'z'"),
         (lambda: yukawa.series(2).subs(c=1), "no parameter c"),
-        (lambda: Theory("x*(x+c)"), "the variable is D"),
+        (lambda: Theory("x*(x+u)"), "u or x could be the variable"),
         (lambda: Theory("D*(D+a)"), "a is the coupling"),
         (lambda: Theory("D", s="D"), "s is a constant"),
         (lambda: Theory("D", s="sqrt(2)"), "must be rational in parameters"),

@@ -64,7 +64,7 @@ def test_verbs_read_a_poly1d_from_its_constant_term():
         (pd.DataFrame({"numerator": [1], "denominator": [0]}), "denominator of order 0 is 0"),
         (Chebyshev([1, 2, 3]), "not those of powers"),
         (Polynomial([1, 2, 3], domain=[0, 1]), "not those of powers"),
-        (sympy.Poly(3 * c, x), "one variable"),
+        (sympy.Poly(3 * c, x, c), "one variable"),
         (frozenset([1, 2]), "cannot make"),
     ],
 )

@@ -272,8 +272,7 @@ def test_conversions_round_trip():
         assert Series(there).precision == 30 and Series(there)[:] == h[:]
     assert Series(h.to_fmpq_poly())[:] == h[:]
     assert Series(1 / x + x)[-1] == 1
-    with pytest.raises(InputError, match="expand with"):
-        Series(sympy.exp(x))
+    assert Series(sympy.exp(x)) == a.exp()
 
 
 def test_pickles_hold_what_was_computed():

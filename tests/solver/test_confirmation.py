@@ -5,12 +5,13 @@ import dataclasses
 import pytest
 from flint import fmpq
 
-from dsflint import InputError, Series, solve
+from dsflint import InputError, Series, a, solve
+from dsflint.expansion import constants
 from dsflint.language import functions, meaning, prose, reading, syntax, tokens
 from dsflint.language.tree import Tree
 from dsflint.numbers.symbols import symbolic
 from dsflint.series import systems
-from dsflint.solver import meanings, roles, solving, truncated, typed
+from dsflint.solver import gammas, meanings, roles, solving, truncated, typed
 from dsflint.solver.endless import ranges, tails
 
 Meaning = meaning.Meaning
@@ -66,7 +67,9 @@ def test_a_fault_before_the_tree_changes_the_reading(monkeypatch, owner, name, c
         (meaning, "rational_power", lambda x: x + 1, "y = 4^(1/2)*x + y^2"),
         (functions, "factorial", lambda n: n + 1, "y = Sum_{k>=0} x^k/k!"),
         (symbolic, "zeta", lambda z: 2 * z, "y = zeta(4)*x + y^2"),
-        (meanings, "_constant", lambda c: c + 1, "y = c*x + y^2"),
+        (meanings, "symbol", lambda c: c + 1, "y = c*x + y^2"),
+        (constants, "log_gamma", lambda c: 2 * c, "y = Γ(1+x) Γ(1-x)"),
+        (gammas, "of_series", lambda h: h * (1 + a), "y = x Γ(1+y)"),
         (meanings.OnSeries, "function", lambda h: 2 * h, "y = x + sin(x*y)"),
         (meanings.OnSeries, "compose", lambda h: 2 * h, "y = x + x*y(x^2)"),
         (

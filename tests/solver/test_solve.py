@@ -256,7 +256,7 @@ def test_any_kernel(reference):
     [
         ("D+1", r"P\(0\) = 1"),
         ("D^2", r"P'\(0\) = 0"),
-        ("x", "variable is D"),
+        ("p*q", "could be the variable"),
         ("(D+1)/D", "has a pole"),
         ("D^999", "degree"),
     ],

@@ -1,20 +1,18 @@
 """The view of a theory that the paper takes: one polynomial P(D), and an exponent s."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from flint import fmpq_poly, fmpz
 
 from dsflint.display import typeset
 from dsflint.errors import InputError
+from dsflint.language.functions import MAX_BITS
 from dsflint.numbers import general, kinds
 from dsflint.numbers.exact import Exact, simplest
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import symbolic
 from dsflint.support.stored import Stored
-
-MAX_DEGREE = 40
-MAX_BITS = 10_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +22,8 @@ class Kernel(Stored):
     #: p_0, p_1, … in P = Σ p_j D^j. Always p_0 = 0 and p_1 ≠ 0.
     coefficients: tuple[Exact, ...]
     s: Exact
+    #: What the user called D.
+    variable: str = field(default="D", compare=False)
 
     @property
     def numbers(self) -> list[Coefficient]:
@@ -32,8 +32,8 @@ class Kernel(Stored):
 
     def substituted(self, values: Mapping[str, Coefficient]) -> "Kernel":
         *p, s = (simplest(kinds.substituted(c, values)) for c in self.numbers)
-        require_simple_zero(f"{self.formula.text} at {listed(values)}", p)
-        return Kernel(tuple(map(simplest, general.polynomial(p).coeffs())), s)
+        require_simple_zero(f"{self.formula.text} at {listed(values)}", p, self.variable)
+        return replace(self, coefficients=tuple(map(simplest, general.polynomial(p).coeffs())), s=s)
 
     @property
     def polynomial(self) -> fmpq_poly:
@@ -54,14 +54,20 @@ class Kernel(Stored):
         return {YUKAWA: "yukawa", SCALAR: "scalar"}.get(self) or f"P = {self.formula.text}, s = {self.s}"
 
     @property
+    def text(self) -> str:
+        """What parses back to the same kernel."""
+        is_clear = self.variable == "D" or not kinds.parameters(self.coefficients)
+        return f"P({self.variable}) = " * (not is_clear) + self.formula.text
+
+    @property
     def formula(self) -> typeset.Math:
-        """P, in factors. Its text parses back to the same kernel."""
+        """P, in factors."""
         content, irreducible = factors(self.coefficients)
         negative, size = typeset.signed(content, MAX_BITS)
         parts = [] if content == 1 else ["-" * negative + size]
         for factor, times in irreducible:
             terms = reversed(list(enumerate(factor)))
-            part = typeset.polynomial(terms, "D", MAX_BITS)
+            part = typeset.polynomial(terms, self.variable, MAX_BITS)
             part = typeset.Math(part.text.replace(" ", ""), part.latex)
             parts.append((part if factor[0] == 0 else "(" + part + ")").raised(times))
         return typeset.joined(parts, "*", " ")
@@ -86,17 +92,17 @@ def listed(values: Mapping[str, Coefficient]) -> str:
     return ", ".join(f"{name} = {typeset.number(x).text}" for name, x in values.items())
 
 
-def no_simple_zero(text: str, reason: str) -> InputError:
+def no_simple_zero(text: str, reason: str, variable: str = "D") -> InputError:
     return InputError(
-        f"the kernel {text} has no simple zero at D = 0 ({reason}), "
+        f"the kernel {text} has no simple zero at {variable} = 0 ({reason}), "
         "so γ is not a power series that starts at order a"
     )
 
 
-def require_simple_zero(text: str, start: Sequence[Coefficient]) -> None:
+def require_simple_zero(text: str, start: Sequence[Coefficient], variable: str = "D") -> None:
     """`start` holds P(0) and P′(0)."""
     if start[0] != 0 or start[1] == 0:
-        raise no_simple_zero(text, f"P(0) = {start[0]}" if start[0] != 0 else "P'(0) = 0")
+        raise no_simple_zero(text, f"P(0) = {start[0]}" if start[0] != 0 else "P'(0) = 0", variable)
 
 
 YUKAWA = Kernel(tuple(map(fmpz, (0, 2, 1))), fmpz(-2))  # (21), D (D+2)

@@ -10,15 +10,16 @@ from flint import fmpq
 
 from dsflint.display.progress import progress
 from dsflint.errors import InputError
+from dsflint.expansion import factored
+from dsflint.expansion.analytic import Analytic
+from dsflint.expansion.factored import RAY, Factored, Factors, Form
 from dsflint.language.tree import Tree
 from dsflint.numbers.exact import factorial
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import Element, Ring
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic
-from dsflint.physics.model import factored, separation, spot_check
-from dsflint.physics.model.analytic import Analytic
-from dsflint.physics.model.factored import RAY, Factored, Factors, Form
+from dsflint.physics.model import separation, spot_check
 from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.model.terms import Group, Rational, Separable, Taylor, Transform, products_of
 from dsflint.series import Series, a, has_pole, systems

@@ -9,18 +9,19 @@ from flint import fmpq
 
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.language import functions, prose, syntax, tokens, transcript
+from dsflint.expansion import constants
+from dsflint.expansion.analytic import CONSTANTS, Analytic
+from dsflint.expansion.factored import Factored, fraction
+from dsflint.language import functions, latex, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Indices, Meaning, Value
-from dsflint.language.reading import Reader, formula
+from dsflint.language.reading import Reader, formula, multipliers
 from dsflint.language.tree import TextError, Tree, literal, pointing
 from dsflint.numbers import kinds
 from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model import constants, regulator, spot_check
-from dsflint.physics.model.analytic import CONSTANTS, Analytic
-from dsflint.physics.model.factored import Factored, fraction
+from dsflint.physics.model import regulator, spot_check
 from dsflint.physics.model.kernel import no_simple_zero, require_simple_zero
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Powers, Term, Transform
@@ -29,6 +30,9 @@ from dsflint.series import has_pole, systems
 MOST_PLACES = 8
 _EXAMPLE = "G = 1 - a B(1/G)"
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
+#: What the coupling and the variable of a kernel may be called, where a and D do not occur.
+_COUPLINGS = ("α", "alpha", "g", "λ", "lambda")
+_VARIABLES = ("ρ", "rho", "u", "x")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Reading:
     #: Each line, as it was understood.
     formulas: tuple[Math, ...]
     parameters: tuple[str, ...]
+    #: The name of the coupling in equations, or of the variable of a kernel.
+    variable: str
     #: For each term that has a regulator, by its number: the transform as `regulator.with_loops` gives it.
     regulated: Mapping[int, Mellin] = field(default_factory=dict)
 
@@ -67,28 +73,61 @@ class _Line:
     def name(self) -> str:
         return self.left.name or self.left.args[0].name
 
+    def renamed(self, meant: Mapping[str, str]) -> "_Line":
+        """With other names on its right, but for those that are arguments on its left."""
+        return self if {*meant} & {*self.left.names()} else replace(self, right=_renamed(self.right, meant))
+
     @contextmanager
     def pointed(self) -> Iterator[None]:
         """A mistake in what the line means, as opposed to how it is spelled, takes one line to say."""
         try:
             yield
         except TextError as error:
-            raise InputError(
-                f"line {self.clause.number}, column {error.column + 1}: {error.reason}"
-            ) from None
+            raise error.pointing(self.clause.row, self.clause.number, shown=False) from None
         except InputError as error:
             raise InputError(f"line {self.clause.number}: {error}") from None
 
 
+def _renamed(tree: Tree, meant: Mapping[str, str]) -> Tree:
+    return tree.rewritten(lambda t: replace(t, name=meant[t.name]) if t.name in meant else t)
+
+
 def _respelled(text: str) -> str:
-    """B₊(…) is B(…), and gamma(…) can only be Γ here. Every column stays where it was."""
-    text = re.sub(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()", lambda match: " " * len(match[0]), text)
-    return re.sub(r"(?<![^\W\d])gamma(?=\()", "Gamma", text)
+    """B₊(…) is B(…). Every column stays where it was."""
+    return re.sub(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()", lambda match: " " * len(match[0]), text)
+
+
+def _chosen(names: Collection[str], first: str, others: Sequence[str], role: str, remedy: str) -> str:
+    """Of `names`: `first`, or else the only one among `others`, or else the only one that there is."""
+    found = [first] if first in names else [name for name in others if name in names] or sorted(names)
+    if len(found) > 1:
+        raise InputError(f"either {found[0]} or {found[1]} could be {role}; {remedy}")
+    return found[0] if found else first
+
+
+def _coupling(lines: Mapping[str, _Line], var: str | None) -> str:
+    """The names in the right sides that may be the coupling are not defined, and not in an operator."""
+
+    def free(t: Tree) -> set[str]:
+        if t.kind == "beside" and t.args[0].name not in (*lines.keys() - operators, "a", *_COUPLINGS, var):
+            return (
+                set() if t.args[0].name in operators else {n for x in t.args[1:] for n in free(x)} - {*lines}
+            )
+        return {t.name} if t.kind == "name" else {name for x in t.args for name in free(x)}
+
+    operators = {name for name, line in lines.items() if line.left.kind != "name"}
+    sides = [line.right for name, line in lines.items() if name not in operators]
+    names = {name for t in sides for name in free(t) - t.dummies()} - {*lines, *CONSTANTS, *functions.SPECIAL}
+    if var is None:
+        return _chosen(names, "a", _COUPLINGS, "the coupling", "say which with var=")
+    if var not in names or "a" in names - {var}:
+        raise InputError(f"the coupling {var} must be in the equations, and no other symbol may be called a")
+    return var
 
 
 def _lines(text: str) -> Iterator[_Line]:
     for clause in prose.read(_respelled(text)).clauses:
-        with pointing(clause.row, f"line {clause.number}"):
+        with clause.blamed():
             if clause.first_terms:
                 raise TextError("the dots leave the other terms to a guess", len(clause.text))
             sides = syntax.parse(tokens.scan(clause.text))
@@ -99,7 +138,7 @@ def _lines(text: str) -> Iterator[_Line]:
         yield _Line(clause, *sides)
 
 
-def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
+def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -> Reading:
     """The equations, and the Mellin transform of each operator, in any order.
 
     >>> (term,) = read("G = 1 - a^2 B(1/G^3); B(x) = 1/x", {}).terms
@@ -113,7 +152,8 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
                 meaning = "defined twice" if line.name in lines else _RESERVED.get(line.name, "a constant")
                 raise TextError(f"{line.name} is {meaning}", line.left.column)
         lines[line.name] = line
-    lines = _written_out(lines)
+    coupling = _coupling(lines, var)
+    lines = _written_out({name: line.renamed({coupling: "a"}) for name, line in lines.items()})
     greens = tuple(name for name, line in lines.items() if line.left.kind == "name")
     if not greens:
         raise InputError(f"a theory needs the equation of a Green function, such as {_EXAMPLE}")
@@ -137,15 +177,14 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
     }
     for i, name in enumerate(greens):
         with (line := lines[name]).pointed():
-            reader = _Reader(
-                factors={"a", *greens, *CONSTANTS}, dummies=line.right.dummies(), known=transforms
-            )
+            factors = {"a", *greens, *CONSTANTS, *multipliers([line.right])}
+            reader = _Reader(factors=factors, dummies=line.right.dummies(), known=transforms)
             tree = reader.read(line.right)
             own = _RightSide(greens, simplest_forms, values).right_side(tree, i)
             terms += own
             parameters += parameters_in(tree, ("a", *greens), values)
         spot_check.terms(tree, greens, simplest_forms, values, own)
-        shown[name] = transcript.equation([line.left, tree], "")
+        shown[name] = transcript.equation([line.left, _renamed(tree, {"a": coupling})], coupling)
     for name in transforms.keys() - {t.name for line in lines.values() for t in line.right.walk()}:
         raise InputError(f"line {lines[name].clause.number}: the operator {name} is in no equation")
     regulated = {}
@@ -159,7 +198,7 @@ def read(text: str, values: Mapping[str, Coefficient]) -> Reading:
                 if term.transform is simplest_forms[name]:
                     regulated[i] = regulator.with_loops(typed, epsilon, term.loops)
     formulas = tuple(map(shown.__getitem__, lines))
-    return Reading(greens, tuple(terms), formulas, tuple(sorted({*parameters})), regulated)
+    return Reading(greens, tuple(terms), formulas, tuple(sorted({*parameters})), coupling, regulated)
 
 
 def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:
@@ -190,7 +229,8 @@ def _transform(line: _Line, defined: Collection[str], values: Mapping[str, Coeff
     variables = tuple(t.name for t in line.left.args[1:])
     if len({*variables}) < len(variables) or len(variables) > MOST_PLACES:
         raise TextError(f"a transform has up to {MOST_PLACES} arguments, all different", line.left.column)
-    tree = Reader(factors={*variables, *CONSTANTS}, dummies=line.right.dummies()).read(line.right)
+    factors = {*variables, *CONSTANTS, *multipliers([line.right])}
+    tree = Reader(factors=factors, dummies=line.right.dummies()).read(line.right)
     for node in tree.walk():
         if node.kind == "name" and node.name not in (*variables, *CONSTANTS):
             if node.name in defined:
@@ -261,7 +301,7 @@ class _RightSide(Analytic):
 
     def _require_constants(self, *values: Value) -> None:
         if {*kinds.parameters(values)} & {"a", *self.calls}:
-            raise InputError("a term is a constant, times a whole power of a, times one operator")
+            raise InputError("a term is a constant, times a whole power of the coupling, times one operator")
 
     def right_side(self, tree: Tree, green: int) -> list[Term]:
         rest, found = self(tree), []
@@ -336,27 +376,44 @@ class _Argument(Meaning):
 
 def read_kernel(text: str, s: Coefficient, values: Mapping[str, Coefficient]) -> Reading:
     """A kernel P(D) and an exponent s: the equation G = 1 − a B(G^(1+s)) with the transform 1/P."""
-    with pointing(text, "kernel"):
-        tree = formula(_respelled(text), ("D", *CONSTANTS))
-        names = [t for t in tree.walk() if t.kind == "name" and t.name not in CONSTANTS]
-        if names and "D" not in tree.names():
-            raise TextError(f"the variable is D, not {names[0].name!r}", names[0].column)
-        parameters = parameters_in(tree, ("D",), values) + kinds.parameters([s])
-        p = Factored.of(Analytic(("D",), values)(tree)).along((fmpq(1),), ("D",))
+    line = _one_line(text)
+    with pointing(line, "kernel"):
+        head = re.match(rf"\s*{tokens.NAME}\(({tokens.NAME})\)\s*:?=", line)  # as in P(D) = D (D+2)
+        body = " " * head.end() + line[head.end() :] if head else line
+        names = {t.text for t in tokens.scan(body) if t.kind == "name" and not functions.spelled(t.text)}
+        names -= {*CONSTANTS, *functions.SPECIAL, *values}
+        x = (
+            head[1]
+            if head
+            else _chosen(names, "D", _VARIABLES, "the variable", "write P(D) = … to say which")
+        )
+        tree = formula(body, (x, *CONSTANTS))
+        parameters = parameters_in(tree, (x,), values) + kinds.parameters([s])
+        p = Factored.of(Analytic((x,), values)(tree)).along((fmpq(1),), (x,))
+    for name in {x, "D"} & {*parameters}:
+        raise InputError(f"{name} is the variable of a kernel, so it cannot be a parameter")
     if has_pole(p):
-        raise no_simple_zero(text, "it has a pole there")
-    require_simple_zero(text, systems.terms(p, 0, 2))
-    transform = Mellin("1/P", ("D",), Tree("^", 0, (tree, literal(-1, 0))), values).simplest()
-    shown = transcript.equation([Tree("call", 0, (Tree("name", 0, name="D"),), "P"), tree], "")
+        raise no_simple_zero(text, "it has a pole there", x)
+    require_simple_zero(text, systems.terms(p, 0, 2), x)
+    transform = Mellin("1/P", (x,), Tree("^", 0, (tree, literal(-1, 0))), values).simplest()
+    shown = transcript.equation([Tree("call", 0, (Tree("name", 0, name=x),), "P"), tree], "")
     term = Term(0, fmpq(-1), 1, transform, ((in_field(1 + s),),))
-    return Reading(("G",), (term,), (shown,), tuple(sorted({*parameters})))
+    return Reading(("G",), (term,), (shown,), tuple(sorted({*parameters})), x)
+
+
+def _one_line(text: str) -> str:
+    """A formula as plain text, if it is LaTeX."""
+    rows = latex.rows(text) if latex.is_latex(text) else [text]
+    if len(rows) != 1:
+        raise InputError(f"give one formula, not {len(rows)}")
+    return rows[0]
 
 
 def read_constant(value: object, name: str) -> Coefficient:
     """The argument `name`: a number, a coefficient, a sympy expression, or a formula in parameters."""
     if isinstance(value, str):
-        with pointing(value, name):
-            value = Analytic()(formula(value, CONSTANTS))
+        with pointing(line := _one_line(value), name):
+            value = Analytic()(formula(line, CONSTANTS))
     found = simplest(symbolic.coefficient(value, name))
     if isinstance(found, Approximate) or constants.among([found]):
         raise InputError(f"{name} must be rational in parameters, π and ζ values, and {found} is not")

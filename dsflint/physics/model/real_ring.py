@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from flint import ctx, fmpq
 
+from dsflint.expansion import constants, factored
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.balls import Ball, arb, arb_mat, arb_poly, arb_series
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import Element, Ring, Rows
-from dsflint.physics.model import constants, factored
 from dsflint.series import Series
 from dsflint.support.settings import borrowed
 

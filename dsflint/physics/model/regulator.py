@@ -8,14 +8,15 @@ from dataclasses import replace
 from flint import fmpq
 
 from dsflint.errors import InputError
+from dsflint.expansion import factored
+from dsflint.expansion.analytic import Analytic
+from dsflint.expansion.factored import Factored, Form
 from dsflint.language.meaning import Value
 from dsflint.language.tree import Tree, literal
 from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model import factored, spot_check
-from dsflint.physics.model.analytic import Analytic
-from dsflint.physics.model.factored import Factored, Form
+from dsflint.physics.model import spot_check
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Rational, Transform
 

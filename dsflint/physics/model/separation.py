@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from dsflint.expansion import factored
 from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic
-from dsflint.physics.model import factored
 from dsflint.physics.model.terms import Group, Rational
 
 #: Each product costs the engine a few products of series. With more than this, the single series is used.

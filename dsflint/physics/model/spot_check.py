@@ -13,12 +13,13 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from dsflint.errors import InputError
+from dsflint.expansion import constants
+from dsflint.expansion.analytic import EULER
 from dsflint.language import functions
+from dsflint.language.functions import PI
 from dsflint.language.tree import Tree
 from dsflint.numbers.balls import Ball, acb, working
 from dsflint.numbers.kinds import Coefficient
-from dsflint.physics.model import constants
-from dsflint.physics.model.analytic import EULER, PI
 from dsflint.physics.model.terms import Taylor, Term, Transform, products_of
 
 _BITS = 200

@@ -9,17 +9,16 @@ from flint import fmpq
 from dsflint.display import typeset
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
-from dsflint.numbers import kinds, sage
+from dsflint.numbers import kinds
 from dsflint.numbers.exact import simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model.kernel import MAX_BITS, Kernel, listed
+from dsflint.physics.model.kernel import Kernel, listed
 from dsflint.physics.model.terms import Powers, Rational, Term, products_of
 from dsflint.results.coefficients import gamma_name
 from dsflint.results.normalisation import Normalisation
 from dsflint.results.values import Assignment
-from dsflint.series import Series
 from dsflint.support.stored import Stored
 
 if TYPE_CHECKING:
@@ -39,15 +38,18 @@ class System(Stored):
     #: If this is given, `text` is a kernel P(D), and the equation is P(D) G = −a G^(1+s).
     s: Coefficient | None = None
     values: tuple[tuple[str, Coefficient], ...] = ()
+    #: The name of the coupling, if that was given apart from the text.
+    var: str | None = None
 
     @classmethod
     def of(cls, model: "Kernel | System") -> "System":
         """The system of a polynomial kernel, which needs no reading. Old pickles hold either class."""
         if isinstance(model, System):
             return model
-        made, transform = cls(model.formula.text, s=model.s), Rational([fmpq(1)], model.coefficients[1:])
+        made, transform = cls(model.text, s=model.s), Rational([fmpq(1)], model.coefficients[1:])
         term = Term(0, fmpq(-1), 1, transform, ((in_field(1 + model.s),),))
         vars(made).update(greens=("G",), terms=(term,), parameters=tuple(kinds.parameters(model.numbers)))
+        vars(made).update(variable=model.variable)
         return made
 
     def __getstate__(self) -> dict[str, object]:
@@ -59,13 +61,13 @@ class System(Stored):
 
         values = dict(self.values)
         return (
-            reader.read(self.text, values)
+            reader.read(self.text, values, self.var)
             if self.s is None
             else reader.read_kernel(self.text, self.s, values)
         )
 
     def _key(self) -> object:
-        return self.quoted or (self.reading.formulas, self.s, self.values)
+        return self.quoted or (self.reading.formulas, self.s, self.values, self.coupling)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self._key() == other._key()
@@ -84,6 +86,16 @@ class System(Stored):
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         return self.reading.parameters
+
+    @cached_property
+    def variable(self) -> str:
+        """What the user called D, in a kernel."""
+        return "D" if self.s is None else self.reading.variable
+
+    @property
+    def coupling(self) -> str:
+        """What the user called a."""
+        return self.reading.variable if self.s is None else "a"
 
     @property
     def main(self) -> int:
@@ -115,7 +127,8 @@ class System(Stored):
             return System.of(self.quoted.substituted(new))
         values = {**new, **{name: simplest(kinds.substituted(x, new)) for name, x in self.values}}
         s = None if self.s is None else simplest(kinds.substituted(self.s, new))
-        kept = tuple((name, values[name]) for name in sorted(values) if name in self.text)
+        typed = replace(self, s=self.s and fmpq(1), values=()).parameters
+        kept = tuple((name, values[name]) for name in sorted(values) if name in typed)
         return replace(self, s=s, values=kept).checked()
 
     def checked(self) -> "System":
@@ -152,7 +165,7 @@ class System(Stored):
             if len(term.places) > 1:  # the exponents of one place follow from the charge
                 found += [u for place in term.places for u in place]
         if others := kinds.foreign(found):
-            from dsflint.physics.model import constants
+            from dsflint.expansion import constants
 
             if constants.among(others):
                 return None
@@ -179,7 +192,7 @@ class System(Stored):
         if rest or term.loops > 1:
             return None
         p = (simplest(in_field(c) / (-term.factor * first)) for c in (0, *term.transform.below))
-        return Kernel(tuple(p), simplest(term.places[0][0] - 1))
+        return Kernel(tuple(p), simplest(term.places[0][0] - 1), self.variable)
 
     @property
     def quoted(self) -> Kernel | None:
@@ -250,14 +263,11 @@ class System(Stored):
 
 
 def of_kernel(kernel: object, s: object) -> System:
-    """The theory of a kernel, which is text in D, or an expression of sympy's or a polynomial of Sage's."""
+    """The theory of a kernel, which is text, or an expression of sympy's or Sage's."""
+    from dsflint.language import cas
     from dsflint.physics.model import reader
 
-    if hasattr(kernel, "free_symbols") and "D" in map(str, kernel.free_symbols):
-        kernel = str(kernel.as_expr())  # type: ignore[attr-defined]
-    elif hasattr(kernel, "free_symbols") or sage.owns(kernel):  # a polynomial of theirs, in any one variable
-        found = Series(kernel)
-        kernel = typeset.polynomial(enumerate(found), "D", MAX_BITS).text if found.precision is None else ""
+    kernel = cas.formula(kernel) if cas.owns(kernel) else kernel
     if not isinstance(kernel, str):
         raise InputError(f'a kernel is a function of D, as text such as "D*(D+2)", not {kernel!r}')
     return System(kernel, s=reader.read_constant(s, "s")).checked()

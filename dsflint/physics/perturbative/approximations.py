@@ -14,9 +14,9 @@ from flint import fmpq
 
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
+from dsflint.expansion import constants
 from dsflint.numbers.exact import counted, whole
 from dsflint.numbers.kinds import Coefficient, in_field
-from dsflint.physics.model import constants
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Rational, Term

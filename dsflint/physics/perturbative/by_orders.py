@@ -9,11 +9,12 @@ from typing import TypeAlias
 
 from dsflint.display.progress import refuse_if_slow
 from dsflint.display.typeset import Math
+from dsflint.expansion import constants
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT, Element, Residues, Ring
-from dsflint.physics.model import constants, mellin
+from dsflint.physics.model import mellin
 from dsflint.physics.model.real_ring import Banded
 from dsflint.physics.model.system import System
 from dsflint.physics.model.terms import Taylor, Transform

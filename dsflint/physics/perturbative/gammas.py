@@ -123,7 +123,7 @@ def table(
     columns = [job.stretch(found.series[r], 1) for r in order]
     slope, exponents = system.normalisation.slope, system.charge and list(map(simplest, system.charge))
     if digits is not None:
-        from dsflint.physics.model.constants import among, rounded
+        from dsflint.expansion.constants import among, rounded
 
         def held(c: Coefficient) -> Coefficient:
             return rounded([c], digits)[0] if among([c]) else c

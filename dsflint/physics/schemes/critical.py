@@ -18,11 +18,11 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from dsflint.display.progress import progress
+from dsflint.expansion.analytic import Analytic
+from dsflint.expansion.factored import RAY, Factored, Form
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.rings import Element, Ring
 from dsflint.numbers.symbols import symbolic
-from dsflint.physics.model.analytic import Analytic
-from dsflint.physics.model.factored import RAY, Factored, Form
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Taylor, Term
 from dsflint.physics.schemes.cut import Cut

@@ -9,12 +9,12 @@ from flint import fmpq
 
 from dsflint.display.progress import refuse_if_slow
 from dsflint.errors import InputError
+from dsflint.expansion import constants
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT, Element, Residues, Ring
-from dsflint.physics.model import constants
 from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.perturbative import by_orders, gammas, single, sizing, two_routes
 from dsflint.physics.perturbative.by_orders import Rows

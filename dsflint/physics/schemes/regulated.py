@@ -8,9 +8,10 @@ from flint import fmpq
 
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError, unknown_word
+from dsflint.expansion import constants
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.rings import EXACT
-from dsflint.physics.model import constants, regulator
+from dsflint.physics.model import regulator
 from dsflint.physics.model.kernel import SCALAR, YUKAWA, Kernel
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.system import System

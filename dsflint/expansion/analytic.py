@@ -6,6 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from flint import fmpq
 
 from dsflint.errors import InputError
+from dsflint.expansion import constants, factored
+from dsflint.expansion.factored import RAY, Factored, Factors, Form
+from dsflint.language.functions import MAX_BITS, MAX_DEGREE, PI
 from dsflint.language.meaning import NONE, Indices, Meaning, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers import kinds
@@ -13,14 +16,11 @@ from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic
-from dsflint.physics.model import constants, factored
-from dsflint.physics.model.factored import RAY, Factored, Factors, Form
-from dsflint.physics.model.kernel import MAX_BITS, MAX_DEGREE
 from dsflint.series import Series, a, has_pole, rescaled, systems
 
 EULER = ("γ_E", "γE", "gamma_E", "EulerGamma", "euler_gamma", "Euler")
-PI = ("pi", "π", "Pi")
 CONSTANTS = (*PI, *EULER, "e")
+_NO_PLACE = ("derivative", "integral", "borel", "laplace", "reversion", "theta", "acos", "acosh", "O")
 _MOST_MONOMIALS = 5000
 _MOST_ZETA = 1000
 _LIMITS = f"the limits are degree {MAX_DEGREE}, {MAX_BITS:,} bits and {_MOST_MONOMIALS:,} monomials"
@@ -102,7 +102,7 @@ class Analytic(Meaning):
             case "tan" | "tanh":
                 sine, cosine = (_plain(self.function(f + name[3:], x)) for f in ("sin", "cos"))
                 return self.quotient(sine, cosine)
-            case "derivative" | "integral" | "borel" | "laplace" | "reversion" | "theta" | "acos" | "acosh":
+            case _ if name in _NO_PLACE:
                 raise InputError(self.refusal)
         c, h, form = self._split(x, f"{name} of this", nonzero=name == "log")
         if name in ("sin", "cos"):

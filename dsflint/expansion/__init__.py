@@ -1,0 +1,1 @@
+"""Formulas with Γ functions and other constants, expanded as series."""
