@@ -10,6 +10,7 @@ from typing import Any
 
 from dsflint.errors import InputError, unknown_option
 from dsflint.numbers.exact import read_number
+from dsflint.results.own_letter import letter_of, option_for
 
 from . import exact, verbs
 from .words import Words, items, unquoted
@@ -34,6 +35,9 @@ class Call:
 def bind(function: Callable[..., object], words: Words, namespace: Namespace, **given: Any) -> Call:
     """Match words to the parameters of `function` that are not `given`."""
     known = {name: p for name, p in verbs.parameters(function).items() if name not in given}
+    letter = letter_of(given.get("series", getattr(function, "__self__", None)), words.options)
+    if "a" in known and ("a" not in words.options or option_for(letter, words.options)):
+        known[option_for(letter, words.options) or letter] = known.pop("a")
     signature = inspect.signature(function).parameters.values()
     others = next((p for p in signature if p.kind is p.VAR_KEYWORD), None)
     places = [name for name, p in known.items() if p.kind is not p.KEYWORD_ONLY]
@@ -46,7 +50,8 @@ def bind(function: Callable[..., object], words: Words, namespace: Namespace, **
         if key not in known and key != "out" and (others is None or key in given):
             raise unknown_option(key, dict.fromkeys([*known, "out"]))
         if key in texts:
-            raise InputError(f"{key} is given twice, as {texts[key]} and as {key}={text}")
+            advice = f"; for a parameter, add the line {key} = {text}" * bool(others)
+            raise InputError(f"{key} is given twice, as {texts[key]} and as {key}={text}{advice}")
         if not text:
             raise InputError(f"{key}= needs a value")
         if key == "out" and key not in known:

@@ -67,7 +67,7 @@ def _no_subject(plain: list[str], verb: str | None, namespace: Namespace) -> Inp
         if word.isidentifier() and word not in (namespace or {}) and word not in verbs.VERBS:
             return _stray(word, "theory", [*verbs.THEORIES, *verbs.VERBS])
         if re.search(r"[^\W\d].*[-+*^(]", word) and not word.startswith(("[", "{")):
-            return InputError(f'{word} is no theory; a kernel is written in D and in quotes, as "D*(D+2)"')
+            return InputError(f'{word} is no theory; a kernel is written in quotes, as "D*(D+2)"')
     others = ", a series, or a file's name" * (verb in verbs.OF_SERIES)
     return InputError(
         f'name a theory for {verb or "series"}: scalar, yukawa or a kernel such as "D*(D+2)"{others}'
@@ -126,10 +126,14 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> object:
         if word[0] == "[" or isinstance(error, SyntaxError | TypeError):
             return None
         raise InputError(f"cannot read {word!r}: {error}") from None
+    from dsflint.language import cas
+
     if isinstance(found, os.PathLike) or (isinstance(found, str) and _is_file(found)):
         return found
     if isinstance(found, dsflint.Series | dsflint.Theory) or hasattr(found, "_as_series"):
         return found
+    if cas.owns(found) and read_number(str(found)) is None:  # an expression is a series, or else a kernel
+        return dsflint.Series(found) if lists else dsflint.Theory(found)
     return (
         found if lists and (isinstance(found, list | tuple) or bool(getattr(found, "shape", None))) else None
     )

@@ -13,12 +13,12 @@ from dsflint.errors import InputError
 from dsflint.support.notice import notice
 
 from . import command, exact, verbs, words
-from .arguments import Call, bind
+from .arguments import bind
 
 _CELL_HELP = """Solve the equations in the cell, one a line, through order N.
 
     %%ds N [as NAME] [var=x] [key=value ...]
-    %%ds theory NAME
+    %%ds theory NAME [var=α]
 
 For example:
 
@@ -45,8 +45,12 @@ def register(shell: Any) -> None:
             found = words.split(line)
             name = words.take_name(found)
             if cell is not None and found[:1] == ["theory"]:
-                name = name or words.variable_name("".join(found[1:]), "theory")
-                call = Call(dsflint.Theory.from_equations, {"text": cell, "name": name}, None)
+                rest = words.sort(found[1:])
+                name = name or words.variable_name(" ".join(rest.plain), "theory")
+                options = words.Words(options=rest.options)
+                call = bind(dsflint.Theory.from_equations, options, namespace, text=cell, name=name)
+                if call.out is not None:
+                    raise InputError("out= saves a result; a theory has none until it is given a verb")
             elif cell is not None:
                 call = bind(verbs.FUNCTIONS["solve"], words.sort(found), namespace, equations=cell)
             elif not found or "help" in found or "--help" in found:

@@ -56,5 +56,5 @@ def _run(arguments: list[str]) -> int:
                 result.save(call.out)
         finally:
             if not isinstance(sys.exception(), KeyboardInterrupt):
-                _show(render.as_text(result._page(), full="--full" in arguments))
+                _show(render.as_text(result._shown(), full="--full" in arguments))
     return 0 if getattr(result, "ok", True) else 1

@@ -9,6 +9,7 @@ from typing import Any
 import dsflint
 from dsflint.errors import unknown_word
 from dsflint.numbers import kinds
+from dsflint.results.own_letter import letter_of
 from dsflint.series import systems
 
 _PUBLIC = {name: getattr(dsflint, name) for name in dsflint.__all__}
@@ -163,7 +164,11 @@ def completions(words: list[str], current: str, namespace: Mapping[str, object])
         offers += [] if verb else [*table, *["help"] * (not named)]
         if words:
             for name, p in known.items():
-                offers += [f"{name}="] if p.kind is p.KEYWORD_ONLY else choices(p)
+                offers += (
+                    [f"{letter_of(subject) if name == 'a' else name}="]
+                    if p.kind is p.KEYWORD_ONLY
+                    else choices(p)
+                )
             offers += [f"{name}=" for name in (*_parameters_in(subject), "out")]
     used = {word.partition("=")[0] + "=" for word in words if "=" in word}
     return [offer for offer in dict.fromkeys(offers) if offer.startswith(current) and offer not in used]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from dsflint.errors import InputError
 
-_OPTION = re.compile(r"(?:--)?([A-Za-z_]\w*)=(?!=)(.*)", re.DOTALL)
-_FLAG = re.compile(r"--([A-Za-z_]\w*)")
+_OPTION = re.compile(r"(?:--)?([^\W\d][\w\u0302-\u0304]*)=(?!=)(.*)", re.DOTALL)
+_FLAG = re.compile(r"--([^\W\d]\w*)")
 _EXPANSION = re.compile(r"\$([^\W\d]\w*(?:\.(?!json|csv|tex|txt|png|pdf|svg|eps)[^\W\d]\w*)*)|\{([^{}]+)\}")
 _NEGATIVE = re.compile(r"[-−][0-9./]+")
 

@@ -17,6 +17,7 @@ from dsflint.analysis.sums.choices import Side
 from dsflint.analysis.transseries.linearised import Equations, Linearised
 from dsflint.analysis.transseries.sector_table import Transseries
 from dsflint.display.charts import ENDINGS, Chart, Curve, Panel
+from dsflint.display.lettering import respelled
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, import_extra, unknown_word
 from dsflint.language.reals import Given
@@ -227,13 +228,13 @@ def of_subject(subject: Subject, what: str, n: object, a: object, side: Side | N
     return resum_chart(series, coupling, summation.read_side(side), "The sum of a series")
 
 
-def plot(chart: Callable[[], Chart], out: object) -> "Figure":
+def plot(chart: Callable[[], Chart], out: object, letter: str) -> "Figure":
     """The figure of a chart, which is worked out only once it is clear that it can be drawn and saved."""
     target = None if out is None else check_target(out, ENDINGS)
     import_extra("matplotlib", "plot")
     from dsflint.display import figure
 
-    drawn = figure.draw(chart())
+    drawn = figure.draw(respelled(chart(), letter))
     if target is not None:
         figure.save(drawn, target)
     return drawn

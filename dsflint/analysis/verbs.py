@@ -4,10 +4,12 @@ A theory has the same verbs as methods, which know more, and is handed on to the
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
 from dsflint.analysis.sums.choices import Couplings, Hints, Method, Side
 from dsflint.numbers.exact import Number
+from dsflint.results.own_letter import letter_of, lettered
 from dsflint.series.long_runs.options import Folder
 
 if TYPE_CHECKING:
@@ -63,6 +65,7 @@ def growth(series: object, n: int = 4, *, digits: int = 30) -> "Growth":
     return laws.growth(Subject.of(series), n, digits)
 
 
+@lettered
 def guess(series: object, n: int | None = None) -> "Guess":
     """An equation that a series obeys, guessed from its orders 0 to n.
 
@@ -85,6 +88,7 @@ def guess(series: object, n: int | None = None) -> "Guess":
     return guessing.of_subject(series, n)
 
 
+@lettered
 def resum(
     series: object,
     n: int | None = None,
@@ -133,6 +137,7 @@ def resum(
     return summation.at_each(a, title, summation.read_coupling, work)
 
 
+@partial(lettered, shown=False)
 def value(
     series: object,
     *,
@@ -213,6 +218,7 @@ def stokes(series: object, *, digits: int = 30) -> "Stokes":
     return fitting.stokes(series, digits)
 
 
+@lettered
 def plot(
     series: object,
     what: Literal["growth", "singularities", "borel", "resum"],
@@ -242,4 +248,4 @@ def plot(
     from dsflint.analysis import plots
     from dsflint.analysis.subject import Subject
 
-    return plots.plot(lambda: plots.of_subject(Subject.of(series), what, n, a, side), out)
+    return plots.plot(lambda: plots.of_subject(Subject.of(series), what, n, a, side), out, letter_of(series))

@@ -20,6 +20,7 @@ from dsflint.numbers.ordinary import ordinary
 from dsflint.physics.model.system import System
 from dsflint.physics.perturbative import gammas
 from dsflint.results.base import Result
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, leading_terms
 
@@ -97,6 +98,7 @@ class Weights(Result):
         """Each tree with `r[tree]`."""
         return zip(self, map(ordinary, self._values.values()), strict=True)
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Weights":
         """The weights with values for some of the parameters in s."""
         given = Values({**values, **named}, kinds.parameters([self._s]))
@@ -177,6 +179,7 @@ class Shares(Weights, formerly="GeneralShares"):
         """The renormalised self-energy of any one tree, without its weight and aⁿ: a polynomial in L."""
         return Series(feynman.amplitude(self._theory, self._own(tree), self._digits), var="L")
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Shares":
         """The table with values for some of its parameters."""
         system = System.of(self._kernel).substituted({**values, **named})
@@ -269,6 +272,7 @@ class Subtraction(Result):
     def _laurent(self, terms: list[Exact]) -> Series:
         return Series(terms, precision=len(terms), var="ε") * Series([0, 1]) ** -self._loops
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Subtraction":
         """The result with values for some of its parameters."""
         system = System.of(self._kernel)

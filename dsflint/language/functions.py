@@ -19,6 +19,8 @@ RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch":
 BINDERS = ("diff", "integral", "sum", "product", "compose", "subst")
 
 PI = ("pi", "π", "Pi")
+#: What a coupling may be called, where a does not occur.
+COUPLINGS = ("α", "alpha", "g", "λ", "lambda")
 #: The limits on a polynomial in a kernel or a Mellin transform.
 MAX_DEGREE, MAX_BITS = 40, 10_000
 

@@ -6,6 +6,7 @@ from functools import partial
 
 from dsflint.analysis.transseries.linearised import Equations
 from dsflint.display import typeset
+from dsflint.display.lettering import in_text
 from dsflint.errors import InputError
 from dsflint.expansion.factored import axis
 from dsflint.language.meaning import Value
@@ -154,7 +155,7 @@ def equations(system: System) -> Odes:
     note = f"Confirmed: solved as text, they give the theory's series through {_CONFIRMED} loops."
     return Odes(
         f"{system.name}: the differential equation{'s' * (len(names) + len(inner) > 1)} for γ",
-        text,
+        in_text(text, system.coupling),
         formulas,
         [note],
     )

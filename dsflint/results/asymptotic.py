@@ -9,6 +9,7 @@ from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.coefficients import Column
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 
 
@@ -29,6 +30,7 @@ class Asymptotic(Result):
     def __post_init__(self) -> None:
         object.__setattr__(self, "k", ordinary(self.k))
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Asymptotic":
         """The table with values for some of its parameters."""
         given = Values({**values, **named}, self.names)

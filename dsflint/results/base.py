@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from dsflint.display import frames, render
+from dsflint.display.lettering import respelled
 from dsflint.display.page import Page
 from dsflint.errors import InputError
 from dsflint.support.stored import Stored
@@ -25,6 +26,9 @@ class Result(Stored, ABC):
     A subclass holds the data and describes itself in `_page`, which must be cheap.
     """
 
+    #: The user's name for the a in `_page`, if it is another.
+    _letter: str | None = None
+
     @abstractmethod
     def _page(self) -> Page: ...
 
@@ -33,13 +37,13 @@ class Result(Stored, ABC):
         return []
 
     def _shown(self) -> Page:
-        return replace(self._page(), name=_variable_of(self))
+        return replace(respelled(self._page(), self._letter or "a"), name=_variable_of(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
         from dsflint.files import formats
 
-        formats.save(self._whole_page(), path)
+        formats.save(respelled(self._whole_page(), self._letter or "a"), path)
 
     def _whole_page(self) -> Page:
         """The page for a file or a DataFrame, where that differs from the one on display."""
@@ -47,7 +51,7 @@ class Result(Stored, ABC):
 
     def to_pandas(self) -> Any:
         """The whole table as a DataFrame, indexed by n or whatever else its first column holds."""
-        table = self._whole_page().table
+        table = respelled(self._whole_page().table, self._letter or "a")
         if table is None:
             raise InputError("this result has no table")
         return frames.as_frame(table)

@@ -14,6 +14,7 @@ from dsflint.numbers.kinds import Coefficient, Kind
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
 from dsflint.results.normalisation import Normalisation
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, leading_terms, systems
 from dsflint.support.stored import State, Stored
@@ -120,7 +121,7 @@ class Coefficients(Result, Column, formerly="Dimensions"):
         names = dict.fromkeys([self.green, *self.greens])
         columns = self.sources or [Column(c)._as_series() for _, c in self._columns[: len(names)]]
         found = dict(zip(names, map(Normalisation(self.slope).gamma, columns), strict=True))
-        return {name: found[name] for name in self.greens or names}
+        return {name: Series(found[name], var=self._letter) for name in self.greens or names}
 
     @property
     def gamma(self) -> Series:
@@ -142,6 +143,7 @@ class Coefficients(Result, Column, formerly="Dimensions"):
     def _columns(self) -> list[tuple[Math, Sequence[Coefficient]]]:
         return [(self.heading, self.values), *self.beside]
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Coefficients":
         """The table with values for some of its parameters.
 
@@ -188,7 +190,11 @@ class Coefficients(Result, Column, formerly="Dimensions"):
         if len(shown) > 1 and self.beta is not None:
             shown.append((Math("β", r"\beta"), self.beta))
         for name, h in shown:
-            yield name + " = " + leading_terms(h.truncate(min(len(self), _SHOWN_TERMS) + 1), _SHOWN_TERMS + 1)
+            yield (
+                name
+                + " = "
+                + leading_terms(Series(h, min(len(self), _SHOWN_TERMS) + 1, "a"), _SHOWN_TERMS + 1)
+            )
 
     def _page(self) -> Page:
         table = Table(

@@ -100,7 +100,7 @@ class Loaded(Result):
             if typeset.to_ascii(key) not in names:
                 raise unknown_word("column", key, self.columns)
             column = self._column(names.index(typeset.to_ascii(key)))
-            variable = self._about.facts.get("variable")
+            variable = self._variable
             return self._assuming(Series(column, var=variable)) if isinstance(variable, str) else column
         start = list(key) if isinstance(key, tuple) else [key]
         for row in self._rows:
@@ -125,6 +125,10 @@ class Loaded(Result):
         notes += Values.note(kinds.parameters(cell for row in rows for cell in row))
         about = replace(self._about, title=f"{self._about.title}, at {listed}", facts=facts, notes=notes)
         return replace(self, _rows=rows, _about=about)
+
+    @property
+    def _variable(self) -> object:
+        return self._about.facts.get("variable")
 
     @property
     def modulus(self) -> int | None:

@@ -15,6 +15,7 @@ from dsflint.errors import InputError, PrecisionError, unknown_word
 from dsflint.numbers.exact import Exact
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.base import Result
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series
 
@@ -70,6 +71,7 @@ class Logs(Result):
     def __iter__(self) -> Iterator[Series]:
         return (self[n + 1] for n in range(len(self)))
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Logs":
         """The table with values for some of its parameters."""
         given = Values({**values, **named}, self.names)

@@ -12,6 +12,7 @@ from dsflint.display.frames import spelled
 from dsflint.display.page import Cell, Numeral, Page, Table
 from dsflint.display.typeset import Math
 from dsflint.results.base import Result
+from dsflint.results.own_letter import lettered
 from dsflint.support.stored import Stored, blank
 
 Mpf: TypeAlias = Any
@@ -227,6 +228,7 @@ class Sweep(Result):
     couplings: Sequence[str]
     results: Sequence[Summary]
 
+    @lettered
     def __getitem__(self, i: int) -> Summary:
         return self.results[i]
 
@@ -234,7 +236,7 @@ class Sweep(Result):
         return len(self.results)
 
     def __iter__(self) -> Iterator[Summary]:
-        return iter(self.results)
+        return map(self.__getitem__, range(len(self)))
 
     @property
     def value(self) -> list[Mpf]:

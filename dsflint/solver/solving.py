@@ -37,7 +37,7 @@ PROBE = 3
 FEW_UNKNOWNS = 8
 #: The most initial values of one unknown that are shown.
 MOST_SHOWN = 6
-#: The orders among which the reach of an O(…) is sought first.
+#: The orders that are looked at first, for the reach of an O(…) and for a constant solution.
 FIRST_CUT = 16
 
 
@@ -141,6 +141,11 @@ class Solver:
             return heads, job
         raise InputError("each order of the solution needs far higher orders of an endless sum")
 
+    def is_constant(self) -> bool:
+        """Whether the first orders of the solution have no term in the variable."""
+        heads = self.run(FIRST_CUT, Options.of())[0].values()
+        return not any(c != 0 for head in heads for n, c in enumerate(head.terms, head.low) if n)
+
     def known_orders(self, stop: int) -> dict[str, int]:
         """The first order of each unknown that an O(…) reaches, or else `stop`. Empty without an O(…)."""
         if (filled := self.system.with_remainders()) is None:
@@ -241,7 +246,16 @@ def solution(
     typed = sequences.read(text, values)
     recurrence = LinearRecurrence(typed) if typed else None
     system = recurrence.system(variable, values) if recurrence else Typed(text, variable, values)
-    solver, x, main = Solver(system, gathers=options.checkpoint is None), system.variable, system.main()
+    coupling = None if variable or recurrence else system.possible_variable()
+    try:
+        solver = Solver(system, gathers=options.checkpoint is None)
+    except SolveError:
+        if coupling is None:
+            raise
+        solver = None
+    if solver is None or (coupling and solver.is_constant()):
+        return solution(text, coupling, values, n, options, mod)
+    x, main = system.variable, system.main()
     ends = solver.known_orders(n + 1)
     stop = min([n + 1, *ends.values()])
     heads, job = solver.run(max([stop, *ends.values()]), options, mod)
@@ -257,6 +271,7 @@ def solution(
         facts.append(f"the parameter{'s are' if several else ' is'} {', '.join(system.parameters)}")
     facts += [f"{name} = {abridge(value)}" for name, value in system.values.items()]
     notes = ["; ".join(facts) + ".", *system.notes, *solver.notes]
+    notes += [f"If {coupling} is the variable, say var={coupling}."] * bool(coupling)
     if ends:
         reach = f"{main} is known only below order {x}^{ends[main]}" if ends[main] <= n else "the series stop"
         notes.append(f"The equations end in O(…), so {reach}{' here' * (ends[main] > n)}.")

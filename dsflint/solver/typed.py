@@ -18,6 +18,7 @@ from dsflint.language.prose import Clause
 from dsflint.language.reading import Reader, base_name, formula, multipliers
 from dsflint.language.syntax import MAX_SYMBOLS
 from dsflint.language.tree import TextError, Tree
+from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
 from dsflint.solver import catalytic, reciprocal, remainders, roles
@@ -239,6 +240,15 @@ class Typed:
         other = copy.copy(self)
         other.equations = self._changed(remainders.filling(self.variable))
         return None if other.equations == self.equations else other
+
+    def possible_variable(self) -> str | None:
+        """A parameter such as α that may have been meant as the variable, where no other is in the text."""
+        found = {*self.parameters} & {*functions.COUPLINGS}
+        is_named = any(
+            re.search(rf"(?<![A-Za-z])d?{self.variable}\b", clause.text) for clause in self.prose.clauses
+        )
+        in_values = kinds.parameters(c for values in self.given.values() for c in values.values())
+        return found.pop() if len(found) == 1 and not is_named and found.isdisjoint(in_values) else None
 
     def main(self) -> str:
         """The unknown of most interest: the subject, or the first that is more than an abbreviation."""

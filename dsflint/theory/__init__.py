@@ -4,6 +4,7 @@ import json
 from typing import TYPE_CHECKING
 
 from dsflint.display import render
+from dsflint.display.lettering import respelled
 from dsflint.display.page import Page
 from dsflint.display.typeset import Printer, number, printable
 from dsflint.language.functions import MAX_BITS
@@ -87,7 +88,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         model = self._system
         if model.quoted:
             return f'Theory("{model.quoted.text}", s={_literal(model.s)})'
-        lines = [formula.text for formula in model.reading.formulas]
+        lines = [formula.text for formula in respelled(model.reading.formulas, self._letter)]
         if model.s is None:
             var = f', var="{model.var}"' * bool(model.var)
             made = f"Theory.from_equations({json.dumps('; '.join(lines), ensure_ascii=False)}{var})"
@@ -101,7 +102,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         model = self._system
         notes = ["There is no invariant charge."] * (model.charge is None)
         notes += [f"Parameters: {', '.join(self.parameters)}."] * bool(self.parameters)
-        return Page(model.name, model.described, notes=notes)
+        return respelled(Page(model.name, model.described, notes=notes), self._letter)
 
     def _repr_pretty_(self, printer: Printer, cycle: bool) -> None:
         printer.text(render.as_text(self._page()) if self._system.s is None else printable(repr(self)))
@@ -116,7 +117,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         model = self._system
         if kernel := model.quoted:
             return rf"{kernel.formula.latex}\,G = -a\,G^{{{number(1 + kernel.s).latex}}}"
-        return r",\quad ".join(formula.latex for formula in model.formulas)
+        return r",\quad ".join(formula.latex for formula in respelled(model.formulas, self._letter))
 
 
 def _literal(x: Coefficient) -> str:

@@ -1,8 +1,10 @@
 """What every group of verbs can count on."""
 
+import inspect
 from typing import Literal
 
 from dsflint.physics.model.system import System
+from dsflint.results.own_letter import lettered
 from dsflint.support.stored import State, Stored
 
 Scheme = Literal["MOM", "MS", "MSbar"]
@@ -16,6 +18,16 @@ class Verbs(Stored):
     """
 
     _system: System
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, verb in list(vars(cls).items()):
+            if Verbs in cls.__bases__ and inspect.isfunction(verb):
+                setattr(cls, name, lettered(verb))
+
+    @property
+    def _letter(self) -> str:
+        return self._system.coupling
 
     def __setstate__(self, state: State) -> None:
         self._system = System.of(state.get("_system") or state["_kernel"])

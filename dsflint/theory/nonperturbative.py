@@ -251,4 +251,8 @@ class NonperturbativeVerbs(Verbs):
         from dsflint.physics import large_orders
         from dsflint.the_paper import erfc
 
-        return plot(lambda: large_orders.chart(self._system, erfc.method, what, n, a, g, side, scheme), out)
+        return plot(
+            lambda: large_orders.chart(self._system, erfc.method, what, n, a, g, side, scheme),
+            out,
+            self._letter,
+        )

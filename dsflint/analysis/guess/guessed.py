@@ -1,8 +1,10 @@
 """An equation guessed from the terms of a series."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from dsflint.display.lettering import in_text
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
@@ -44,7 +46,10 @@ class Guess(Result):
 
     @property
     def equation(self) -> str | None:
-        return "\n".join(line.text for line in self.lines) or None
+        text, letter = "\n".join(line.text for line in self.lines), self._letter or "a"
+        if self.order and letter not in "axztq":  # or it would be taken for a parameter
+            text = re.sub(r"(?<=')(?!['(])", "(a)", text, count=1)
+        return in_text(text, letter) or None
 
     @property
     def recurrence(self) -> str | None:

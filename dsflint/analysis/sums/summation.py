@@ -42,10 +42,10 @@ def read_order(n: object, most: int = MOST_TERMS) -> int:
     return whole(n, "the number of terms", least=FEWEST_TERMS, most=most)
 
 
-def read_coupling(a: object) -> Given:
+def read_coupling(a: object, name: str = "a") -> Given:
     if a is None:
-        raise InputError("give a coupling, as in a=10")
-    return in_range(read_complex(a, "a"))
+        raise InputError(f"give a coupling, as in {name}=10")
+    return in_range(read_complex(a, name))
 
 
 def read_side(side: object) -> Side | None:

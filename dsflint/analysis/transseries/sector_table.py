@@ -15,6 +15,7 @@ from dsflint.numbers.exact import Exact, counted
 from dsflint.numbers.kinds import Coefficient, Kind, in_field
 from dsflint.results.base import Result
 from dsflint.results.lazy import known_below
+from dsflint.results.own_letter import lettered
 from dsflint.results.report import Report
 from dsflint.series import Series, systems
 
@@ -181,6 +182,7 @@ class Transseries(Result):
     def __len__(self) -> int:
         return len(self._sectors[self._main])
 
+    @lettered
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
             spellings = {typeset.to_ascii(x): y for y in self._sectors for x in (y.removeprefix("γ_"), y)}

@@ -21,6 +21,7 @@ from dsflint.language.reals import Given, read_complex
 from dsflint.numbers import balls
 from dsflint.numbers.balls import Ball, acb, arb, bits_for, read_digits, to_mpf, working
 from dsflint.results.numerical import Mpf, Quantity, Sweep, Value
+from dsflint.results.own_letter import letter_of
 from dsflint.results.solution import Solution
 from dsflint.series import systems
 
@@ -49,10 +50,9 @@ class Asked:
             constant if constant and constant.rough() != 0 else None,
         )
 
-    def where(self, x: Given, variable: str = "a") -> str:
-        text = variable + x.text[1:] if x.text.startswith("a = ") else x.text
+    def where(self, x: Given) -> str:
         return (
-            text
+            x.text
             + f", from {self.side}" * bool(self.side)
             + (f", with {self.sigma.text}" if self.sigma else "")
         )
@@ -238,7 +238,8 @@ def evaluator(
 def of_solution(result: object, a: object, asked: Asked) -> Value | Sweep:
     subject = Subject.of(result)
     solution = result if isinstance(result, Solution) else None
-    main, variable = (solution._main, solution._variable) if solution is not None else ("", "a")
+    main = solution._main if solution is not None else ""
+    read = partial(summation.read_coupling, name=letter_of(result))
 
     def equations() -> Equations:
         if not hasattr(result, "_problem") and not hasattr(result, "equation"):
@@ -259,7 +260,7 @@ def of_solution(result: object, a: object, asked: Asked) -> Value | Sweep:
     work, formulas = evaluator(equations, subjects, asked), solution._formulas if solution is not None else ()
 
     def at(x: Given) -> Value:
-        title = f"The value at {asked.where(x, variable)}"
+        title = f"The value at {asked.where(x)}"
         return replace(work(x), title=title, formulas=[(formula, "") for formula in formulas])
 
-    return summation.at_each(a, f"The value of {main or 'the series'}", summation.read_coupling, at)
+    return summation.at_each(a, f"The value of {main or 'the series'}", read, at)

@@ -30,8 +30,7 @@ from dsflint.series import has_pole, systems
 MOST_PLACES = 8
 _EXAMPLE = "G = 1 - a B(1/G)"
 _RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
-#: What the coupling and the variable of a kernel may be called, where a and D do not occur.
-_COUPLINGS = ("α", "alpha", "g", "λ", "lambda")
+#: What the variable of a kernel may be called, where D does not occur.
 _VARIABLES = ("ρ", "rho", "u", "x")
 
 
@@ -39,7 +38,7 @@ _VARIABLES = ("ρ", "rho", "u", "x")
 class Reading:
     greens: tuple[str, ...]
     terms: tuple[Term, ...]
-    #: Each line, as it was understood.
+    #: Each line, as it was understood, with a for the coupling.
     formulas: tuple[Math, ...]
     parameters: tuple[str, ...]
     #: The name of the coupling in equations, or of the variable of a kernel.
@@ -73,9 +72,12 @@ class _Line:
     def name(self) -> str:
         return self.left.name or self.left.args[0].name
 
-    def renamed(self, meant: Mapping[str, str]) -> "_Line":
-        """With other names on its right, but for those that are arguments on its left."""
-        return self if {*meant} & {*self.left.names()} else replace(self, right=_renamed(self.right, meant))
+    def with_a_for(self, coupling: str) -> "_Line":
+        if coupling in self.left.names():  # there it is the variable of a transform
+            return self
+        return replace(
+            self, right=self.right.rewritten(lambda t: replace(t, name="a") if t.name == coupling else t)
+        )
 
     @contextmanager
     def pointed(self) -> Iterator[None]:
@@ -86,10 +88,6 @@ class _Line:
             raise error.pointing(self.clause.row, self.clause.number, shown=False) from None
         except InputError as error:
             raise InputError(f"line {self.clause.number}: {error}") from None
-
-
-def _renamed(tree: Tree, meant: Mapping[str, str]) -> Tree:
-    return tree.rewritten(lambda t: replace(t, name=meant[t.name]) if t.name in meant else t)
 
 
 def _respelled(text: str) -> str:
@@ -109,7 +107,12 @@ def _coupling(lines: Mapping[str, _Line], var: str | None) -> str:
     """The names in the right sides that may be the coupling are not defined, and not in an operator."""
 
     def free(t: Tree) -> set[str]:
-        if t.kind == "beside" and t.args[0].name not in (*lines.keys() - operators, "a", *_COUPLINGS, var):
+        if t.kind == "beside" and t.args[0].name not in (
+            *lines.keys() - operators,
+            "a",
+            *functions.COUPLINGS,
+            var,
+        ):
             return (
                 set() if t.args[0].name in operators else {n for x in t.args[1:] for n in free(x)} - {*lines}
             )
@@ -119,7 +122,7 @@ def _coupling(lines: Mapping[str, _Line], var: str | None) -> str:
     sides = [line.right for name, line in lines.items() if name not in operators]
     names = {name for t in sides for name in free(t) - t.dummies()} - {*lines, *CONSTANTS, *functions.SPECIAL}
     if var is None:
-        return _chosen(names, "a", _COUPLINGS, "the coupling", "say which with var=")
+        return _chosen(names, "a", functions.COUPLINGS, "the coupling", "say which with var=")
     if var not in names or "a" in names - {var}:
         raise InputError(f"the coupling {var} must be in the equations, and no other symbol may be called a")
     return var
@@ -153,7 +156,7 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
                 raise TextError(f"{line.name} is {meaning}", line.left.column)
         lines[line.name] = line
     coupling = _coupling(lines, var)
-    lines = _written_out({name: line.renamed({coupling: "a"}) for name, line in lines.items()})
+    lines = _written_out({name: line.with_a_for(coupling) for name, line in lines.items()})
     greens = tuple(name for name, line in lines.items() if line.left.kind == "name")
     if not greens:
         raise InputError(f"a theory needs the equation of a Green function, such as {_EXAMPLE}")
@@ -184,7 +187,7 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
             terms += own
             parameters += parameters_in(tree, ("a", *greens), values)
         spot_check.terms(tree, greens, simplest_forms, values, own)
-        shown[name] = transcript.equation([line.left, _renamed(tree, {"a": coupling})], coupling)
+        shown[name] = transcript.equation([line.left, tree], "a")
     for name in transforms.keys() - {t.name for line in lines.values() for t in line.right.walk()}:
         raise InputError(f"line {lines[name].clause.number}: the operator {name} is in no equation")
     regulated = {}

@@ -26,9 +26,9 @@ from dsflint.series import Options, Series, a, request, rescaled, systems
 
 _FORMULAS = {
     "rainbow": Math(
-        "γ = γ_1 λ/λ_1, where λ = Σ c a^k u H(λ) over the terms c a^k B(G^u), and _1 puts H(0) for H",
-        r"\gamma = \gamma_1\lambda/\lambda_1,\quad \lambda = \sum c\,a^k u\,H(\lambda)"
-        r" \text{ over the terms } c\,a^k B(G^u),\ H(0) \text{ in } \gamma_1, \lambda_1",
+        "γ = γ_1 ω/ω_1, where ω = Σ c a^k u H(ω) over the terms c a^k B(G^u), and _1 puts H(0) for H",
+        r"\gamma = \gamma_1\omega/\omega_1,\quad \omega = \sum c\,a^k u\,H(\omega)"
+        r" \text{ over the terms } c\,a^k B(G^u),\ H(0) \text{ in } \gamma_1, \omega_1",
     ),
     "chain": Math(
         "γ = Σ c a^k H(D) (1 + γ_1 L)^u at L = 0, over the terms c a^k B(G^u), with γ_1 = Σ c a^k H(0)",

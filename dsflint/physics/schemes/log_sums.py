@@ -26,6 +26,7 @@ from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.rings import EXACT
 from dsflint.physics.schemes.cut import Cut
 from dsflint.results.base import Result
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, systems
 
@@ -76,6 +77,7 @@ class LogSums(Result):
     def __getstate__(self) -> dict[str, object]:
         return {key: x for key, x in vars(self).items() if key not in ("_series", "_closed", "forms")}
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "LogSums":
         """The sums with values for some of their parameters."""
         given = Values({**values, **named}, self.names)

@@ -8,6 +8,7 @@ from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.numbers.kinds import Coefficient
 from dsflint.results.coefficients import Coefficients
+from dsflint.results.own_letter import lettered
 from dsflint.results.values import NO_VALUES, Assignment, Values
 from dsflint.series import Series, a, leading_terms, systems
 
@@ -52,6 +53,7 @@ class Renormalised(Coefficients):
     def Z(self) -> list[Series]:
         return self.counterterms[self.green]
 
+    @lettered
     def subs(self, values: Assignment = NO_VALUES, /, **named: object) -> "Renormalised":
         """The table with values for some of its parameters."""
         found, given = super().subs(values, **named), Values({**values, **named}, self.names)

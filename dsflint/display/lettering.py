@@ -1,0 +1,70 @@
+"""Displays in the user's own letter for the coupling. They are written with a, and respelled here.
+
+In a formula the two letters change places, so that it stays true if it had a use of its own for the other.
+"""
+
+import re
+from dataclasses import replace
+from typing import TypeVar
+
+from dsflint.display.charts import Chart
+from dsflint.display.page import Page, Table
+from dsflint.display.typeset import Math
+from dsflint.support.letters import latex_name
+
+T = TypeVar("T")
+
+_WORD = "A-Za-zΑ-ω_"
+#: The a of a sentence that is no article: by a sign, a bracket or a comma, or after "in" or d/d.
+_SYMBOL = re.compile(
+    rf"(?:(?<=[-/*^($])|(?<=\bd/d)|(?<= in )(?=a\b(?! \w)))a(?![{_WORD}]| [a-z]{{2}})"
+    rf"|(?<![{_WORD}])a(?=[=^ⁿ/*·,]| [=≈≥<>]| and | d/d| L\b)"
+)
+_LATEX = re.compile(r"\\(?:begin|text|mathrm|mathit|operatorname)(?:\{[^{}]*\})+|\\[A-Za-z]+|[A-Za-z](?!_)")
+
+
+def in_words(text: str, letter: str) -> str:
+    """A sentence, with `letter` for the symbol a.
+
+    >>> in_words("a series in a, through a^5, at a = 1", "α")
+    'a series in α, through α^5, at α = 1'
+    """
+    return _SYMBOL.sub(lambda _: letter, text)
+
+
+def in_text(text: str, letter: str) -> str:
+    """A formula, with a and `letter` exchanged."""
+    names = rf"(?<![{_WORD}])(d?)(a|{letter})(?![{_WORD}0-9])"
+    return re.sub(names, lambda match: match[1] + (letter if match[2] == "a" else "a"), text)
+
+
+def _in_latex(latex: str, letter: str) -> str:
+    other = {"a": f"{{{latex_name(letter)}}}", latex_name(letter): "{a}"}
+    return _LATEX.sub(lambda match: other.get(match[0], match[0]), latex)
+
+
+def respelled(x: T, letter: str) -> T:
+    """A page, a chart or any part of one."""
+    if letter == "a":
+        return x
+
+    def part(y: T) -> T:
+        return respelled(y, letter)
+
+    found: object = x
+    if type(x) is str:
+        found = in_words(str(x), letter)
+    elif isinstance(x, list | tuple):
+        found = type(x)(map(part, x))
+    elif isinstance(x, Math):
+        found = replace(x, text=in_text(x.text, letter), latex=_in_latex(x.latex, letter))
+    elif isinstance(x, Table):
+        under = {i: respelled(formulas, letter) for i, formulas in x.under.items()}
+        rows, columns = x.row, [letter if c == "a" else respelled(c, letter) for c in x.columns]
+        found = replace(x, columns=columns, row=lambda i: respelled(rows(i), letter), under=under)
+    elif isinstance(x, Page | Chart):
+        fields = {name: part(y) for name, y in vars(x).items()}
+        if isinstance(x, Page) and "variable" in x.facts:
+            fields["facts"] = x.facts | {"variable": letter}  # type: ignore[assignment]
+        found = replace(x, **fields)  # type: ignore[arg-type]
+    return found  # type: ignore[return-value]
