@@ -70,7 +70,7 @@ def test_values_for_parameters_keep_the_letter():
 def test_lines(ipython):
     line, cell = ipython.run_line_magic, ipython.run_cell_magic
     cell("ds", "theory t var=λ", r"G = 1 - \lambda\alpha B(1/G) \\ B(u) = \frac{1}{u(u+2)}")
-    assert line("ds", "t value λ=1 α=2").value == line("ds", "t value lambda=2 α=1").value
+    assert float(line("ds", "t value λ=1 α=2")) == float(line("ds", "t value lambda=2 α=1"))
     cell("ds", "30 as h", "x^2 y' = x - y")
     assert "at x = 1/10" in repr(r := line("ds", "h resum x=1/10"))
     assert (

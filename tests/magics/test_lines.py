@@ -64,7 +64,7 @@ def test_what_is_expanded(ipython, tmp_path, monkeypatch):
         ("scalar loops=5", "plain number"),
         ('solve "g = a + g^2" order=5', "plain number"),
         ("“D*(D+2)” 5", "curly quote"),
-        ("x*(x+2) 5", "written in D"),
+        ("x*(x+2) 5", "written in quotes"),
         ('"x*(x+u)" 5', "could be the variable"),
         ("scalar 5 as", "name for the result"),
         ("h", "name a verb"),
