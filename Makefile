@@ -37,10 +37,10 @@ test-latex: .venv/has-test
 test-install: .venv/has-test
 	$(BIN)/python -m pytest tests/environments/check_install.py
 
-.venv-sage/has-sage: pyproject.toml
+.venv-sage/has-sage: pyproject.toml Makefile
 	$(PYTHON) -m venv .venv-sage
 	.venv-sage/bin/python -m pip install --quiet --editable . pytest \
-		passagemath-repl passagemath-combinat passagemath-modules passagemath-flint
+		passagemath-repl passagemath-combinat passagemath-modules passagemath-flint passagemath-symbolics
 	touch $@
 
 $(BIN)/python:

@@ -34,6 +34,8 @@ def as_rational(value: Any) -> fmpq | None:
     """An exact rational of Python, FLINT, sympy or Sage as an fmpq; None for anything else."""
     if isinstance(value, int | fmpz | fmpq):
         return fmpq(value)
+    if isinstance(value, Kind):
+        return None
     try:
         parts = [part() if callable(part) else part for part in (value.numerator, value.denominator)]
         return fmpq(*map(operator.index, parts))

@@ -1,12 +1,15 @@
 """The seam for coefficients that are not rational. A new kind of them is one subclass of `Kind`."""
 
+import importlib
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
 from dsflint.errors import InputError
+from dsflint.numbers import sage
 from dsflint.support.stored import Stored
 
 #: An fmpz, an fmpq or a `Kind`. They share arithmetic, but no base class.
@@ -65,11 +68,47 @@ class Kind(Stored):
 
     @classmethod
     def in_sage(cls, coefficients: Sequence[Coefficient]) -> list[Any]:
-        """The coefficients as elements of one ring of Sage's."""
-        raise NotImplementedError
+        """The coefficients as elements of one ring of Sage's: by default, its symbolic ring."""
+        ring = sage.symbolic_ring()
+        return [ring(c if isinstance(c, Kind) else sage.number(c)) for c in coefficients]
 
     def _sage_(self) -> object:
+        if sage.in_operator(sys._getframe(1)):  # so that 2*x stays ours, as x*2 does
+            raise AttributeError("_sage_")
         return self.in_sage([self])[0]
+
+    def _sympy_(self) -> Any:
+        raise NotImplementedError
+
+    def _symbolic_(self, ring: Any) -> Any:
+        return ring(self._sympy_())
+
+    def _mpfr_(self, field: Any) -> Any:
+        import mpmath
+
+        from dsflint.numbers import inexact
+
+        with mpmath.workprec(field.prec() + 10):
+            return field(inexact.to_sage(mpmath.mpmathify(self), None))
+
+    _complex_mpfr_field_ = _mpfr_
+
+    def _algebraic_(self, field: Any) -> Any:
+        return field(self._symbolic_(sage.symbolic_ring()))
+
+    # Sage's functions of these names call them.
+    factor, numerator, denominator = map(sage.symbolic_method, ("factor", "numerator", "denominator"))
+
+    def n(self, *precision: int, **named: int) -> Any:
+        """In Sage, its value in a real or complex field."""
+        sage.require()
+        return importlib.import_module("sage.misc.functional").numerical_approx(self, *precision, **named)
+
+    def _abroad(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        """An operation with an expression of sympy's or an element of Sage's, done there."""
+        if sage.owns(other):
+            return operation(other.parent()(self) if sage.is_symbolic(other) else self._sage_(), other)
+        return operation(self._sympy_(), other) if hasattr(other, "free_symbols") else NotImplemented
 
     @classmethod
     def content(cls, coefficients: Sequence[Coefficient]) -> Coefficient:
@@ -119,12 +158,16 @@ class Kind(Stored):
     def __truediv__(self, other: Any) -> Coefficient:
         if isinstance(other, Kind):
             return self * other.inverse()
-        return self * (1 / fmpq(other)) if isinstance(other, int | fmpz | fmpq) else NotImplemented
+        if isinstance(other, int | fmpz | fmpq):
+            return self * (1 / fmpq(other))
+        return self * (1 / other) if sage.owns(other) else self._abroad(operator.truediv, other)
 
     def __rtruediv__(self, other: Any) -> Coefficient:
         return self.inverse().__mul__(other)
 
     def __pow__(self, exponent: Any) -> Coefficient:
+        if sage.owns(exponent) and (sage.is_symbolic(exponent) or int(exponent) != exponent):
+            return sage.symbolic_ring()(self) ** exponent
         if getattr(exponent, "denominator", None) != 1 and not hasattr(exponent, "__index__"):
             raise InputError(f"a power of {self!r} must be a whole number")
         n, result = int(exponent), fmpz(1)
@@ -133,6 +176,9 @@ class Kind(Stored):
         for bit in bin(abs(n))[2:]:
             result = result * result * (base if bit == "1" else 1)
         return result
+
+    def __rpow__(self, base: Any) -> Any:
+        return base ** sage.symbolic_ring()(self) if sage.owns(base) else NotImplemented
 
     def __repr__(self) -> str:
         return self.spelled(2000)[0]

@@ -34,6 +34,7 @@ def ordinary(x: T) -> T:
     >>> ordinary(fmpz(3)) / 2 == Fraction(3, 2) == 1.5
     True
     """
+    sage.introduce()
     plain: Any = type(x)
     if (kind := _HANDED_OUT.get(plain)) is None:
         return cast(T, x.handed_out()) if isinstance(x, Kind) else x
@@ -52,7 +53,9 @@ def _plain(x: object) -> Any:
     """A rational of Python, FLINT or NumPy as a plain fmpz or fmpq. sympy's own arithmetic is left to it."""
     if isinstance(x, int | fmpz):
         return x if type(x) is fmpz else fmpz(x)
-    if isinstance(x, fmpq | numbers.Rational) and not hasattr(x, "free_symbols") and not sage.owns(x):
+    if isinstance(x, fmpq):
+        return fmpq(x)
+    if isinstance(x, numbers.Rational) and not hasattr(x, "free_symbols") and not sage.owns(x):
         return fmpz(operator.index(x)) if isinstance(x, numbers.Integral) else as_rational(x)
     return None
 
@@ -132,7 +135,7 @@ def _with_integer(name: str) -> Any:
 
 
 def _part(name: str) -> Any:
-    return property(lambda self: ordinary(getattr(_plain(self), name)))
+    return property(lambda self: (_Part if sage.is_loaded() else ordinary)(getattr(_plain(self), name)))
 
 
 class _Ordinary:
@@ -217,6 +220,23 @@ class _Ordinary:
     _integer_ = _mpfr_ = _real_double_ = _complex_double_ = _complex_mpfr_field_ = _in_ring
     _real_mpfi_ = _arb_ = _acb_ = _algebraic_ = _symbolic_ = _polynomial_ = _in_ring
 
+    def sqrt(self) -> Any:
+        """FLINT's, of a square. In Sage, any root."""
+        return (self._sage_() if sage.is_loaded() else _plain(self)).sqrt()
+
+    def factor(self, *limits: Any, **named: Any) -> Any:
+        """FLINT's list of primes and their powers. In Sage, a factorisation of Sage's."""
+        if limits or "trial_limit" in named or not sage.is_loaded():
+            return _plain(self).factor(*limits, **named)
+        top, bottom = (part().factor(algorithm="flint") for part in (self.numerator, self.denominator))
+        return top / bottom if isinstance(self, fmpq) else top
+
+    def __getattr__(self, name: str) -> Any:
+        """In Sage, the other methods of its integers and rationals."""
+        if name.startswith("_") or not sage.is_loaded():
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return getattr(self._sage_(), name)
+
     def parent(self) -> Any:
         """The ring that Sage puts this number in."""
         return self._sage_().parent()
@@ -239,12 +259,20 @@ class Whole(_Ordinary, fmpz):
     gcd, lcm = _with_integer("gcd"), _with_integer("lcm")
 
 
+class _Part(Whole):
+    """A numerator or denominator in Sage, which calls as a method what Python reads as an attribute."""
+
+    __slots__ = ()
+    __call__ = Whole._sage_
+
+
 class Ratio(_Ordinary, fmpq):
     """An fmpq that behaves as a `fractions.Fraction`."""
 
     __slots__ = ()
 
     p, q = _part("p"), _part("q")
+    floor, ceil = _closed("floor"), _closed("ceil")
 
 
 _HANDED_OUT = {fmpz: Whole, fmpq: Ratio}

@@ -13,6 +13,7 @@ from dsflint.numbers import kinds, sage
 from dsflint.numbers.exact import as_rational, whole
 from dsflint.numbers.kinds import Kind
 from dsflint.numbers.ordinary import ordinary
+from dsflint.numbers.symbols.symbolic import Symbolic
 from dsflint.series.containers import exact, listed
 from dsflint.series.graph import algebra
 from dsflint.series.graph.generated import Generated
@@ -142,7 +143,8 @@ def to_sage(x: Known, variable: str) -> Any:
     from sage.rings.rational_field import QQ
 
     if others := kinds.foreign(x.given):
-        terms = others[0].in_sage(x.given)
+        widest = min(others, key=lambda c: (c.is_exact, isinstance(c, Symbolic)))  # its ring holds the rest
+        terms = widest.in_sage(x.given)
         body = PowerSeriesRing(terms[0].parent(), variable)(terms)
     else:
         body = PowerSeriesRing(QQ, variable)([QQ((int(c.numerator), int(c.denominator))) for c in x.given])

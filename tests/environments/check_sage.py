@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 LINES = """
 from sage.all__sagemath_modules import *
 %load_ext dsflint
@@ -61,17 +63,62 @@ assert dsflint.Series(x^-3 + O(x^-1)).precision == -1 and dsflint.Series(5/2) ==
 assert (1 + a)(1/2) == 3/2 and (1 + a)(0.5) == 1.5 and a.exp().pade(1, 1)(1/2) == 5/3
 assert (1 + a/3)(RealField(200)(1)) == RealField(200)(4/3) and a.exp().pade(1, 1)[0](1/2) == 5/4
 assert dsflint.paper().ok
+z, c, p = dsflint.wess_zumino.series(4)[4], dsflint.parameter("c"), dsflint.parameter("π")
+h = dsflint.Series([1, z, c * p])
+assert h.to_sage().base_ring() is QQ["c,pi,zeta3"] and str(h.to_sage()[1]) == "-16*zeta3 + 160"
+assert z == h.to_sage()[1] and h.to_sage()[1] == z and z * h.to_sage()[1] == h.to_sage()[1]^2
+assert all(dsflint.Series(g.to_sage(4)) == g for g in (h, h / a, h / (1 + c), 1 + p * a))
+assert dsflint.solve("y = pi + x*y^2", 4).to_sage().base_ring() is QQ["pi"]
+assert denominator(r.gamma[2]) == 216 and str(factor(r[3])) == "2^3 * 47"
+"""
+SYMBOLIC = """
+from sage.all__sagemath_symbolics import *
+%load_ext dsflint
+import dsflint
+from dsflint import Series
+r, x = dsflint.scalar.series(6), SR.var("x")
+n, q, z = r[3], r.gamma[2], dsflint.wess_zumino.series(4)[4]
+c, p, h = dsflint.parameter("c"), dsflint.parameter("π"), dsflint.solve("y^2 = 2 + x; y(0) = sqrt(2)", 3)["y"]
+same = lambda ours, theirs: str(ours) == str(theirs)
+functions = log, sqrt, exp, sin, gamma, floor, ceil, arctan, sign, numerator, denominator, factor, N
+assert all(same(f(q), f(11/216)) and same(f(n), f(376)) for f in functions)
+assert binomial(n, 2) == 70500 and same(binomial(x, r[2]), binomial(x, 11)) and same(log(n, 2), log(376, 2))
+assert q.denominator() == q.denominator == 216 and q.n(digits=40) == (11/216).n(digits=40)
+assert n.digits() == [6, 7, 3] and same(n.sqrt(), sqrt(376)) and divisors(r[2]) == [1, 11]
+assert factor(big := r[6]*r[6]*r[6] + r[1]).value() == big and not hasattr(n, "no_such_method")
+Z = 160 - 16*zeta(3)
+assert same(SR(z), Z) and same(SR(p/c), pi/SR.var("c")) and same(SR(h[1]), sqrt(2)/4)
+assert all(same(f(z), f(Z)) for f in (log, sqrt, exp, gamma, floor, numerator)) and sin(p) == 0
+for f in (lambda t: 2*t*x, lambda t: x - t, lambda t: t/x, lambda t: x/t, lambda t: x^t, lambda t: t^(1/2)):
+    assert same(f(z), f(Z)) and same(f(h[0]), f(sqrt(2)))
+
+assert 2*z == z*2 and type(2*z) is type(z/2) is type(z) and z == Z and z != Z + 1 and h[0] == sqrt(2) != h[1]
+assert abs(z.n(digits=60) - Z.n(digits=70)) < 1e-56 and RR(z) == N(z) and AA(h[0]) > 7/5
+assert same(factor(c^2 - 1), factor(SR.var("c")^2 - 1)) and same(denominator(1/c), "c")
+for g in h, Series({-1: h[1], 0: p, 1: z/c}), dsflint.solve("y^3 = 2 + x; y(0) = 2^(1/3)", 3)["y"]:
+    assert Series(g.to_sage(4))[-1:4] == g[-1:4]
+
+assert Series([Z, pi^2/6, sqrt(8), SR(z._sage_()), SR(1/2)])[:5] == [z, p^2/6, 2*h[0], z, 1/2]
+reals = dsflint.wess_zumino.series(4, digits=20).to_sage()
+assert Series(reals).to_sage() == reals and Series(reals).to_sage().parent() is reals.parent()
+import pytest
+for bad in log(2), 0.5, SR(0.5), sin(x), GF(7)(3), sqrt(2)*pi:
+    assert pytest.raises(dsflint.InputError, Series, [bad])
+
+"""
+END = """
 %ds scalar 5
 print("all", "done")
 """
 
 
-def test_the_sage_repl(tmp_path):
+@pytest.mark.parametrize("lines", [LINES, SYMBOLIC], ids=["rings", "symbolic"])
+def test_the_sage_repl(lines, tmp_path):
     folder = Path(sys.executable).parent
     env = os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}", "DOT_SAGE": str(tmp_path)}
     command = [str(folder / "sage"), "--simple-prompt"]
     done = subprocess.run(
-        command, input=LINES, env=env, cwd=tmp_path, capture_output=True, text=True, timeout=300
+        command, input=lines + END, env=env, cwd=tmp_path, capture_output=True, text=True, timeout=300
     )
     shown = done.stdout + done.stderr
     assert "Error" not in shown and "1427156" in shown and "all done" in shown, shown

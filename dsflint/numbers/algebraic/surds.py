@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import operator
 import random
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_poly
 
 from dsflint.errors import InputError, TooLarge
-from dsflint.numbers import kinds
+from dsflint.numbers import kinds, sage
 from dsflint.numbers.algebraic.fields import BITS, MOST_DEGREE, RHO, NumberField, compositum, field_of
 from dsflint.numbers.balls import Ball, acb, arb, short, to_mpf, working, zeros
 from dsflint.numbers.exact import abridge, as_rational, simplest
@@ -147,7 +148,7 @@ class Algebraic(Kind):
             z = complex(self)
             return getattr(z if z.imag or isinstance(other, complex) else z.real, operation)(other)
         if (c := as_rational(other)) is None:
-            return getattr(self._sympy_(), operation)(other) if hasattr(other, "is_Add") else NotImplemented
+            return self._abroad(getattr(operator, operation), other)
         return _element(self.field, getattr(self.f, operation)(c))
 
     def __add__(self, other: object) -> Coefficient:
@@ -195,7 +196,7 @@ class Algebraic(Kind):
     def __eq__(self, other: object) -> bool:
         if hasattr(other, "free_symbols"):
             return bool((self._sympy_() - other).equals(0))
-        return isinstance(other, Algebraic) and not self - other
+        return (isinstance(other, Algebraic) or sage.owns(other)) and not self - other
 
     def __hash__(self) -> int:
         return hash((mean(self), mean(self * self)))
@@ -240,10 +241,6 @@ class Algebraic(Kind):
 
     def _sympy_(self) -> Any:
         return self.field.in_sympy(self.f)
-
-    @classmethod
-    def in_sage(cls, coefficients: Sequence[Coefficient]) -> list[Any]:
-        raise InputError("algebraic numbers go to Sage by way of sympy.sympify")
 
     def __getstate__(self) -> Any:
         """Its coefficients, those of the minimal polynomial of ρ, and ρ in decimals."""

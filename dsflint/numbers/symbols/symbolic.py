@@ -57,6 +57,12 @@ def zeta(k: int) -> Coefficient:
     return (2 * generator("pi")) ** k * (abs(fmpq.bernoulli(k)) / (2 * factorial(k)))
 
 
+def named(name: str) -> Coefficient:
+    """What a variable of Sage's or gp's stands for: zeta3 is ζ(3) there."""
+    match = re.fullmatch("zeta([3579]|[1-9][0-9]*[13579])", name)
+    return zeta(int(match[1])) if match else generator(name)
+
+
 def from_polynomials(names: Names, top: Mpoly, bottom: Mpoly | None = None) -> Coefficient:
     """top/bottom, which have no common factor. `names` are in the order that `common_ring` gives."""
     if bottom is not None:
@@ -108,7 +114,7 @@ class Symbolic(Kind):
     def __add__(self, other: object) -> Coefficient:
         if not isinstance(other, Symbolic):
             if (c := _rational(other)) is None:
-                return self._sympy_() + other if hasattr(other, "free_symbols") else NotImplemented
+                return self._abroad(operator.add, other)
             extra = c if self._bottom is None else self._bottom * c
             return from_polynomials(self._names, self._top + extra, self._bottom) if c else self
         names, ((f, p), (g, q)) = self._beside(other)
@@ -122,7 +128,7 @@ class Symbolic(Kind):
     def __mul__(self, other: Any) -> Coefficient:
         if not isinstance(other, Symbolic):
             if (c := _rational(other)) is None:
-                return self._sympy_() * other if hasattr(other, "free_symbols") else NotImplemented
+                return self._abroad(operator.mul, other)
             return from_polynomials(self._names, self._top * c, self._bottom)
         names, ((f, p), (g, q)) = self._beside(other)
         (f, q), (g, p) = cancelled(f, q), cancelled(g, p)
@@ -135,8 +141,6 @@ class Symbolic(Kind):
 
     def __truediv__(self, other: object) -> Coefficient:
         c = _rational(other)
-        if c is None and hasattr(other, "free_symbols"):
-            return self._sympy_() / other
         return super().__truediv__(other if c is None else c)
 
     def inverse(self) -> Coefficient:
@@ -146,7 +150,7 @@ class Symbolic(Kind):
         if hasattr(other, "free_symbols"):
             return bool((self._sympy_() - other).cancel() == 0)
         if not isinstance(other, Symbolic):
-            return False
+            return sage.owns(other) and bool(self._abroad(operator.eq, other))
         _, (ours, theirs) = self._beside(other)
         return (ours[1] is None) == (theirs[1] is None) and ours == theirs
 
@@ -293,11 +297,13 @@ class Symbolic(Kind):
         from sage.rings.rational_field import QQ
 
         names, parts = common_ring(coefficients)
-        ring = PolynomialRing(QQ, [re.sub(r"\W", "", name) for name in names])
+        used = {name for x in coefficients if isinstance(x, Symbolic) for name in x._used()}
+        places = [i for i, name in enumerate(names) if name in used]
+        ring = PolynomialRing(QQ, [re.sub(r"\W", "", names[i]) for i in places])
 
         def polynomial(f: Mpoly) -> Any:
-            terms = {tuple(map(int, k)): QQ((int(c.p), int(c.q))) for k, c in f.terms()}
-            return ring({k[0]: c for k, c in terms.items()} if len(names) == 1 else terms)
+            terms = {tuple(int(k[i]) for i in places): QQ((int(c.p), int(c.q))) for k, c in f.terms()}
+            return ring({k[0]: c for k, c in terms.items()} if len(places) == 1 else terms)
 
         field = ring.fraction_field() if any(bottom for _, bottom in parts) else ring
         return [field(polynomial(f)) if g is None else polynomial(f) / polynomial(g) for f, g in parts]
@@ -354,29 +360,18 @@ def parameter(name: str) -> Symbolic:
     """
     if not (isinstance(name, str) and name.isidentifier()):
         raise InputError(f'a parameter is named like a variable, such as "c", not {name!r}')
-    return generator("pi" if name == "π" else name)
+    return ordinary(generator("pi" if name == "π" else name))
 
 
 def coefficient(value: Any, name: str) -> Coefficient:
-    """The argument `name`: a rational, a coefficient of ours, or a rational function of sympy's."""
+    """The argument `name`: a rational, a coefficient of ours, or its like from sympy or Sage."""
     if isinstance(value, Kind):
         return value
-    if hasattr(value, "free_symbols") and not value.is_Number:
-        return _from_sympy(value, name)
+    if (sage.owns(value) or hasattr(value, "free_symbols")) and as_rational(value) is None:
+        from dsflint.numbers.symbols import imported
+
+        return simplest((imported.from_sage if sage.owns(value) else imported.from_sympy)(value, name))
     return simplest(rational(value, name))
-
-
-def _from_sympy(x: Any, name: str) -> Coefficient:
-    if x.is_Symbol or str(x) == "pi":
-        return generator(str(x))
-    if type(x).__name__ == "zeta" and len(x.args) == 1 and x.args[0].is_Integer:
-        return zeta(int(x.args[0]))
-    if x.is_Add or x.is_Mul:
-        parts = [coefficient(part, name) for part in x.args]
-        return functools.reduce(operator.add if x.is_Add else operator.mul, parts)
-    if x.is_Pow and x.exp.is_Integer:
-        return coefficient(x.base, name) ** int(x.exp)
-    raise InputError(f"{name} must be rational in parameters, π and ζ values, and {x} is not")
 
 
 def read_values(values: Mapping[Any, object], known: Collection[str] | None = None) -> dict[str, Coefficient]:

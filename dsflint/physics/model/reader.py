@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from dsflint.display.typeset import Math
 from dsflint.errors import InputError
@@ -17,7 +17,6 @@ from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.reading import Reader, formula, multipliers
 from dsflint.language.tree import TextError, Tree, literal, pointing
 from dsflint.numbers import kinds
-from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
@@ -418,7 +417,7 @@ def read_constant(value: object, name: str) -> Coefficient:
         with pointing(line := _one_line(value), name):
             value = Analytic()(formula(line, CONSTANTS))
     found = simplest(symbolic.coefficient(value, name))
-    if isinstance(found, Approximate) or constants.among([found]):
+    if not isinstance(found, fmpz | fmpq | symbolic.Symbolic) or constants.among([found]):
         raise InputError(f"{name} must be rational in parameters, π and ζ values, and {found} is not")
     for word in {*kinds.parameters([found])} & {"D", *_RESERVED}:
         raise InputError(f"{name} is a constant, so {word} cannot stand in it")
