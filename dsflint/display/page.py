@@ -72,14 +72,6 @@ class Table:
         """A short table, all of whose rows are shown."""
         return cls(columns, len(rows), rows.__getitem__, most_rows=200)
 
-    def with_columns(self, places: Sequence[int]) -> "Table":
-        """The table of the columns at `places` alone."""
-
-        def row(i: int) -> list[Cell]:
-            return list(map(self.row(i).__getitem__, places))
-
-        return Table([self.columns[k] for k in places], self.length, row, self.most_rows)
-
     def rows(self) -> Iterator[list[Cell]]:
         return (list(self.row(i)) for i in range(self.length))
 

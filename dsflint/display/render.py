@@ -202,12 +202,13 @@ def as_html(page: Page) -> str:
     parts = [f"<p><b>{show(page.title)}</b>{verdict}</p>"]
     for formula, label in page.formulas:
         displayed = show(formula, r"\displaystyle ")
-        parts.append(f'<p style="margin:0.4em 2em">{displayed}&emsp;&emsp;{show(label)}</p>')
+        parts.append(f'<p style="margin:0.7em 2em">{displayed}&emsp;&emsp;{show(label)}</p>')
     if page.table:
         gap = ["⋮"] * len(view.table.columns)
         rows = zip(view.rows, view.under, strict=True)
         body = "".join(row("td", cells or gap) + under(formulas) for cells, formulas in rows)
         style = "margin-left:0;table-layout:auto;font-variant-numeric:tabular-nums"
+        style += ";line-height:2" * view.has_formulas
         head = row("th", view.table.columns)
         parts.append(f'<table style="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>')
     parts += [f'<p style="margin:0;opacity:0.75"><small>{show(note)}</small></p>' for note in view.notes()]

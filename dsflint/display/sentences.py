@@ -29,7 +29,8 @@ def pieces(text: str) -> list[str | Math]:
     end = 0
     for match in re.finditer(_SYMBOL, text, re.VERBOSE):
         scripts = list(map(_script, re.findall(_SCRIPT, match["scripts"] or "")))
-        if len({script[0] for script in scripts}) == len(scripts):
+        in_plain_formula = "^" in match[0] and "*" in text  # which is not to be typeset by halves
+        if len({script[0] for script in scripts}) == len(scripts) and not in_plain_formula:
             base = _letters(match["base"] or match["greek"] or "{}")
             found += [text[end : match.start()], Math(match[0], base + "".join(scripts))]
             end = match.end()

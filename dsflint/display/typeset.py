@@ -52,8 +52,11 @@ class Math(Stored):
     def bracketed(self) -> "Math":
         return Math(f"({self.text})", rf"\left({self.latex}\right)")
 
-    def raised(self, n: int) -> "Math":
-        return self if n == 1 else Math(f"{self.text}^{n}", f"{self.latex}^{{{n}}}")
+    def raised(self, n: "int | Math") -> "Math":
+        """This to the power n. In the text, a formula that is more than a name or a number is bracketed."""
+        k = n if isinstance(n, Math) else Math(str(n), str(n))
+        text = k.text if k is not n or re.fullmatch(r"\w+|\([^()]*\)", k.text) else f"({k.text})"
+        return self if text == "1" else Math(f"{self.text}^{text}", f"{self.latex}^{{{k.latex}}}")
 
 
 def joined(parts: Iterable[Math], text: str, latex: str | None = None) -> Math:

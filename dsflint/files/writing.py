@@ -88,8 +88,11 @@ def as_tex(page: Page, table: Table) -> Iterator[str]:
     for formula, label in page.formulas if page.table else ():  # or else they are the table
         if len(formula.text) <= MOST_CHARACTERS:
             yield rf"\smallskip\hangindent=2em {_tex(formula)}\quad {_tex(label)}\par" + "\n"
-    for part in _parts(table):
-        yield from _longtable(part, page.verbatim)
+    rows = [table.columns, *(table.row(i) for i in table.shown(False) if i is not None)]
+    sample = [list(map(_as_wide, column)) for column in zip(*rows, strict=True)]
+    for places in _parts(sample):
+        shares = dict(zip(places, _shares([sample[k] for k in places]), strict=True))
+        yield from _longtable(table, shares, page.verbatim)
     yield "\\endgroup\n"
 
 
@@ -113,46 +116,35 @@ def _tex(cell: Cell, share: float = 1, verbatim: bool = False) -> str:
     )
 
 
-def _longtable(table: Table, verbatim: bool) -> Iterator[str]:
-    widths = _shares(table)
+def _longtable(table: Table, shares: dict[int, float], verbatim: bool) -> Iterator[str]:
+    """The columns of `table` whose places are in `shares`, each with that share of the line."""
 
     def line(cells: Sequence[Cell]) -> str:
         # \raggedright also keeps a [ that starts a row from being read as a part of the line break before it.
-        shown = (rf"\raggedright {_tex(c, share, verbatim)}" for c, share in zip(cells, widths, strict=True))
+        shown = (rf"\raggedright {_tex(cells[k], share, verbatim)}" for k, share in shares.items())
         return " & ".join(shown) + r" \tabularnewline"
 
-    columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in widths)
+    columns = "".join(rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep\relax}}" for share in shares.values())
     yield rf"\begin{{longtable}}{{{columns}}}" + f"\n{line(table.columns)} \\hline\\endhead\n"
     yield from (line(row) + "\n" for row in table.rows())
     yield "\\end{longtable}\n"
 
 
-def _parts(table: Table) -> Iterator[Table]:
-    """A table of several series as tables that fit on the line, each with the orders as its first column."""
-    orders = [table.row(i)[0] for i in table.shown(False) if i is not None]
-    if not all(isinstance(n, int | fmpz) for n in orders) or len(set(orders)) < len(orders):
-        yield table
-        return
-    widths, groups = [max(map(len, column)) + _PADDING for column in _sample(table)], [[0]]
-    for k in range(1, len(widths)):
-        if groups[-1][1:] and sum(widths[j] for j in groups[-1]) + widths[k] > _LINE:
+def _parts(sample: list[list[str]]) -> list[list[int]]:
+    """The places of the columns, in groups that fit on the line. Each starts with the orders, if any."""
+    orders, widths = sample[0][1:], [max(map(len, column)) + _PADDING for column in sample]
+    has_orders = len({n for n in orders if n.lstrip("-").isdigit()}) == len(orders)
+    groups = [[0]]
+    for k in range(1, len(sample)):
+        if has_orders and groups[-1][1:] and sum(widths[j] for j in groups[-1]) + widths[k] > _LINE:
             groups.append([0])
         groups[-1].append(k)
-    yield from map(table.with_columns, groups)
+    return groups
 
 
-def _sample(table: Table) -> list[list[str]]:
-    """The text of each column: its heading, and the rows that a display shows."""
-    rows = [table.columns, *(table.row(i) for i in table.shown(False) if i is not None)]
-    return [
-        [abridge(cell, _LINE) if isinstance(cell, NUMBERS) else _as_wide(plain(cell)) for cell in column]
-        for column in zip(*rows, strict=True)
-    ]
-
-
-def _as_wide(text: str) -> str:
-    """`text` with room for the × 10 that stands for each e of an exponent."""
-    return re.sub(r"(?<=[0-9])e(?=[-+][0-9])", "××10", text)
+def _as_wide(cell: Cell) -> str:
+    """Text that is about as wide as `cell` will be."""
+    return abridge(cell, _LINE) if isinstance(cell, NUMBERS) else plain(cell).replace("e-", "××10-")
 
 
 def _unboxed(latex: str) -> str:
@@ -165,9 +157,8 @@ def _unboxed(latex: str) -> str:
     return re.sub(r"(?<![_^])\\text\{([^{}\\$]{12,})\}", word_by_word, latex)
 
 
-def _shares(table: Table) -> list[float]:
+def _shares(columns: list[list[str]]) -> list[float]:
     """The part of the line for each column: what its longest word needs, and then more for longer cells."""
-    columns = _sample(table)
     words = [max(len(c) if len(c) < 9 else max(map(len, c.split(" "))) for c in column) for column in columns]
     fits = (k for k in range(sentences.UNBROKEN, 0, -1) if sum(min(n, k) + _PADDING for n in words) <= _LINE)
     longest = next(fits, 1)

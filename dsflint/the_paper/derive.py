@@ -160,7 +160,7 @@ def _to_differential(
     )
     times = len(kernel.coefficients) - 2
     end = _momentum(kernel, sigma, lambda f: x * f.diff(x))
-    how = "d/dx, then " if times == 1 else f"(d/dx)^{times}, then "
+    how = "d/dx, then " if times == 1 else f"d/dx {times} times, then "
     yield _multiple(
         f"{labels[1]} → (20)",
         forms.momentum(System.of(kernel))[0][0],

@@ -22,6 +22,10 @@ MORE = [
     '%ds yukawa bphz "[[][]]"',
     '%ds "D*(D+1)" 4',
     "%ds scalar hopf 4",
+    "%%ds theory mine\nG = 1 - a B(1/G)\nB(x) = 1/(x (x+c))",
+    "%ds mine growth c=3",
+    "%ds scalar stokes digits=20",
+    "%ds yukawa 6 scheme=MSbar",
 ]
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

@@ -28,14 +28,13 @@ def _exact(cell: Cell, value: object) -> Cell:
     return Valued(cell.text, cell.latex, value) if isinstance(cell, Math) else cell
 
 
-def _in_law(x: Coefficient | Math, error: Mpf | None = None) -> Math:
+def _in_law(x: Coefficient, error: Mpf | None = None) -> Math:
     """An exact number; or the first digits of a real one, which are right or have its `error` beside."""
     if error is None:
         return x if isinstance(x, Math) else number(x, WHOLE)
-    size_of_x = abs(mpmath.mpmathify(x))
-    good = int(mpmath.log10(size_of_x / error)) - 1 if size_of_x and error else _MOST_DIGITS * bool(size_of_x)
+    good = int(min(_MOST_DIGITS, mpmath.log10(abs(x) / error) - 1)) if x and error else _MOST_DIGITS * bool(x)
     if good >= _FEWEST_DIGITS:
-        return _formula(decimal(x, min(good, _MOST_DIGITS)))
+        return _formula(decimal(x, good))
     beside = [known(x, error, _MOST_DIGITS), decimal(error, 2)]
     return joined(map(_formula, beside), " ± ", r" \pm ").bracketed()
 
@@ -51,17 +50,6 @@ def _plus(x: Math, y: Math) -> Math:
     if y.text.startswith("-"):
         return x + " - " + Math(y.text[1:], y.latex[1:])
     return x if y.text == "0" else x + " + " + y
-
-
-def _to_the(base: Math, exponent: Math) -> Math:
-    """A power, with brackets where either part is more than a name or a plain number."""
-
-    def is_whole(x: Math) -> bool:
-        return bool(re.fullmatch(r"[0-9.]+|n|\([^()]*\)", x.text))
-
-    base = base if is_whole(base) else base.bracketed()
-    text = exponent.text if is_whole(exponent) else f"({exponent.text})"
-    return base if text == "1" else Math(f"{base.text}^{text}", f"{base.latex}^{{{exponent.latex}}}")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -143,7 +131,8 @@ class Growth(Result, formerly="FittedGrowth"):
         constant = _in_law(self.constant, self.error)
         factors = [constant.bracketed() if constant.text.endswith("i") else constant]
         sign = Math(f"(-1)^floor(n/{self.step})", rf"(-1)^{{\lfloor n/{self.step} \rfloor}}")
-        factors += [sign] * self.alternates + [_to_the(base, n)] * (base.text != "1")
+        base = base if re.fullmatch(r"[0-9.]+|\([^()]*\)", base.text) else base.bracketed()
+        factors += [sign] * self.alternates + [base.raised(n)] * (base.text != "1")
         first = self.corrections[1] if self.corrections[1:] else None
         if self.factorials == 1:
             factors.append(Math("Γ", r"\Gamma") + _plus(n, power).bracketed())
@@ -152,7 +141,7 @@ class Growth(Result, formerly="FittedGrowth"):
             less = _in_law(
                 p - 1 if isinstance(p, Exact) else mpmath.fsub(p, 1, exact=True), errors.get("power")
             )
-            factors += [_to_the(x, k) for x, k in [(Math("n!", "n!"), sigma), (n, less)] if k.text != "0"]
+            factors += [x.raised(k) for x, k in [((n + "!").bracketed(), sigma), (n, less)] if k.text != "0"]
             first = (
                 first + p * (p - 1) / fmpq(2) if isinstance(p, Exact) and isinstance(first, Exact) else None
             )

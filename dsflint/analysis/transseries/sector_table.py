@@ -30,11 +30,8 @@ class NoSector(InputError, LookupError):
 
 
 def _raised(variable: str, power: Coefficient) -> Math:
-    x = typeset.symbol(variable)
-    if isinstance(power, Kind):
-        return Math(f"{x.text}^({(shown := typeset.number(power)).text})", f"{x.latex}^{{{shown.latex}}}")
-    text = str(power) if power >= 0 and power.denominator == 1 else f"({power})"
-    return x if power == 1 else Math(f"{x.text}^{text}", f"{x.latex}^{{{power}}}")
+    shown = typeset.number(power) if isinstance(power, Kind) else Math(str(power), str(power))
+    return typeset.symbol(variable).raised(shown)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
