@@ -30,7 +30,7 @@ def require_finite(system: System, job: str, instead: str) -> None:
         lacking = (
             "an invariant charge" if system.charge is None else "rational transforms that factorise by places"
         )
-        raise InputError(f"{job} needs a finite system, and so {lacking}; for this theory use {instead}")
+        raise InputError(f"{job} needs a finite system, and so {lacking}; {system.advice(instead)}")
 
 
 def _names(system: System) -> dict[int, str]:
@@ -52,6 +52,7 @@ def linearisable(system: System, job: str = "a trans-series") -> Equations:
 
     The inner unknowns of several insertion places come first, and the main γ is the last.
     """
+    system.require_values(job)
     require_finite(system, job, "growth")
     kinds.require_rationals(system.numbers or (), job)
     names, reduction, norm = _names(system), finite.Reduction(system), system.normalisation

@@ -130,6 +130,8 @@ def growth(system: System, n: object, digits: object, scheme: str = "MOM") -> Gr
 
 def guess(system: System, n: object) -> Guess:
     system.require_values("guess")
+    if system.inexact:
+        raise InputError(f"guess needs rational coefficients, not {system.inexact[0]}")
     found = gammas.of(system, 8)
     kinds.require_rationals(systems.terms(found.gamma, 0, 9), "guess")
     if not system.is_finite:
@@ -205,6 +207,7 @@ def chart(
     plots.check_options(what, _OPTIONS, {"n": n, "a": a, "g": g, "side": side})
     minimally, is_curve = _in_scheme(system, scheme), what in ("gamma", "propagator")
     if minimally and is_curve:
+        regulated.of(system, scheme).require_charge()
         raise InputError(f"plot {what} needs scheme=MOM; with {scheme} use plot resum, growth or borel")
     if is_curve and not any_theory.plain_kernel(system):
         system.require_values("plot")

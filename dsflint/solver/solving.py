@@ -277,7 +277,7 @@ def solution(
         notes.append(f"The equations end in O(…), so {reach}{' here' * (ends[main] > n)}.")
     elif mod is None and not any(heads[main].terms):
         advice = indicial.advice(system) or (
-            "For another solution, give its first value that is not 0, "
+            "If there is another solution, give its first value that is not 0, "
             f"as in {main}(0) = 1 or {main}'(0) = 1."
         )
         notes.append(f"{main} is the zero series, to this order. {advice}")

@@ -40,7 +40,8 @@ def of_system(system: System, n: int, given: object, *numbers: object) -> Report
         raise InputError(
             "a series has no value at a coupling, so gamma= cannot go with a=, g=, L= or digits="
         )
-    plain = system.require_kernel("duality with a=, g=, L= or digits=", "duality without them")
+    instead = "check" if system.charge is None else "duality without them"
+    plain = system.require_kernel("duality with a=, g=, L= or digits=", instead)
     return duality(plain, n, more=[lambda: duality_in_numbers.claim(plain, *numbers)])
 
 

@@ -82,6 +82,7 @@ def series(
     """The table of a theory by the form that the user names, or by the quickest."""
     if k is not None and form != "parametric":
         if "k" not in system.parameters:
+            system.require_kernel("k=", "series")
             raise InputError("k= chooses among the parametric solutions, so it needs form=parametric")
         system, k = system.substituted({"k": k}), None
     loops, wanted = whole(n, "the number of loops"), gammas.digits_for(system, digits, mod)
@@ -110,7 +111,7 @@ def _route(
         return Route(bphz.loop_series(system, n, digits), (), [note])
     if kernel is None or form == "logs":
         if form not in (None, "operator", "logs"):
-            raise InputError(f"form={form} needs a polynomial kernel; use form=operator or form=logs")
+            raise InputError(f"form={form} needs a polynomial kernel; leave form= out")
         found = gammas.route(system, n, form, mod, digits, options)
         return Route(found.series, momentum(system), found.notes)
     if form == "parametric":

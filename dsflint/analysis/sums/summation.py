@@ -98,9 +98,9 @@ def prepare(
         )
     else:
         order = min(length - 1, TABLE_ORDER)
-        notes += [f"{x} To sum it as it stands, give {length} as the order." for x in subject.reading]
+        notes += [f"{x} To sum it as it stands, give resum the order {length}." for x in subject.reading]
         notes += [
-            f"The terms go on to order {length - 1:,}; give an order, up to {MOST_TERMS}, to use more."
+            f"The terms go on to order {length - 1:,}; give resum an order, up to {MOST_TERMS}, to use more."
         ] * (order < length - 1)
     terms = subject.through(order)
     last = max((k for k, c in enumerate(terms) if abs(c) > 0), default=0)

@@ -204,14 +204,26 @@ class System(Stored):
         """The polynomial kernel, if there is one and it has only rational numbers in it."""
         return None if self.kernel is None or kinds.foreign(self.kernel.numbers) else self.kernel
 
+    @property
+    def inexact(self) -> list[str]:
+        """The constants in the first loops, such as Euler's, that no exact coefficient can hold."""
+        from dsflint.physics.model import constants
+
+        parts = ([t.factor, *sum(t.places, ()), *t.transform.taylor(3, EXACT).values()] for t in self.terms)
+        return constants.among(c for part in parts for c in part)
+
+    def advice(self, verb: str) -> str:
+        """The end of a refusal that sends the user to `verb`."""
+        needs_digits = verb in ("series", "logs") and bool(self.inexact)
+        return f"for this theory use {verb}" + " with digits=30" * needs_digits
+
     def require_kernel(self, verb: str, instead: str, symbols: bool = False) -> Kernel:
         """The polynomial kernel that `verb` needs, which must be rational unless `symbols` are allowed."""
-        advice = f"for this theory use {instead}"
         if self.kernel is None:
-            raise InputError(f"{verb} needs one kernel that is a polynomial in D; {advice}")
+            raise InputError(f"{verb} needs one kernel that is a polynomial in D; {self.advice(instead)}")
         if not symbols and (others := kinds.foreign(self.kernel.numbers)):
             kinds.require_numbers(others, verb)
-            raise InputError(f"{verb} needs a kernel with rational coefficients; {advice}")
+            raise InputError(f"{verb} needs a kernel with rational coefficients; {self.advice(instead)}")
         return self.kernel
 
     @cached_property
@@ -245,11 +257,8 @@ class System(Stored):
         """Q and β."""
         if self.charge is None:
             return None
-        factors = []
-        for green, s in zip(map(typeset.symbol, self.greens), self.charge, strict=True):
-            k = typeset.number(s)
-            power = Math(f"^{k.text if k.text.isalnum() else k.bracketed().text}", f"^{{{k.latex}}}")
-            factors += [green if s == 1 else green + power] * (s != 0)
+        powers = zip(map(typeset.symbol, self.greens), self.charge, strict=True)
+        factors = [green.raised(typeset.number(s)) for green, s in powers if s != 0]
         beta = typeset.combination(
             ((s, self.gamma_name(r)) for r, s in enumerate(self.charge)), times=Math(" ", r"\,")
         )

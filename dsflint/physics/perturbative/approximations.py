@@ -87,7 +87,7 @@ def approximation(
     if len(system.greens) > 1 or any(len(term.places) > 1 for term in system.terms):
         raise InputError(
             f"the {name} approximation nests insertions into one line, so it needs one Green function and "
-            "one insertion place in each primitive; for this theory use series"
+            f"one insertion place in each primitive; {system.advice('series')}"
         )
     n, digits, norm = whole(n, "the number of loops"), gammas.digits_for(system, digits), system.normalisation
     full = gammas.of(system, n, digits)

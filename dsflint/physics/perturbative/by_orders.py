@@ -56,7 +56,7 @@ def orders(row: Sequence[Element], n: int) -> list[Sequence[Element]]:
 
 def shape(system: System, in_logs: bool, limit: int | None = None, exact: bool = True) -> sizing.Cost:
     places = max((len(term.places) for term in system.terms), default=1)
-    advice = "ask for fewer loops" + ", or for real numbers with digits=" * exact
+    advice = "ask for fewer loops" + ", or for real numbers with digits=" * (exact and not system.parameters)
     return sizing.Cost(max(3, places + 1) + in_logs * (places > 1), max(2 + in_logs, places), advice, limit)
 
 

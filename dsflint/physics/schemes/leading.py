@@ -25,7 +25,7 @@ def leading(system: System, order: object, scheme: object) -> LogSums:
     k = whole(order, "the order of the logarithms", least=0, most=_MOST)
     theory, charge = None if scheme == "MOM" else regulated.of(system, scheme), system.charge
     if charge is None:
-        raise InputError("leading needs an invariant charge, and these equations have none; use logs")
+        raise InputError(f"leading needs an invariant charge, and there is none; {system.advice('logs')}")
     if "z" in system.parameters:
         raise InputError("z stands for a L here, so give the parameter z a value or another name")
     loops = k + 1 + _FURTHER

@@ -13,7 +13,7 @@ from dsflint.expansion import constants
 from dsflint.numbers.approximate import approximate
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.general import Polynomial
-from dsflint.numbers.kinds import Coefficient
+from dsflint.numbers.kinds import Coefficient, parameters
 from dsflint.numbers.rings import EXACT, Element, Residues, Ring
 from dsflint.physics.model.real_ring import Reals
 from dsflint.physics.perturbative import by_orders, gammas, single, sizing, two_routes
@@ -147,7 +147,8 @@ def _solve(
 
     start = exactly(order := min(n, _EXACT_LOOPS))
     if digits is None:
-        advice = f"{cost.advice}, or for real numbers with digits="
+        has_numbers = not parameters(map(_without_euler, start[0]))
+        advice = cost.advice + ", or for real numbers with digits=" * has_numbers
         sizing.require_room(job, n, EXACT, replace(cost, advice=advice))
         rows = exactly(n) if n > order else start
         return rows, [test(rows, n)]
