@@ -208,7 +208,6 @@ def as_html(page: Page) -> str:
         rows = zip(view.rows, view.under, strict=True)
         body = "".join(row("td", cells or gap) + under(formulas) for cells, formulas in rows)
         style = "margin-left:0;table-layout:auto;font-variant-numeric:tabular-nums"
-        style += ";line-height:2" * view.has_formulas
         head = row("th", view.table.columns)
         parts.append(f'<table style="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>')
     parts += [f'<p style="margin:0;opacity:0.75"><small>{show(note)}</small></p>' for note in view.notes()]

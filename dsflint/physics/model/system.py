@@ -207,7 +207,7 @@ class System(Stored):
     @property
     def inexact(self) -> list[str]:
         """The constants in the first loops, such as Euler's, that no exact coefficient can hold."""
-        from dsflint.physics.model import constants
+        from dsflint.expansion import constants
 
         parts = ([t.factor, *sum(t.places, ()), *t.transform.taylor(3, EXACT).values()] for t in self.terms)
         return constants.among(c for part in parts for c in part)
