@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench tour test-sage test-browser test-latex test-install
+.PHONY: run test lint bench tour test-sage test-browser test-latex test-gp test-install
 
 run: .venv/has-run
 	$(BIN)/ipython --ext dsflint -i -c "%ds scalar 500"
@@ -33,6 +33,10 @@ test-browser: .venv/has-test
 # Needs pdflatex on the PATH (Debian's texlive-latex-base).
 test-latex: .venv/has-test
 	$(BIN)/python -m pytest tests/environments/check_latex.py
+
+# Needs gp on the PATH (Debian's pari-gp).
+test-gp: .venv/has-test
+	$(BIN)/python -m pytest tests/environments/check_gp.py
 
 test-install: .venv/has-test
 	$(BIN)/python -m pytest tests/environments/check_install.py

@@ -58,7 +58,7 @@ def bind(function: Callable[..., object], words: Words, namespace: Namespace, **
             from dsflint.files import formats
 
             out = path(text, namespace)
-            formats.check_target(out)  # now, not after an hour's work
+            formats.check_target(out, function.__name__ not in verbs.WORDY)  # now, not after an hour's work
         else:
             texts[key] = text
     for name, p in known.items():

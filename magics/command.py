@@ -16,7 +16,7 @@ from .arguments import Call, Namespace, bind, value
 from .words import Words, unquoted
 
 _KERNEL = re.compile(r"[-−+*/^(). 0-9]*D([-−+*/^(][-−+*/^(). \w]*)?")
-_FILE = re.compile(r".*\.(json|csv|tsv|tex|txt|dat)", re.IGNORECASE)
+_FILE = re.compile(r".*\.(json|csv|tsv|tex|txt|dat|m|gp)", re.IGNORECASE)
 
 
 def interpret(words: Words, namespace: Namespace) -> Call:

@@ -33,6 +33,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 VERBS = FUNCTIONS | OF_SERIES | METHODS
 
+#: The verbs whose result is claims or equations, with no table of numbers.
+WORDY = ("check", "derive", "duality", "equations", "guess", "hopf", "paper")
 #: The order of the help. A verb that is not named here is listed last.
 _PURPOSES = {
     "The series of a theory": "series asymptotic duality logs leading equations rainbow chain",
@@ -48,7 +50,8 @@ _USAGE = """\
 SUBJECT is a theory: {1}, a quoted kernel such as
 "D*(D+1)*(D+3)" (with s=, if not -2), or a variable that holds a Theory. It may
 also be a series, a result or a file's name. The default VERB is series.
-out=FILE saves the whole result as .json, .csv, .tex or .txt.
+out=FILE saves the whole result as .json, .csv, .tex or .txt, or its numbers
+as .m (Mathematica) or .gp (PARI/GP).
 
     {0} scalar 500
     {0} yukawa value g=30 digits=120

@@ -73,6 +73,7 @@ def _exact(cells: Sequence[Unread]) -> dict[str, Value]:
         found[cell] = printed.constant(cell) if value is None else value
     names = kinds.parameters(found.values())
     found |= {name: symbolic.generator(name) for name in names}
+    found |= {cell: printed.constant(cell, names) for cell in cells if names and found[cell] is None}
     for cell in cells:
         if found[cell] is None and re.fullmatch(r"[-+−]?[0-9][0-9.,'’\s]*", cell):
             raise cell.refusal("may have separators of thousands; write plain digits")

@@ -1,5 +1,6 @@
 """Which format a file is written or read in. docs/files.md describes them."""
 
+import functools
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -8,7 +9,16 @@ from pathlib import Path
 from dsflint.display.page import Page, Table
 from dsflint.display.progress import Passes, progress
 from dsflint.errors import InputError
-from dsflint.files import cells, columns, json_result, lists, sector_constants, writing
+from dsflint.files import (
+    algebra_systems,
+    cells,
+    columns,
+    dialects,
+    json_result,
+    lists,
+    sector_constants,
+    writing,
+)
 from dsflint.files.cells import Grid
 from dsflint.support import atomic
 from dsflint.support.notice import notice
@@ -22,11 +32,16 @@ _WRITERS: dict[str, Callable[[Page, Table], Iterator[str]]] = {
     ".csv": writing.as_csv,
     ".tex": writing.as_tex,
     ".txt": writing.as_b_file,
+    ".m": functools.partial(algebra_systems.write, dialects.MATHEMATICA),
+    ".gp": functools.partial(algebra_systems.write, dialects.GP),
 }
 
 
-def check_target(path: str | os.PathLike[str]) -> Path:
-    return atomic.check_target(path, _WRITERS)
+def check_target(path: str | os.PathLike[str], has_numbers: bool = True) -> Path:
+    target = atomic.check_target(path, _WRITERS)
+    if not has_numbers and target.suffix.lower() in (".m", ".gp"):
+        raise InputError(algebra_systems.NO_NUMBERS)
+    return target
 
 
 def save(page: Page, path: str | os.PathLike[str]) -> None:
@@ -52,6 +67,8 @@ def read(path: str | os.PathLike[str], most_rows: int, digits: int | None) -> tu
             text = cells.decode(file.read_bytes())
             if re.match(r'\s*\{\s*"', text):
                 grid, about = json_result.read(text, Passes(done, 1))
+            elif algebra_systems.is_ours(text):
+                grid, about = algebra_systems.read(text, most_rows, Passes(done, 1))
             else:
                 if r"\begin{" in text:
                     grid = cells.from_tex(text)

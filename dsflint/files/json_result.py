@@ -21,11 +21,11 @@ from dsflint.support.stored import blank
 JSON_VERSION = 2
 
 
-def _encoded(x: Kind) -> dict[str, object]:
+def encoded(x: Kind) -> dict[str, object]:
     return {"text": str(x), "kind": type(x).__name__, "value": x.__getstate__()}
 
 
-def _decoded(cell: dict[str, object]) -> Value:
+def decoded(cell: dict[str, object]) -> Value:
     if "kind" not in cell:
         return str(cell["text"])
     x: object = blank(str(cell["kind"]))
@@ -47,7 +47,7 @@ def write(page: Page, table: Table) -> Iterator[str]:
         "columns": list(map(plain, table.columns)),
     }
     yield (
-        json.dumps(head, indent=1, ensure_ascii=False, default=_encoded).removesuffix("\n}") + ',\n "rows": ['
+        json.dumps(head, indent=1, ensure_ascii=False, default=encoded).removesuffix("\n}") + ',\n "rows": ['
     )
     for i, row in enumerate(written(table)):
         # Numbers are strings, as most JSON readers would round them.
@@ -55,7 +55,7 @@ def write(page: Page, table: Table) -> Iterator[str]:
             c if isinstance(c, Kind) else text if isinstance(c, NUMBERS) else {"text": text}
             for c, text in row
         ]
-        yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False, default=_encoded)}"
+        yield f"{',' if i else ''}\n  {json.dumps(cells, ensure_ascii=False, default=encoded)}"
     yield "\n ]\n}\n"
 
 
@@ -72,12 +72,12 @@ def read(text: str, tracked: Passes) -> tuple[Grid, Page]:
         )
 
     def value(cell: Any) -> Value:
-        return _decoded(cell) if isinstance(cell, dict) else simplest(fmpq(cell))
+        return decoded(cell) if isinstance(cell, dict) else simplest(fmpq(cell))
 
     try:
         formulas = [(Math(str(text), str(latex)), str(label)) for text, latex, label in data["formulas"]]
         notes, facts = list(map(str, data["notes"])), dict(data["facts"])
-        facts = {key: _decoded(x) if isinstance(x, dict) and "kind" in x else x for key, x in facts.items()}
+        facts = {key: decoded(x) if isinstance(x, dict) and "kind" in x else x for key, x in facts.items()}
         grid = Grid(list(map(str, data["columns"])), [list(map(value, row)) for row in tracked(data["rows"])])
         if any(len(row) != len(grid.columns) for row in grid.rows):
             raise ValueError("a row does not match the columns")

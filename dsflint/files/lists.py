@@ -24,7 +24,7 @@ Rows = list[tuple[int, Sequence[str]]]
 _NUMERIC_START = re.compile(r"(\w+\s*=\s*[\[{])?[\[{(\s]*[-+]?[\s(]*\.?[0-9]")
 #: What a spreadsheet or a program writes in the place of a number.
 _FAILURE = r"#(?:N/A|[A-Z/0]+[!?])|(?i:[-+]?inf(?:inity)?|nan|n/a|null|none)$"
-_COMMENT = re.compile(rf'^\s*"?(?!{_FAILURE})(#|//|%\s|```|sep=.$).*|\s#.*')
+_COMMENT = re.compile(rf'^\s*"?(?!{_FAILURE})(#|//|\\\\|%\s|```|sep=.$).*|\s#.*')
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LIST = re.compile(r"\s*(?:[\w\[\]%]+\s*:?=\s*)?([\[{(].*[\]})])\s*~?\s*[;:,.]?\s*", re.DOTALL)
 #: Most lines of a long file are one of these, and need no cleaning.
@@ -42,6 +42,8 @@ _OEIS = re.compile(r"(?:%([STUO]) )?(A\d{6})(?:\s*[:=,]\s*|\s+)(?=-?\d+\s*(?:,|$
 #: Brackets that are part of one number, as in -(21/8), 6.737(159), Zeta[3] and (2*Pi)/3.
 _INNER = r"[(\[][^][(){},;]*[)\]]"
 _IN_NUMBER = re.compile(rf"(?<=[-+\w*/^]){_INNER}|(?<=[-+] ){_INNER}|{_INNER}(?=[*/^])")
+_GP_VECTOR = re.compile(r"(?m)^(?:Vecsmall|List)\((\[.*\])\)$")
+_GP_SURD = re.compile(r"Mod\(([^,]*), (sqrt([0-9]+))\^2 - \3\)")
 _WORD = re.compile(r"[^\W\d_]{2}")
 _WRAPPED = (
     "two numbers a line may be orders with their coefficients, or one wrapped list; "
@@ -71,7 +73,9 @@ def _lines(text: str, most: int, tracked: Passes) -> Lines:
     if "# columns: " in text:  # the heading of our own b-files
         text = re.sub("(?m)^# columns: ", "", text)
     text = text if text.isascii() else text.translate(_FULL_WIDTH)
-    text = re.sub(r"\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
+    text = re.sub(r"(?s)\(\*.*?\*\)|/\*.*?\*/", lambda comment: "\n" * comment[0].count("\n"), text)
+    if "(" in text:
+        text = _GP_SURD.sub(lambda m: m[1].replace(m[2], f"sqrt({m[3]})"), _GP_VECTOR.sub(r"\1", text))
     lines: Lines = []
     broken = False  # by a backslash, which is how Mathematica breaks a long number
     for i, raw in enumerate(tracked(text.split("\n")), start=1):
@@ -143,7 +147,7 @@ def _labelled(lines: Lines, tracked: Passes) -> Grid | None:
 def _in_brackets(lines: Lines, tracked: Passes) -> Grid | None:
     for skipped in range(min(4, len(lines))):
         body = _LIST.fullmatch("\n".join(line for _, line in lines[skipped:]))
-        if body and _NUMERIC_START.match(body[1].replace("−", "-")):
+        if body and (len(lines) == 1 or _NUMERIC_START.match(body[1].replace("−", "-"))):
             return _bracketed(body[1], [i for i, _ in lines[skipped:]][-body[1].count("\n") - 1 :], tracked)
         if _holds_data(lines[skipped][1]):
             break

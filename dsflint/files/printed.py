@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from flint import fmpq, fmpz
 
@@ -20,7 +20,10 @@ from dsflint.numbers.symbols import symbolic
 from dsflint.series import Series, systems
 
 _PI = ("pi", "Pi", "π")
-_CONSTANT = re.compile(r"(?i)\b(?:pi|zeta|sqrt)\b|[πζ√]")
+_CONSTANT = re.compile(r"(?i)\b(?:pi|zeta[0-9]*|sqrt)\b|[πζ√]")
+#: As gp writes a rational function: no product is implied, and only + and - have spaces.
+_OPERAND = r"[-(]*(?:[0-9]+|[A-Za-z]\w*)\)*"
+_EXPLICIT = re.compile(rf"{_OPERAND}(?:(?:[*/^]| [-+] ){_OPERAND})*")
 _END = re.compile(
     rf"\+\s*O[(\[]\s*(?P<variable>{NAME})\s*\]?\s*"
     r"(?:(?:\^|\*\*)\s*\(?(?P<order>-?[0-9]{1,9})\)?|(?P<raised>[⁰¹²³⁴-⁹]{1,9}))?\s*\)?\s*[;.]?\s*$"
@@ -55,25 +58,47 @@ class _Expanded(Meaning):
         return Series([symbolic.zeta(int(x[0]))])
 
 
-def constant(text: str) -> Coefficient | None:
-    """A formula in π, ζ values and roots, or one with parameters that is spelled as dsflint writes it.
+def constant(text: str, names: Collection[str] = ()) -> Coefficient | None:
+    """A formula in π, ζ values and roots, or one with parameters that is spelled as dsflint or gp writes it.
 
-    Any other text is more likely a date, a remark or a slip.
+    Any other text is more likely a date, a remark or a slip, unless its parameters are among `names`.
 
     >>> constant("Pi^2/3 - Zeta[2]"), constant("2*c^2"), constant("1-Feb")
     (1/6*pi^2, 2*c^2, None)
     """
     text = text.removeprefix("'")
     has_constant = bool(_CONSTANT.search(text))
-    if "." in text or not (has_constant or re.search(r"[*^]|/[0-9(]| [-+] |^-", text)):
+    if "." in text or not (has_constant or names or re.search(r"[*^]|/[0-9(]| [-+] |^-", text)):
         return None
     try:
-        (value,) = systems.terms(_Expanded({}).value(formula(text)), 0, 1)
+        (value,) = systems.terms(_Expanded(_zetas(text)).value(formula(text)), 0, 1)
     except InputError:
         return None
-    if kinds.parameters([value]):
+    if used := kinds.parameters([value]):
+        if _EXPLICIT.fullmatch(text) and (re.search(r"[*^]|/\(", text) or {*used} <= {*names}):
+            return value
         return value if str(value) == text and text.lower() not in ("-inf", "-infinity", "-nan") else None
     return value if has_constant else None
+
+
+class _Named(Meaning):
+    """A formula as a coefficient, in names that are all `known`."""
+
+    def __init__(self, known: Mapping[str, Coefficient], length: int) -> None:
+        super().__init__()
+        self.known, self.steps = known, -2 * length  # what is written out is not limited
+
+    def name(self, name: str) -> Coefficient:
+        return self.known[name] if name in self.known else super().name(name)
+
+
+def in_names(text: str, known: Mapping[str, Coefficient]) -> Coefficient:
+    return simplest(_Named(known, len(text))(formula(text)))
+
+
+def _zetas(text: str) -> dict[str, Series]:
+    """The names such as zeta3, which ζ values have in Sage and gp."""
+    return {name: Series([symbolic.named(name)]) for name in re.findall(r"\bzeta[0-9]+", text)}
 
 
 def note(parameters: Sequence[str]) -> list[str]:
@@ -119,7 +144,7 @@ def _sum(text: str, variable: str, digits: int | None) -> tuple[Series, list[str
     text = re.sub(rf"(?<![^\W\d]){variable}(?![A-Za-z0-9_])", f" {_STAND_IN}", text)
     longest = max([digits or 0, *(x.digits for x in found.values())])
     known = {name: Series([x.coefficient(longest, digits)]) for name, x in found.items()}
-    h = _Expanded(known | {_STAND_IN: Series([0, 1])}).value(formula(text.replace("\n", " ")))
+    h = _Expanded(known | _zetas(text) | {_STAND_IN: Series([0, 1])}).value(formula(text.replace("\n", " ")))
     return h, [*decimals.note(list(found.values()), digits), *note(kinds.parameters(systems.foreign(h)))]
 
 

@@ -62,6 +62,10 @@ class Kind(Stored):
         """As text and as LaTeX, abridged with … to about `width` characters."""
         raise NotImplementedError
 
+    def in_atoms(self, spell: Callable[["Kind"], str]) -> str:
+        """As whole text, in which `spell` writes each parameter, constant or generator of a field."""
+        raise NotImplementedError
+
     def ball(self) -> Ball:
         """Its value as an arb, at FLINT's working precision. An error if it has parameters."""
         raise NotImplementedError

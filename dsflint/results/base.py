@@ -40,7 +40,7 @@ class Result(Stored, ABC):
         return replace(respelled(self._page(), self._letter or "a"), name=_variable_of(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to a .json, .csv, .tex or .txt (OEIS b-file) file, whole or not at all."""
+        """Write a .json, .csv, .tex, .txt (b-file), .m (Mathematica) or .gp (PARI/GP) file, or none of it."""
         from dsflint.files import formats
 
         formats.save(respelled(self._whole_page(), self._letter or "a"), path)

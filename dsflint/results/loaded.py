@@ -197,7 +197,7 @@ def load(
 ) -> Loaded:
     """A table that dsflint saved, or a list of coefficients from elsewhere.
 
-    It reads .json, .csv and .tex tables, OEIS b-files, and lists with a number a line, with commas
+    It reads .json, .csv, .tex, .m and .gp files, OEIS b-files, and lists with a number a line, with commas
     or semicolons, in braces, or printed as a series. `r[n]` is the coefficient of order n, and `Series(r)`
     is the series. A decimal is a real coefficient, known to its last digit or to an error as in 6.737(159).
 

@@ -4,7 +4,7 @@ import functools
 import itertools
 import operator
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_poly
@@ -253,6 +253,14 @@ class Algebraic(Kind):
         self.f, minimal = (fmpq_poly(list(map(fmpq, terms))) for terms in state[:2])
         with working(BITS):
             self.field = field_of(minimal, acb(*map(arb, state[2])))
+
+    def in_atoms(self, spell: Callable[[Kind], str]) -> str:
+        return _in_rho(self.f, 10**18)[0].replace("ρ", spell(_element(self.field, RHO)))
+
+    def definition(self) -> tuple[str, str]:
+        """The minimal polynomial of ρ, and enough digits of ρ to tell it from the other roots."""
+        value = self.field.near.str(30, radius=False)
+        return _in_rho(self.field.minimal, 10**18)[0], value.replace("j", "*I")
 
     def spelled(self, width: int) -> tuple[str, str]:
         """In a radical if ρ is one; or in ρ, with its value and equation; or in decimals if too wide."""

@@ -4,7 +4,7 @@ import functools
 import operator
 import random
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import flint
@@ -325,6 +325,11 @@ class Symbolic(Kind):
 
     def spelled(self, width: int) -> tuple[str, str]:
         return spelling.fraction(self._names, self._top, self._bottom, width)
+
+    def in_atoms(self, spell: Callable[[Kind], str]) -> str:
+        used = self._used()
+        names = tuple(spell(generator(name)) if name in used else name for name in self._names)
+        return spelling.fraction(names, self._top, self._bottom, 10**18)[0]
 
 
 def sign(x: Coefficient) -> int:
