@@ -26,16 +26,7 @@ def owns(x: object) -> bool:
     return hasattr(x, "free_symbols") or sage.owns(x)
 
 
-def as_sympy(x: Any) -> Any:
-    if sage.owns(x):
-        try:
-            x = x._sympy_()
-        except (AttributeError, NotImplementedError, TypeError):
-            raise InputError(f"cannot read {str(x)[:60]}; give a symbolic expression, or text") from None
-    return x.as_expr() if getattr(x, "is_Poly", False) else x
-
-
-def formula(x: object) -> str:
+def formula(x: Any) -> str:
     """An expression, or the two sides of an equation with = between them.
 
     >>> import sympy
@@ -43,13 +34,26 @@ def formula(x: object) -> str:
     >>> formula(sympy.Eq(y(x).diff(x, 2), sympy.gamma(1 + x) * y(x)))
     "y''(x) = y(x)*Γ(x + 1)"
     """
-    found = as_sympy(x)
-    arguments = {t for call in found.atoms(_sympy().Function) for t in call.args}
-    for name in (
-        t.name for t in found.free_symbols if t.name == "e" or (t.name in THETA and t not in arguments)
-    ):
-        raise InputError(f"the symbol {name} has a meaning of its own in an equation; rename it")
-    return str(_printer().doprint(found))
+    if sage.owns(x):
+        text, symbols = _of_sage(x), getattr(x, "variables", tuple)()
+    else:
+        x = x.as_expr() if x.is_Poly else x
+        text, symbols = _printer().doprint(x), x.free_symbols
+    for name in map(str, symbols):
+        if name == "e" or (name in THETA and not re.search(rf"[\w']\({name}\)", text)):
+            raise InputError(f"the symbol {name} has a meaning of its own in an equation; rename it")
+    return str(text)
+
+
+def _of_sage(x: Any) -> str:
+    """As Sage prints it, which the parser reads but for a few spellings."""
+    text = repr(x)
+    if x.base_ring().characteristic() or re.search(r"[<>!]=? |\n", text):
+        raise InputError(f"{text[:60]} is not an equation or a formula in characteristic 0")
+    for name in re.findall(r"\b(?:catalan|golden_ratio|khinchin|glaisher|mertens|twinprime|NaN)\b", text):
+        raise InputError(f"the constant {name} cannot be held exactly")
+    text = re.sub(r"D\[([0, ]+)\]\((\w+)\)", lambda match: match[2] + "'" * match[1].count("0"), text)
+    return text.replace("Order(", "O(").replace("euler_gamma", "γ_E")
 
 
 def equations(given: object, example: str = "g = x + g^2") -> str:
@@ -73,16 +77,10 @@ def equations(given: object, example: str = "g = x + g^2") -> str:
     return text if "=" in text else f"{text} = 0"
 
 
-def _sympy() -> Any:
-    import sympy
-
-    return sympy
-
-
 @functools.cache
 def _printer() -> Any:
     """sympy's own, but for what the parser spells otherwise."""
-    sympy = _sympy()
+    import sympy
 
     def symbol(self: Any, x: Any) -> str:
         name = str(x.name).removeprefix("\\")

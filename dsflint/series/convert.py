@@ -34,12 +34,8 @@ def to_node(data: Any, precision: int | None, variable: str | None = None) -> tu
         return Known(data.coeffs()), None
     if (given := listed(data)) is not None:
         return Known(list(map(exact, given.terms)), given.low), None
-    if hasattr(data, "free_symbols"):
-        return _from_sympy(data, variable)
-    if sage.owns(data) and hasattr(data, "is_relational"):  # of the symbolic ring
-        from dsflint.language import cas
-
-        return _from_sympy(cas.as_sympy(data), variable)
+    if hasattr(data, "free_symbols") or (sage.owns(data) and hasattr(data, "is_relational")):
+        return _from_expression(data, variable)
     if sage.owns(data) and (found := _from_sage(data)):
         return found
     if (number := data if isinstance(data, Kind) else as_rational(data)) is not None:
@@ -55,12 +51,16 @@ def to_node(data: Any, precision: int | None, variable: str | None = None) -> tu
     return Known(list(map(exact, data))), None
 
 
-def _from_sympy(expression: Any, variable: str | None) -> tuple[Node, str | None]:
+def _from_expression(data: Any, variable: str | None) -> tuple[Node, str | None]:
     """A sum of powers is taken as it stands. Any other formula, or an equation, goes to the solver."""
     import sympy
 
-    if expression.is_Relational:
-        return _solved(expression, variable)
+    from dsflint.language import cas
+    from dsflint.solver.verb import solve
+
+    if data.is_relational() if sage.owns(data) else data.is_Relational:
+        return to_node(solve(data, var=variable), None)
+    expression = data._sympy_() if sage.owns(data) else data
     generators = expression.gens if expression.is_Poly else ()  # Poly(c, x) is no series in c
     expression = expression.as_expr()
     order = expression.getO()
@@ -77,18 +77,12 @@ def _from_sympy(expression: Any, variable: str | None) -> tuple[Node, str | None
     multiplied = (sympy.expand(t) if t.as_coeff_exponent(x)[0].has(x) else t for t in terms)
     for c, n in (part.as_coeff_exponent(x) for t in multiplied for part in sympy.Add.make_args(t)):
         if c.has(x) or not n.is_Integer:
-            unknown = sympy.Function(next(name for name in ("h", "F", "F_") if name not in symbols))(x)
-            return _solved(sympy.Eq(unknown, expression, evaluate=False), x.name)
+            name = next(name for name in ("h", "F", "F_") if name not in symbols)
+            return to_node(solve(f"{name}({x}) = {cas.formula(data)}", var=x.name), None)
         if c.has(sympy.Float):
             raise InputError(f"{c} is not exact; write it as a Rational")
         monomials.append(algebra.constant(exact(c), int(n)))
     return algebra.add(*monomials), x.name if named else None
-
-
-def _solved(equation: object, variable: str | None) -> tuple[Node, str | None]:
-    from dsflint.solver.verb import solve
-
-    return to_node(solve(equation, var=variable), None)  # type: ignore[arg-type]
 
 
 def _from_sage(data: Any) -> tuple[Node, str] | None:

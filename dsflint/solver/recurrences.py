@@ -22,6 +22,7 @@ from dsflint.language.tree import Tree, literal
 from dsflint.numbers import kinds
 from dsflint.numbers.exact import abridge
 from dsflint.numbers.kinds import Coefficient, Kind, in_field
+from dsflint.numbers.rings import residue
 from dsflint.numbers.symbols import symbolic
 from dsflint.numbers.symbols.symbolic import Symbolic, generator
 from dsflint.series import SPARE_PRIMES
@@ -93,16 +94,12 @@ class _Run(Meaning):
         return super().__call__(tree, indices)
 
     def name(self, name: str) -> Value:
-        return fmpq(_residue(functions.symbol(name), self.prime))
+        return fmpq(residue(functions.symbol(name), self.prime))
 
     def raised(self, x: Value, exponent: Value) -> Value:
         if exponent.q == 1 and exponent > MOST_DEGREE:
-            return fmpq(pow(_residue(x, self.prime), int(exponent), self.prime))
+            return fmpq(pow(int(residue(x, self.prime)), int(exponent), self.prime))
         return super().raised(x, exponent)
-
-
-def _residue(c: Coefficient, p: int) -> int:
-    return c.residue(p) if isinstance(c, Kind) else int(fmpq(c).p % p) * pow(int(fmpq(c).q % p), -1, p) % p
 
 
 class LinearRecurrence:
@@ -234,7 +231,7 @@ class LinearRecurrence:
         typed, p = self.typed, modulus or SPARE_PRIMES[0]
         low, found = heads[typed.name]
         residues: Sequence[Coefficient]
-        residues = found.residues(p) if isinstance(found, Stretch) else [_residue(c, p) for c in found]
+        residues = found.residues(p) if isinstance(found, Stretch) else [residue(c, p) for c in found]
         terms = {m: fmpq(c) for m, c in enumerate(residues, start=low)}
         run, first = _Run(terms, p), min(typed.given)
         terms |= {m: run(tree) for m, tree in typed.given.items() if m < 0}

@@ -134,7 +134,7 @@ class Linearised:
         size = len(self.names)
         held = [c for h in equations.solved.values() for c in systems.foreign(h)]
         kinds.require_rationals([c for c in held if not c.parameters], "a trans-series")
-        self._units = units = [unit(i, size) for i in range(size)]
+        units = [unit(i, size) for i in range(size)]
         basis = Basis([fmpq()] * size, [fmpq()] * size, {(0,) * size, *units}, logarithmic=False)
         small = {
             name: Expansion(basis, {(m, 0): Series([1])}) for name, m in zip(self.names, units, strict=True)
