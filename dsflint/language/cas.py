@@ -35,7 +35,7 @@ def formula(x: Any) -> str:
     "y''(x) = y(x)*Γ(x + 1)"
     """
     if sage.owns(x):
-        text, symbols = _of_sage(x), getattr(x, "variables", tuple)()
+        text, symbols = _of_sage(x), x.variables() if hasattr(x, "variables") else ()
     else:
         x = x.as_expr() if x.is_Poly else x
         text, symbols = _printer().doprint(x), x.free_symbols

@@ -8,18 +8,18 @@ import itertools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from string import digits
 
 from flint import fmpq
 
+from dsflint.display.typeset import to_ascii
 from dsflint.errors import unknown_word
 from dsflint.language import calls, functions, syntax, tokens
 from dsflint.language.tree import TextError, Tree, literal
-from dsflint.support.letters import GREEK
 
 THETA = ("θ", "theta")
-_LETTERS = {name: letter for letter, name in GREEK.items()}
 #: Letters that are constants far more often than functions.
-_CONSTANT_LIKE = (*"abcklmnrsEN", *"αβκλμνξρστωεħ")
+_CONSTANT_LIKE = frozenset(map(to_ascii, "abcklmnrsENαβκλμνξρστωεħ"))
 
 
 def formula(text: str, names: Collection[str] = ()) -> Tree:
@@ -40,7 +40,9 @@ def multipliers(trees: Iterable[Tree]) -> set[str]:
     uses, found = Counter(t.name for t in nodes if t.kind == "name"), set()
     for name in {t.args[0].name for t in nodes if t.kind == "beside" and t.args[0].kind == "name"}:
         brackets = [t.args[1:] for t in nodes if t.kind == "beside" and t.args[0].name == name]
-        is_constant = uses[name] > len(brackets) or _LETTERS.get(name, name) in _CONSTANT_LIKE
+        is_constant = (
+            uses[name] > len(brackets) or to_ascii(name).split("_")[0].rstrip(digits) in _CONSTANT_LIKE
+        )
         is_function = name in functions.SHARED and any({*t.names()} <= dummies for t, *_ in brackets)
         if is_constant and not is_function and all(t.kind == "+" and not rest for t, *rest in brackets):
             found.add(name)

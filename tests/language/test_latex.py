@@ -49,6 +49,7 @@ SAME = [
     (r"$y = x + \tfrac12 y^2$", "y = x + y^2/2"),
     (r"\[ y = x + {1\over2}y^2 + \left(y\over 3\right)^2 \]", "y = x + y^2/2 + y^2/9"),
     (r"y = x + 1/2\,y^2 % a comment, with = and \foo", "y = x + y^2/2"),
+    (r"y = \frac{\pi x}{\sin\pi x} + \beta_0(1 + x)", "y = pi x/sin(pi x) + β_0*(1 + x)"),
     (r"y = x + xy^2x", "y = x + x^2 y^2"),
     (r"y = \sqrt{1+x}\,\sqrt[3]{1-x}\sqrt4", "y = 2 sqrt(1+x) (1-x)^(1/3)"),
     (r"y = \sin^2 x + \ln(1+x)\cos 2x + \mathrm{e}^{-x}", "y = sin(x)^2 + log(1+x) cos(2x) + exp(-x)"),
