@@ -9,6 +9,7 @@ from flint import fmpq, fmpz
 from dsflint.errors import InputError
 from dsflint.files import decimals
 from dsflint.files.cells import Grid, LineError, Value, entry
+from dsflint.language.functions import symbol
 from dsflint.language.meaning import Meaning
 from dsflint.language.reading import formula
 from dsflint.language.tokens import NAME
@@ -19,7 +20,6 @@ from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.symbols import symbolic
 from dsflint.series import Series, systems
 
-_PI = ("pi", "Pi", "π")
 _CONSTANT = re.compile(r"(?i)\b(?:pi|zeta[0-9]*|sqrt)\b|[πζ√]")
 #: As gp writes a rational function: no product is implied, and only + and - have spaces.
 _OPERAND = r"[-(]*(?:[0-9]+|[A-Za-z]\w*)\)*"
@@ -50,7 +50,7 @@ class _Expanded(Meaning):
     def name(self, name: str) -> Series:
         if name in self.known:
             return self.known[name]
-        return Series([symbolic.generator("pi" if name in _PI else name)])
+        return Series([symbol(name)])
 
     def function(self, name: str, x: Series) -> Series:
         if name != "zeta" or systems.polynomial_length(x) != 1 or not isinstance(x[0], fmpz):

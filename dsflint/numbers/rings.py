@@ -103,7 +103,7 @@ class Ring:
     ) -> Polynomial:
         """Σ weight·f·g. Rationals go over one denominator, as a gcd would cost more than a product."""
         terms = [(w, f, g) for w, f, g in zip(weights, fs, gs, strict=True) if f and g]
-        if not all(isinstance(w, fmpq) and type(f) is type(g) is fmpq_poly for w, f, g in terms):
+        if not terms or not all(isinstance(w, fmpq) and type(f) is type(g) is fmpq_poly for w, f, g in terms):
             return sum((self.scaled(f, w) * g for w, f, g in terms), self.polynomial([]))
         scales = [w / (f.denom() * g.denom()) for w, f, g in terms]
         common, total = functools.reduce(fmpz.lcm, (x.q for x in scales), fmpz(1)), fmpz_poly()

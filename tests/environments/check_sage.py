@@ -105,6 +105,19 @@ import pytest
 for bad in log(2), 0.5, SR(0.5), sin(x), GF(7)(3), sqrt(2)*pi:
     assert pytest.raises(dsflint.InputError, Series, [bad])
 
+y, B, (g, G, k, t) = function("y"), function("B"), SR.var("g G k t")
+solved = lambda equations, **options: Series(dsflint.solve(equations, **options))
+assert solved([diff(y(x), x, 2) == -y(x), y(0) == 0, diff(y(x), x)(x=0) == 1]) == Series(sin(x))
+assert solved(y(x) == x + x*diff(y(x^2), x))[:5] == [0, 1, 2, 0, 8] and solved(QQ["u,x"]("u-x-u^2"))[4] == 5
+assert solved(y(x) == 1 + integrate(y(t)^2, t, 0, x, hold=True)) == Series(1/(1 - x))
+assert solved(g == t + Z*k*g^2, var=t)[2] == z*dsflint.parameter("k") and Series(y(x) == x*e^y(x))[3] == 3/2
+assert Series(gamma(1 + x)*gamma(1 - x))[2] == p^2/6 and Series(sin(x).series(x, 6)).precision == 6
+assert Series(lambert_w(x)/x)[:3] == [1, -1, 3/2] and list(Series(1 + x/2)) == [1, 1/2]
+assert dsflint.Theory(x*(x + 2)) == dsflint.Theory(QQ["u"]([0, 2, 1])) == dsflint.yukawa
+assert dsflint.Theory.from_equations([G == 1 - g*B(1/G), B(x) == 1/x/(x + 2)]).series(4)[4] == 27
+for bad in x < 1, g == catalan*x, GF(7)["u,x"]("u-x-u^2"), g == x + SR.var("theta")*g^2:
+    assert pytest.raises(dsflint.InputError, dsflint.solve, bad)
+
 """
 END = """
 %ds scalar 5

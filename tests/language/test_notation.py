@@ -160,7 +160,7 @@ def test_series_of_sympy():
 
 
 def test_what_to_sympy_gives_comes_back():
-    solved = ["g = t + c g^2 + pi g^3/(1 + c)", "g = 1/x + zeta(3) x^2 g^2"]
+    solved = ["g = t + c g^2 + pi g^3/(1 + c)", "g = 1/x + zeta(3) x^2 g^2", "g = Γ(1 + x)"]
     for h in wess_zumino.series(7).gamma, *(solve(text)["g"] for text in solved):
         there = h.to_sympy(6)
         assert Series(there) == h and Series(there).to_sympy() == there

@@ -26,7 +26,7 @@ def rows(source: str) -> list[Respelled]:
     r"""Each equation, on one line.
 
     >>> rows(r"\begin{align} y' &= \frac{x}{2} \\ &\quad + \sqrt y \\ y(0) &= 1 \end{align}")
-    ["y'= {x/2}+ sqrt(y)", 'y(0)= 1']
+    ["y' = {x/2}  + sqrt(y)", 'y(0) = 1']
     """
     with pointing(source, 1):
         if spoiled := next((m for m in _MARK.finditer(source) if m["spoiled"]), None):

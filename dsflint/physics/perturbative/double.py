@@ -28,8 +28,8 @@ def green_functions(
         for m in range(1, n + 1):
             slopes = [ring.polynomial([]) for _ in greens]
             for term, factor, applied in terms:
-                if m >= term.loops and (order := applied.order(m - term.loops)):
-                    slopes[term.green] += ring.scaled(order, factor)
+                if m >= term.loops:
+                    slopes[term.green] += ring.scaled(applied.order(m - term.loops), factor)
             for green, slope in zip(greens, slopes, strict=True):
                 green.append(slope.integral())
             report((m / n) ** 4)
