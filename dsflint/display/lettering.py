@@ -1,6 +1,6 @@
 """Displays in the user's own letter for the coupling. They are written with a, and respelled here.
 
-In a formula the two letters change places, so that it stays true if it had a use of its own for the other.
+The two letters change places, so that a formula stays true if it had a use of its own for the other.
 """
 
 import re
@@ -16,20 +16,21 @@ T = TypeVar("T")
 
 _WORD = "A-Za-zΑ-ω_"
 #: The a of a sentence that is no article: by a sign, a bracket or a comma, or after "in" or d/d.
-_SYMBOL = re.compile(
-    rf"(?:(?<=[-/*^($])|(?<=\bd/d)|(?<= in )(?=a\b(?! \w)))a(?![{_WORD}]| [a-z]{{2}})"
+_SYMBOL = (
+    rf"(?:(?<=[-/*^($])|(?<=[-+=] )|(?<=\bd/d)|(?<= in )(?=a\b(?! \w)))a(?![{_WORD}]| [a-z]{{2}})"
     rf"|(?<![{_WORD}])a(?=[=^ⁿ/*·,]| [=≈≥<>]| and | d/d| L\b)"
 )
 _LATEX = re.compile(r"\\(?:begin|text|mathrm|mathit|operatorname)(?:\{[^{}]*\})+|\\[A-Za-z]+|[A-Za-z](?!_)")
 
 
-def in_words(text: str, letter: str) -> str:
-    """A sentence, with `letter` for the symbol a.
+def in_words(text: str, letter: str, exchange: bool = False) -> str:
+    """A sentence, with `letter` for the symbol a. With `exchange`, a stands for a lone `letter` too.
 
     >>> in_words("a series in a, through a^5, at a = 1", "α")
     'a series in α, through α^5, at α = 1'
     """
-    return _SYMBOL.sub(lambda _: letter, text)
+    theirs = rf"|(?<![{_WORD}.'\"]){letter}(?![{_WORD}0-9=:]|\.\w)" * exchange
+    return re.sub(_SYMBOL + theirs, lambda match: letter if match[0] == "a" else "a", text)
 
 
 def in_text(text: str, letter: str) -> str:
@@ -53,7 +54,7 @@ def respelled(x: T, letter: str) -> T:
 
     found: object = x
     if type(x) is str:
-        found = in_words(str(x), letter)
+        found = in_words(str(x), letter, exchange=True)
     elif isinstance(x, list | tuple):
         found = type(x)(map(part, x))
     elif isinstance(x, Math):
@@ -63,8 +64,9 @@ def respelled(x: T, letter: str) -> T:
         rows, columns = x.row, [letter if c == "a" else respelled(c, letter) for c in x.columns]
         found = replace(x, columns=columns, row=lambda i: respelled(rows(i), letter), under=under)
     elif isinstance(x, Page | Chart):
-        fields = {name: part(y) for name, y in vars(x).items()}
+        fields: dict[str, object] = {name: part(y) for name, y in vars(x).items()}
+        fields["title"] = in_words(x.title, letter)  # it may hold the name of a theory
         if isinstance(x, Page) and "variable" in x.facts:
-            fields["facts"] = x.facts | {"variable": letter}  # type: ignore[assignment]
+            fields["facts"] = x.facts | {"variable": letter}
         found = replace(x, **fields)  # type: ignore[arg-type]
     return found  # type: ignore[return-value]

@@ -3,7 +3,7 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -100,6 +100,12 @@ def to_ascii(text: str) -> str:
     text = _RAISED.sub(lambda match: "^" + match[0], text)
     spelled = "".join(_ASCII.get(c, c) for c in unicodedata.normalize("NFKD", text.replace("≠", "!=")))
     return "".join(c for c in spelled if not unicodedata.combining(c)).encode("ascii", "replace").decode()
+
+
+def spelled_among(name: str, names: Collection[str]) -> str:
+    """The one of `names` that `name` is, or is spelled like in ASCII, as lambda is λ. Else `name` itself."""
+    alike = (x for x in names if to_ascii(x) == to_ascii(name))
+    return name if name in names else next(alike, name)
 
 
 def printable(text: str) -> str:

@@ -40,7 +40,8 @@ def formula(x: Any) -> str:
         x = x.as_expr() if x.is_Poly else x
         text, symbols = _printer().doprint(x), x.free_symbols
     for name in map(str, symbols):
-        if name == "e" or (name in THETA and not re.search(rf"[\w']\({name}\)", text)):
+        is_base = name == "E" and re.search(r"\bE(\*\*|\^)[^\d]", text)
+        if name == "e" or is_base or (name in THETA and not re.search(rf"[\w']\({name}\)", text)):
             raise InputError(f"the symbol {name} has a meaning of its own in an equation; rename it")
     return str(text)
 
@@ -83,7 +84,7 @@ def _printer() -> Any:
     import sympy
 
     def symbol(self: Any, x: Any) -> str:
-        name = str(x.name).removeprefix("\\")
+        name = re.sub(r"[\\{}]", "", x.name)
         if not re.fullmatch(NAME, name):
             raise InputError(f"{x.name} cannot be the name of a symbol in an equation; rename it")
         return name

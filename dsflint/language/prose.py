@@ -28,6 +28,7 @@ _JOINT = re.compile(r"[;,]|&&|\.(?<!\.\.)(?=\s|$)|\b(?:where|with|and|also|such 
 #: A signature, a citation, an equation's number, and words that change nothing.
 _ENDING = re.compile(
     r"\s-\s+_[^_]+_,.*|\s\[[A-Z][a-z]{3,}[^\]]*\]\.?\s*$|\s\s\(\d+(?:\.\d+)?\w?\)\s*$|\((?:Start|End)\)"
+    r"|^\s*(?:D-finite with r|R)ecurrence:?"
     r"|\bin powers of [a-z]\b(?:\^\d+)?|\((?:odd|even) powers only\)|, (?:a power series in|so that)\b.*"
 )
 #: A(x) = Sum_{n>=0} a(n)*x^n only names the coefficients.

@@ -5,6 +5,7 @@ on, and what a name stands for. Each is settled here, or refused with the remedy
 """
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -214,7 +215,7 @@ class Reader:
                 f"{name} is used outside its sum, which ends with its term; put the summand in brackets",
                 tree.column,
             )
-        if name.rpartition("_")[2] in self._scope:
+        if (index := re.fullmatch(r"\w+_\d*([^\W\d]{1,2})\d*", name)) and {*index[1]} & {*self._scope}:
             raise TextError(f"{name} looks like a coefficient; write the equation in series", tree.column)
         if name in self.values:
             return literal(self.values[name], tree.column)
@@ -370,9 +371,10 @@ def _applied(operator: Tree, operand: Tree) -> Tree:
 def _unknown_function(name: str) -> str:
     if name == "O":
         return "write O(…) as a term of its own, after a +"
-    if name == "C":
-        return "unknown function 'C'; give it an equation, or write binomial(n, k)"
+    if name in ("C", "W"):
+        known = "binomial(n, k)" if name == "C" else "LambertW(…)"
+        return f"unknown function {name!r}; give it an equation, or write {known}"
     if len(name) < 3:
         return f"unknown function {name!r}; give it an equation, or write {name}*(…) for a product"
-    message = str(unknown_word("function", name, functions.NAMES))
+    message = str(unknown_word("function", name, [x for x in functions.NAMES if len(x) > len(name) - 3]))
     return message if "did you mean" in message else f"unknown function {name!r}; give it an equation"

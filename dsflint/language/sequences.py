@@ -20,7 +20,7 @@ MOST_INDEX = 1000
 _INDEX = "[nkmijN]"
 _SHIFTED = re.compile(rf"({tokens.NAME})(?<!_)(?:[(\[]|_[{{(])\s*({_INDEX})\s*[-+−]\s*\d+\s*[)\]}}]")
 _RANGE = re.compile(
-    rf"(?:\b(?:for(?: all)?|if|when)\s+|(?<=[,;])\s*)\(?{_INDEX}\s*(>=|≥|>)\s*(-?\d{{1,3}})\b\)?"
+    rf"(?:\b(?:for(?: all)?|if|when)\s+|(?<=[,;])\s*|\s\s)\(?{_INDEX}\s*(>=|≥|>)\s*(-?\d{{1,3}})\b\)?"
 )
 
 

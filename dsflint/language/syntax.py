@@ -243,7 +243,7 @@ class _Parser:
         if self.kind == "name" and self.token.text != by:
             self.factor()
             if self.at_factor() or (self.kind in ("*", "/") and self.ahead(1).kind != "number"):
-                raise TextError(f"it is unclear how far ∂_{by} reaches; add brackets", self.column)
+                raise TextError("it is unclear how far the derivative reaches; add brackets", self.column)
         self.position = start
         return operator
 
@@ -263,6 +263,14 @@ class _Parser:
             return Tree("^", column, (Tree("beside", column, (tree, *self.arguments())), exponent), "first")
         if function == "integral" and self.at_factor():
             raise TextError("this integral needs its dx", column)
+        if (
+            function
+            and (self.kind, self.ahead(1).text) in (("^", "-"), ("^", "("), ("^", "{"))
+            and function in (*functions.METHODS, *functions.RECIPROCALS)
+        ):
+            raise TextError(
+                f"write {name}(…)^k for a power, or the name of the inverse, such as atan", column
+            )
         if name in functions.RESERVED or (function and self.kind in ("name", "number")):
             raise TextError(f"{name} needs its argument in brackets", column)
         tree = self.primed(tree)

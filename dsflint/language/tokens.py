@@ -23,7 +23,7 @@ PARTIAL = re.compile(rf"∂(?P<raised_>{_ORDER})?_(?P<brace>[{{(])?(?P<variable>
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<dots>\.\.\.+|…|⋯)
-    | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[¼½¾⅓⅔])
+    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}}(?![0-9]))*(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[¼½¾⅓⅔])
     | (?P<leibniz>{LEIBNIZ.pattern})
     | (?P<partial>{PARTIAL.pattern})
     | (?P<big>(?:(?i:sum|product|prod|integral|int)|[ΣΠ])(?=_[{{(0])|[∑∏∫])
@@ -39,6 +39,7 @@ _SIGNS = {
     "**": "^", ":=": "=", "==": "=", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "≥": ">=", "≤": "<=",
 }  # fmt: skip
 _HINTS = {
+    "_": "unexpected character '_'; a subscript stands straight after its name, as in γ_1^2",
     "∂": "write a derivative as ∂_x y, ∂y/∂x or y'",
     **dict.fromkeys('“”„«»‘"`', "a quotation mark has no place in a formula; a derivative is written g'"),
 }
@@ -64,6 +65,8 @@ def scan(line: str, glued: Mapping[str, Sequence[str]] = {}) -> Iterator[Token]:
         text = raw if kind in ("leibniz", "partial") else unicodedata.normalize("NFKC", raw).replace("⁄", "/")
         if kind == "other" or (raw == "_" and before != "big"):
             raise TextError(_HINTS.get(raw, f"unexpected character {raw!r}"), column)
+        if kind == "name" and raw.endswith("_") and line.startswith("{", position):
+            raise TextError(f"{raw}{{…}} looks like a coefficient; write the equation in series", column)
         for piece in glued.get(text, [text]) if kind == "name" else [text]:
             yield Token(_SIGNS.get(text, text) if kind == "sign" else kind, piece, column)
             column += len(piece)

@@ -124,9 +124,7 @@ class Solution(Result, Mapping[str, Series]):
         return lambda more: afresh({name: fmpq(x) for name, x in {**given, **more}.items()})
 
     def __getitem__(self, name: str) -> Series:
-        # "gamma" finds γ, and the other way round.
-        spellings = {typeset.to_ascii(key): h for key, h in self._series.items()}
-        found = self._series.get(name, spellings.get(typeset.to_ascii(str(name))))
+        found = self._series.get(typeset.spelled_among(str(name), self._series))
         if found is None:
             raise UnknownName(str(unknown_word("name", name, self._series)))
         return found

@@ -70,6 +70,7 @@ class Series(Readable, Elementary, Stored):
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, data: object = (), precision: int | None = None, var: str | None = None) -> None:
+        var = None if var is None else str(var)  # it may be a symbol of sympy's or Sage's
         if isinstance(data, Series):
             self._node, self._variable = data._node, data._variable
         else:

@@ -111,13 +111,15 @@ def glued(equations: Sequence[Sides], fixed: Collection[str]) -> dict[str, list[
         return {}
     left = {sides[0].name for sides in equations if sides[0].kind == "name"}
     dummies = {name for sides in equations for side in sides for name in side.dummies()}
-    found = {}
+    bases, found = {t.args[0].name for t in _nodes(equations) if t.kind == "^"}, {}
     for name in {*names} - left - {*GREEK.values()}:
-        known = sorted({*names, *fixed, *dummies, *_USUAL[0]} - {name}, key=len, reverse=True)
+        exponential = {"e"} if name in bases else set()
+        usual = {*_USUAL[0], *(_USUAL[1] if len(name) == 2 else ()), *exponential}
+        known = sorted({*names, *fixed, *dummies, *usual} - {name}, key=len, reverse=True)
         pieces = re.findall("|".join(map(re.escape, known)), name)
         if (
             "".join(pieces) == name
-            and sum(piece not in names for piece in {*pieces} - {*fixed, *dummies}) <= 1
+            and sum(piece not in names for piece in {*pieces} - {*fixed, *dummies, *exponential}) <= 1
         ):
             found[name] = pieces
     return found
@@ -272,6 +274,9 @@ def _variable(equations: Sequence[Sides], names: Collection[str], conditioned: C
     others = [name for name in free if name not in {*left, *functional}]
     if any(t.kind == "d" for t in nodes) or len(names) <= len(equations):
         return DEFAULT
+    others = [name for name in others if name.split("_")[0] in (DEFAULT, *functions.COUPLINGS)] or others
     if len(others) != 1:
         raise InputError("it is unclear which name is the variable; say which with var=, or write g(x)")
+    if len(x := others[0]) == 2 and x.isalpha() and x[1] in (*_USUAL[0][1:], *_USUAL[1], *left):
+        raise InputError(f"{x} could be the variable or a product; write {x[0]}*{x[1]}, or say var={x}")
     return others[0]

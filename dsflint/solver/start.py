@@ -221,6 +221,10 @@ class Search:
         for way in fallbacks or ():
             if outcome.heads is None and not outcome.open:
                 outcome = self._explore(way)
+            elif outcome.heads is not None:  # a constant term that was divided by may be 0 too
+                zeros = [n for n, h in self._fixed(way).items() if h.terms[:1] == [0] and not fixed[n].terms]
+                if zeros and fixed[zeros[0]].low == 0 and not self._is_trivial(self._explore(way)):
+                    outcome.remarks.append(spelled(zeros[0], 0, 0, self.system.variable).text)
         return outcome
 
     def _choose(self, before: Heads, ways: Sequence[Heads]) -> Outcome:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from dsflint.display.typeset import Math, to_ascii
+from dsflint.display.typeset import Math, spelled_among
 from dsflint.errors import InputError, TooLarge, unknown_option
 from dsflint.language import functions, prose, syntax, tokens, transcript
 from dsflint.language.meaning import Meaning, Value
@@ -67,7 +67,8 @@ class Typed:
         variable = (
             self.prose.variable if variable is None else _checked(variable[2:] if is_inverse else variable)
         )
-        variable = variable or roles.variable_of_terms(
+        named = [t.name for line in lines for side in line.sides for t in side.walk()]
+        variable = spelled_among(variable, named) or roles.variable_of_terms(
             [line.sides for line in lines], [line.sides[-1] for line in conditions if line.clause.first_terms]
         )
         found = roles.assign(
@@ -110,7 +111,7 @@ class Typed:
         for line in self.equations.values():
             with line.blamed():
                 catalytic.refuse_second_variable(line.sides, self.variable, names, started, self.parameters)
-        self.notes += dict.fromkeys(self._reader.notes)
+        self.notes = list(dict.fromkeys([*self.notes, *self._reader.notes]))
 
     def _sorted(self, glued: Mapping[str, Sequence[str]]) -> tuple[list[Line], list[Line]]:
         """The equations, with definitions written out, and the conditions. Numbers go to `values`."""
@@ -129,14 +130,10 @@ class Typed:
                 if len(lines[-1].sides) == 1 and not (self.prose.generating and len(lines) == 1):
                     raise TextError("expected '=', found the end of the line", found[-1].column)
         used = {name for line in lines for side in line.sides for name in side.names()}
-        spellings = {to_ascii(name): name for name in used}  # lambda=2 is for λ too
-        self.values = {
-            name if name in used else spellings.get(name, name): x for name, x in self.values.items()
-        }
+        self.values = {spelled_among(name, used): x for name, x in self.values.items()}
         for name in self.values.keys() - used:
             raise unknown_option(name, [*_OPTIONS, *sorted(used)])
-        if "E" in used:
-            self._refuse_exponent_or_parameter(scanned)
+        self._scientific(scanned, "E" in used)
         for dotted in (line for line in lines if line.clause.first_terms):
             if len(lines) == 1 or _condition(dotted.sides[0])[0] in dotted.sides[-1].names():
                 with dotted.blamed():
@@ -158,12 +155,15 @@ class Typed:
             lines.remove(line)
         return lines, conditions
 
-    def _refuse_exponent_or_parameter(self, scanned: Sequence[Sequence[tokens.Token]]) -> None:
+    def _scientific(self, scanned: Sequence[Sequence[tokens.Token]], has_energy: bool) -> None:
+        """2E+1 is a number, with a note. It is refused if E is a name elsewhere."""
         for clause, found in zip(self.prose.clauses, scanned, strict=True):
             for token in (t for t in found if t.kind == "number" and re.search("E[-+]", t.text)):
-                with clause.blamed():
-                    reason = "this could be a number or hold the name E; write e for an exponent, or 2*E"
-                    raise TextError(reason, token.column)
+                if has_energy:
+                    with clause.blamed():
+                        reason = "this could be a number or hold the name E; write e for an exponent, or 2*E"
+                        raise TextError(reason, token.column)
+                self.notes.append(f"{token.text} was read as one number. For a parameter E, write *E.")
 
     def _is_value(self, line: Line, unknowns: set[str], mentions: Counter[str]) -> bool:
         """Whether a line such as c = 2 only names a number, for use in other lines."""

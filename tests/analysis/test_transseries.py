@@ -309,3 +309,7 @@ def test_without_sectors_the_series_is_still_checked():
 def test_a_high_order_is_refused_with_its_size():
     with pytest.raises(InputError, match=r"301 sectors would take about .* hours"):
         yukawa.transseries(order=300)
+
+
+def test_one_term_of_a_sector_that_ends_passes_its_check():
+    assert dsflint.transseries(dsflint.solve("x^2 y' = y - x"), 1).ok

@@ -60,6 +60,8 @@ def test_a_coupling_called_g_is_not_the_g_of_the_paper():
 def test_a_formula_with_its_own_use_for_the_letter_stays_true():
     shown = repr(Theory.from_equations("G = 1 - α B(1/G); B(x) = 1/(x (x+2))").asymptotic(2))
     assert "a = 1/p + a'/(2 p)" in shown and "A(-α/(γ + 2)^2)" in shown
+    shown = repr(Theory.from_equations("G = 1 - z B(1/G); B(x) = 1/(x (x+2))", "z").leading(1))
+    assert shown.startswith("z:") and "H_k(a), a = z L" in shown and "coefficients of a^n" in shown
 
 
 def test_values_for_parameters_keep_the_letter():

@@ -50,6 +50,11 @@ SAME = [
     (r"\[ y = x + {1\over2}y^2 + \left(y\over 3\right)^2 \]", "y = x + y^2/2 + y^2/9"),
     (r"y = x + 1/2\,y^2 % a comment, with = and \foo", "y = x + y^2/2"),
     (r"y = \frac{\pi x}{\sin\pi x} + \beta_0(1 + x)", "y = pi x/sin(pi x) + β_0*(1 + x)"),
+    ("y^{(3)} + y = x; y'(0) = y^{''}(0) = 0", "y''' + y = x; y'(0) = y''(0) = 0"),
+    ("{\\displaystyle y''=-y}\ny'(0)=1", SINE),
+    (r"\boxed{\frac{{\mathrm{d}}^{2}w}{{\mathrm{d}z}^{2}} = -w} \eqno(3) \\ w'(0) = 1", SINE),
+    (r"y = \tan^{-1}(x) + \sum_{n\in\mathbb{Z}} x^{n^2}", "y = atan(x) + 1 + 2 Sum_{n>0} x^(n^2)"),
+    (r"a_n = n a_{n-1} \quad (n\ge 1), \quad a_0 = 1", "y = Sum_{n>=0} n! x^n"),
     (r"y = x + xy^2x", "y = x + x^2 y^2"),
     (r"y = \sqrt{1+x}\,\sqrt[3]{1-x}\sqrt4", "y = 2 sqrt(1+x) (1-x)^(1/3)"),
     (r"y = \sin^2 x + \ln(1+x)\cos 2x + \mathrm{e}^{-x}", "y = sin(x)^2 + log(1+x) cos(2x) + exp(-x)"),
@@ -92,8 +97,10 @@ def test_it_means_what_plain_text_does(latex, plain):
 
 def test_the_latex_of_sympy():
     x, y = sympy.Symbol("x"), sympy.Function("y")
-    equation = sympy.Eq(y(x).diff(x), sympy.cos(y(x)) ** 2 / 3 + sympy.exp(x * y(x)) * sympy.sqrt(1 + x))
-    assert solve(sympy.latex(equation))["y"] == solve("y' = cos(y)^2/3 + exp(x y) sqrt(1+x)")["y"]
+    equation = sympy.Eq(
+        y(x).diff(x), sympy.cos(y(x)) ** 2 / 3 + y(x) ** 2 + sympy.exp(x * y(x)) * sympy.sqrt(1 + x)
+    )
+    assert solve(sympy.latex(equation))["y"] == solve("y' = cos(y)^2/3 + y^2 + exp(x y) sqrt(1+x)")["y"]
 
 
 @pytest.mark.parametrize(
@@ -101,6 +108,11 @@ def test_the_latex_of_sympy():
     [
         (r"y = x + \foo{y}", r"unknown macro \\foo"),
         (r"\begin{pmatrix} y = x \end{pmatrix}", "unknown environment pmatrix"),
+        (r"y = x + \frac{d}{dx} y(x) \frac{d^2}{dx^2} y(x)", "how far the derivative reaches"),
+        (r"y = \sum_{n>0} F_{2n} x^n", "looks like a coefficient"),
+        (r"y = \left(\begin{array}{c} 4 \\ 2\end{array}\right) x", r"a binomial is \\binom"),
+        (r"y = x + l y^2 + \ell y^3", "two symbols"),
+        (r"y = \mathrm{i} x + y^2", "complex coefficients"),
         (r"y = x \pm y^2", "choose one sign"),
         (r"y \approx x", r"O\(…\)"),
         (r"y = \frac12 x^10", r"write \^\{"),
@@ -176,6 +188,8 @@ def test_printed_theories_and_equations_are_read_back():
     kernel = Theory("-3/2*D*(D+c)^2*(2D^2+1)")
     assert Theory(kernel._system.kernel.formula.latex) == kernel
     gamma = scalar.series(200).gamma
-    for result in scalar.equations(), guess(gamma, 200):
-        shown = r" \\ ".join(formula.latex for formula, _ in result._page().formulas)
+    for result in scalar.equations(), guess(gamma, 200), scalar.series(3), scalar.series(3, form="operator"):
+        shown = r" \\ ".join(
+            formula.latex for formula, _ in result._page().formulas if "G_n" not in formula.text
+        )
         assert Series(solve(shown))[:11] == gamma[:11]

@@ -27,6 +27,10 @@ def series(text, n=6, **options):
         ("∂²_x y = -y; y'(0) = 1", "y = sin(x)"),
         ("∂_{x}^2 y = -y; y = 1 + O(x^2)", "y = cos(x)"),
         ("y' = y; y = 1 + x + ...", "y = exp(x)"),
+        ("F = 1 + qF^2", "F = 1 + x F^2"),
+        ("T(z) = ze^T(z)", "T = x exp(T)"),
+        ("γ = α + c γ^2", "y = x + c y^2"),
+        ("γ = α_s C_F + γ^2", "y = C_F x + y^2"),
         ("y = x + 3/2 y^2", "y = x + 3y^2/2"),
         ("y'' - μ(1-y^2) y' + y = 0; y'(0) = 1", "y'' - μ*(1-y^2)*y' + y = 0; y'(0) = 1"),
         ("y = x + (E^2 - 1) y^2", "y = x + (E*E - 1) y^2"),
@@ -44,6 +48,13 @@ def series(text, n=6, **options):
 )
 def test_it_means_what_it_should(text, plain):
     assert series(text)[:7] == series(plain)[:7]
+
+
+def test_doubtful_readings_have_a_note():
+    assert "2E+1 was read as one number" in repr(solve("y = (2E+1) x"))
+    assert "with γ(0) = 0;" in repr(solve("γ' = (γ + γ^2 - x)/(2 x γ)"))
+    assert "The variable is λ;" in repr(solve("y = α λ + y^2", var="lambda"))
+    assert solve("D-finite with recurrence: (n+1)*a(n) = (4n-2)*a(n-1); a(0) = 1")["a"][4] == 14
 
 
 def test_legendre_and_schroedinger():
@@ -93,7 +104,7 @@ def test_a_remark_is_ignored_with_a_note():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ("∂_x y y = 1; y(0) = 1", "how far ∂_x reaches"),
+        ("∂_x y y = 1; y(0) = 1", "how far the derivative reaches"),
         ("∂_xx y = y", "for a second one"),
         ("y = x + 1/2y^2", "where the denominator ends"),
         ("y = x + 1/2 pi y^2", "where the denominator ends"),
@@ -102,6 +113,13 @@ def test_a_remark_is_ignored_with_a_note():
         ("y = x + E y^2 + E^x", r"write exp"),
         ("y'' + V(x) y = 0", "unknown function 'V'"),
         ("y'' + V(x + 1) y = 0", "unknown function 'V'"),
+        ("γ_1 = x + γ^2_1", "straight after its name"),
+        ("y = Sum_{n>0} F_{n+1} x^n", "looks like a coefficient"),
+        ("y = sin(kx)", r"write k\*x, or say var=kx"),
+        ("G = 1 - gG^2", r"write g\*G"),
+        ("y = tan^-1(x)", "the name of the inverse"),
+        ("y = W(x)", "LambertW"),
+        (Eq(y(x), sympy.Symbol("E") ** x), "rename it"),
         ("y = O(1)", "no order of y"),
         ("x y' = y + O(x); y'(0) = 1", "may spoil the solution"),
         ("y = Sum_{k=1..2} (x + (-1)^k*(1 + O(x)))", "outside the sum"),
@@ -151,7 +169,7 @@ def test_equations_of_sympy(given, text):
 def test_series_of_sympy():
     assert Series(sympy.exp(x) / x**5)[-5:-2] == [1, 1, fmpq(1, 2)]
     assert Series(Eq(y(x), 1 + x * y(x) ** 2))[9] == 4862
-    assert Series(1 / (1 - t - c * t**2), var="t")[2] == 1 + parameter("c")
+    assert Series(1 / (1 - t - c * t**2), var=t)[2] == 1 + parameter("c")
     assert list(Series((1 + x) ** 3)) == [1, 3, 3, 1] and list(Series(sympy.Poly(3 * c, t))) == [3 * c]
     with pytest.raises(InputError, match="say which with var="):
         Series(1 + c * t)
@@ -195,6 +213,11 @@ def test_two_names_that_could_be_the_coupling():
     assert theory.subs(α=2).series(2).gamma[:3] == [0, -1, fmpq(1, 2)] and 'var="λ"' in repr(theory)
     with pytest.raises(InputError, match="must be in the equations"):
         Theory.from_equations(text, var="g")
+
+
+def test_a_green_function_may_show_its_arguments():
+    text = r"G(\alpha, L) = 1 - \alpha B_+(G(\alpha, L)^{-1}) \\ B(\rho) = \frac{1}{\rho(\rho+2)}"
+    assert Theory.from_equations(text).series(4)[4] == 27
 
 
 def test_a_theory_of_sympy():

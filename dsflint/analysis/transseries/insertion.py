@@ -179,7 +179,7 @@ def put_back(equations: Equations, found: Found, n: int, order: int) -> Claim:
                     return Claim(
                         "equation", statement, False, (f"not in the sector {list(min(wrong, key=sum))}",)
                     )
-                if _sees_last(equations, found, values, n):
+                if _sees_last(equations, found, values, max(n, 2)):  # a first term is only a normalisation
                     return Claim("equation", statement, True, (f"every term, modulo {abridge(p)}",))
             break
         except InputError as error:

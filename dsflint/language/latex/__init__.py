@@ -12,12 +12,15 @@ from dsflint.language.latex.respelling import Respeller
 from dsflint.language.tree import Respelled, TextError, pointing
 
 #: What marks a text as LaTeX. Python makes control characters of \alpha, \frac and their like.
-_MARK = re.compile(r"\\|(?:^|\s)\$|(?P<spoiled>[\a\b\f\v](?=[a-z])|\r(?=ight|ho)|\t(?=imes|ilde|heta))")
+_MARK = re.compile(
+    r"\\|(?:^|\s)\$|\^\{(?:\(\d+\)\}|')"
+    r"|(?P<spoiled>[\a\b\f\v](?=[a-z])|\r(?=ight|ho)|\t(?=imes|ilde|heta))"
+)
 _INDEXED = re.compile(r"(?<![^\W\d])[^\W\dΣΠ]_\{\w+\}")
 
 
 def is_latex(text: str, indices: bool = True) -> bool:
-    """Whether it has a macro or a $, or else, if `indices` count, a name such as T_{2}."""
+    """Whether it has a macro, a $ or a derivative such as y^{(3)}, or else, if `indices` count, a name such as T_{2}."""
     bare = re.sub("#.*", "", text)
     return bool(_MARK.search(bare) or (indices and _INDEXED.search(bare)))
 

@@ -14,9 +14,10 @@ PLAIN = {
     **{name: ("name", letter) for letter, name in GREEK.items()},
     **{f"var{name}": ("name", letter) for letter, name in GREEK.items()},
     **{name: ("function", name) for name in (*functions.NAMES, "ln", "arcsin", "arccos", "arctan")},
-    **_all(f"! limits nolimits displaystyle textstyle nonumber notag allowbreak {_SIZES}", ("space", "")),
+    **_all("! boxed limits nolimits displaystyle textstyle nonumber notag allowbreak", ("space", "")),
+    **_all(_SIZES, ("space", "")),
     **_all(", ; : > thinspace enspace", ("space", " ")),
-    **_all("quad qquad hfill", ("gap", "  ")),
+    **_all("quad qquad hfill eqno", ("gap", "  ")),
     **_all("cdot times ast", ("sign", "*")),
     **_all("equiv coloneqq simeq to rightarrow mapsto", ("sign", "=")),
     **_all("ge geq geqslant", ("sign", ">=")),
@@ -38,6 +39,7 @@ BINOMIALS = ("binom", "dbinom", "tbinom")
 #: The argument of these is one name, or words.
 UPRIGHT = ("mathrm", "mathit", "operatorname", "rm", "it")
 WORDS = ("text", "mbox", "textrm", "hbox")
+UPRIGHT_LETTERS = {("operatorname", "W"): ("function", "LambertW"), ("mathrm", "i"): ("name", "I")}
 #: A letter in one of these is read as the plain letter, unless that occurs too.
 FONTS = ("mathcal", "mathbf", "mathbb", "mathsf", "mathscr", "mathfrak", "boldsymbol", "bm", "cal", "bf")
 #: Of the fonts, those that act on the rest of their group.
@@ -54,5 +56,6 @@ REMEDIES = {
     **dict.fromkeys(("pm", "mp"), "choose one sign"),
     **dict.fromkeys(("approx", "sim"), "write =, and + O(…) for what is left out"),
     **dict.fromkeys(("newcommand", "renewcommand", "def"), "write each macro out where it is used"),
+    "in": "give the range, as in n \\ge 0",
     "circ": "write compose(f, g)",
 }

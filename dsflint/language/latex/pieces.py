@@ -76,6 +76,10 @@ def inside_left(pieces: Sequence[Piece]) -> int:
     return starts[-1] if starts else 0
 
 
+def is_equation(piece: Piece) -> bool:
+    return piece.text == "=" or piece.kind == "equation"
+
+
 def equations(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
     """Cut at each line break or gap that has a whole equation before it, and the start of one after it."""
     row: list[Piece] = []
@@ -90,13 +94,13 @@ def equations(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
 
 def _is_whole(row: Sequence[Piece]) -> bool:
     balanced = sum((x.kind == "open") - (x.kind == "close") for x in row) == 0
-    return balanced and any(x.text == "=" for x in row) and row[-1].text not in "+-*/="
+    return balanced and any(map(is_equation, row)) and row[-1].text not in "+-*/="
 
 
 def _starts_one(pieces: Sequence[Piece]) -> bool:
     """Whether a new equation follows the break pieces[0]: one with a left side, and its = on the same line,
     or on later lines that each start with a sign."""
-    first, broken = None, False
+    first, broken, depth = None, False, 0
     for piece in pieces[1:]:
         if piece.kind in BLANK:
             broken |= first is not None and piece.kind == "row"
@@ -105,9 +109,10 @@ def _starts_one(pieces: Sequence[Piece]) -> bool:
         is_minus = first.text == "-" and pieces[0].kind == "row"
         if (first.kind == "sign" and not is_minus) or first.kind == "word":
             return False
-        if broken and (is_minus or piece.kind != "sign"):
+        depth += (piece.kind == "open") - (piece.kind == "close")
+        if (piece.text == "," and not depth) or (broken and (is_minus or piece.kind != "sign")):
             return False
-        if piece.text == "=":
+        if is_equation(piece):
             return True
         broken = False
     return False
@@ -160,18 +165,20 @@ def evaluated(before: list[Piece], low: Piece) -> Piece:
 
 def derivative(above: Piece, below: Piece) -> Piece | None:
     """A fraction as a derivative or its operator, by dx, dx^n or d log x. None if it is not one."""
-    if not ((head := re.match(rf"[d∂]{_ORDER} ?", above.text)) and re.match(r"[d∂] ?[^\W\d]", below.text)):
+    if not (
+        (head := re.match(rf"[d∂]{_ORDER} ?", above.text)) and re.match(r"[{(]?[d∂] ?[^\W\d]", below.text)
+    ):
         return None
     order, of = head[1] or "1", Piece("", above.text[head.end() :], above.places[head.end() :])
     start = below.places[0]
     if order == "1" and (by := re.fullmatch(rf"[d∂] ?(?:log|ln)\(({NAME})\)", below.text)):
         parts = (f"{{{by[1]}*diff(", of, f", {by[1]})}}") if of.text else (f"({by[1]} d/d{by[1]})",)
         return made("factor", start, *parts)
-    by = re.fullmatch(rf"[d∂] ?({NAME}){_ORDER}", below.text)
+    by = re.fullmatch(rf"[{{(]?[d∂] ?({NAME})[}})]?{_ORDER}", below.text)
     if not by or (by[2] or "1") != order:
         raise TextError(r"write a derivative as \frac{d^2 y}{dx^2}, by one variable", start)
     if not of.text:
-        return made("operator", start, f"d/d{by[1]} " if order == "1" else f"d^{order}/d{by[1]}^{order} ")
+        return made("operator", start, f"∂_{{{by[1]}}}" + f"^{order}" * (order != "1") + " ")
     times = (
         f", {by[1]}" * int(order) if order.isdigit() and int(order) <= MAX_DEPTH else f", {by[1]}, {order}"
     )

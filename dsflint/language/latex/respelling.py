@@ -11,6 +11,7 @@ from dsflint.language.latex.pieces import (
     derivative,
     evaluated,
     inside_left,
+    is_equation,
     joined,
     made,
     solid,
@@ -29,6 +30,8 @@ _TOKEN = re.compile(
 )
 _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^'])")
 _IN_BRACKETS = re.compile(r"\([^()]*(?:\([^()]*\)[^()]*)*\)")
+#: The argument in sympy's y^{2}{\left(x \right)}.
+_ARGUMENT = r"(?<=\})\{\\left\((\w|\\[A-Za-z]+) \\right\)\}(?!\^)"
 #: A longer run of letters is a word, not a product.
 _MOST_LETTERS = 3
 
@@ -71,8 +74,12 @@ class Respeller:
 
     def append(self, found: list[Piece], piece: Piece) -> None:
         last = next((x for x in reversed(found) if x.kind not in BLANK), piece)
+        start = piece.places[0] if piece.places else self.at
         if last.kind == "number" and re.fullmatch(r"\{\d+/\d+\}", piece.text):
-            raise TextError(r"this could be a mixed number; write + or \cdot before it", piece.places[0])
+            raise TextError(r"this could be a mixed number; write + or \cdot before it", start)
+        is_table = piece.kind == "row" and self.source.startswith((r"\begin{array", r"\begin{cases"), start)
+        if is_table and (last.kind == "open" or last.text in ("=", "+", "-", "*")):
+            raise TextError(r"this is read only as a list of equations; a binomial is \binom", start)
         if self.integrals and last is not piece and last.text == "d" and piece.kind == "name":
             del found[found.index(last) :]
             piece, self.integrals = made("differential", 0, last, piece), self.integrals - 1
@@ -129,6 +136,8 @@ class Respeller:
         if text == "{":
             inside = self.sequence("}")
             whole = joined(inside)
+            if self.depth == 1 and any(map(is_equation, inside)):  # as in Wikipedia's {\displaystyle …}
+                return made("equation", start, whole)
             if _IN_BRACKETS.fullmatch(whole.text):  # as in sympy's y{\left(x\right)}
                 return made("bracket", start, whole)
             is_bare = whole.kind in ("function", "sign", "operator", "big")
@@ -174,8 +183,10 @@ class Respeller:
             return made("factor", start, *parts)
         if name in macros.PLAIN:
             kind, text = macros.PLAIN[name]
-            is_letter = kind == "name" and text in GREEK
+            is_letter = kind == "name" and (text in GREEK or text == "l")
             return self.letter(text, name, start) if is_letter else made(kind, start, text)
+        if name == "in" and self.take(r"\{?\\(?:mathbb|bf|mathbf) ?\{?Z\}(?=\})"):
+            return made("sign", start, "=-∞..∞")
         if name in ("left", "right"):
             is_unseen = self.take(r"\.|\\\{(?=\s*\\begin)")
             return made("dot" if is_unseen and name == "left" else name, start)
@@ -207,8 +218,9 @@ class Respeller:
     def styled(self, font: str, text: str, start: int) -> Piece:
         """What is set in a font of its own: a letter, a name, or the words between equations."""
         name = re.sub(r"\\(?=\w)", "", text)
-        if (font, name) == ("operatorname", "W"):
-            return made("function", start, "LambertW")
+        if (font, name) in macros.UPRIGHT_LETTERS:
+            kind, meant = macros.UPRIGHT_LETTERS[font, name]
+            return made(kind, start, meant)
         if font in macros.FONTS and re.fullmatch(NAME, name):
             return self.letter(macros.PLAIN.get(name, ("", name))[1] if name != text else name, font, start)
         words = re.findall(r"\w+", text)
@@ -242,7 +254,7 @@ class Respeller:
         top, bottom = joined(above), joined(below)
         if not (top.text and bottom.text):
             raise TextError("an argument is missing", start)
-        if any(x.text == "=" for x in (*above, *below)):
+        if any(map(is_equation, (*above, *below))):
             raise TextError("this fraction has an = in it; put the fraction in braces", start)
         if not is_fraction:
             return made("factor", start, "binomial(", top, ", ", bottom, ")")
@@ -276,6 +288,10 @@ class Respeller:
             if not (order[1].isdigit() and 2 < int(order[1]) <= MAX_DEPTH):
                 raise TextError("this could be a derivative, a power or a label; write it otherwise", start)
             primes, high = primes + "'" * int(order[1]), None
+        if high and high.text == "-1" and base.kind == "function" and f"a{base.text}" in functions.METHODS:
+            return made("function", start, "a", base)
+        if high and base.kind == "name" and (argument := self.take(_ARGUMENT)):
+            primes += f"({joined(Respeller(argument[1]).sequence()).text})"
         index = subscript(base, low) if low else []
         power: list[Piece | str] = (
             [] if not high else ["^", high] if high.text.isdigit() else ["^{", high, "}"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq, fmpz
 
-from dsflint.display.typeset import Math
+from dsflint.display.typeset import Math, spelled_among
 from dsflint.errors import InputError
 from dsflint.expansion import constants
 from dsflint.expansion.analytic import CONSTANTS, Analytic
@@ -122,7 +122,7 @@ def _coupling(lines: Mapping[str, _Line], var: str | None) -> str:
     names = {name for t in sides for name in free(t) - t.dummies()} - {*lines, *CONSTANTS, *functions.SPECIAL}
     if var is None:
         return _chosen(names, "a", functions.COUPLINGS, "the coupling", "say which with var=")
-    if var not in names or "a" in names - {var}:
+    if (var := spelled_among(var, names)) not in names or "a" in names - {var}:
         raise InputError(f"the coupling {var} must be in the equations, and no other symbol may be called a")
     return var
 
@@ -154,6 +154,7 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
                 meaning = "defined twice" if line.name in lines else _RESERVED.get(line.name, "a constant")
                 raise TextError(f"{line.name} is {meaning}", line.left.column)
         lines[line.name] = line
+    lines = _without_arguments(lines)
     coupling = _coupling(lines, var)
     lines = _written_out({name: line.with_a_for(coupling) for name, line in lines.items()})
     greens = tuple(name for name, line in lines.items() if line.left.kind == "name")
@@ -201,6 +202,22 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
                     regulated[i] = regulator.with_loops(typed, epsilon, term.loops)
     formulas = tuple(map(shown.__getitem__, lines))
     return Reading(greens, tuple(terms), formulas, tuple(sorted({*parameters})), coupling, regulated)
+
+
+def _without_arguments(lines: dict[str, _Line]) -> dict[str, _Line]:
+    """G(a, L) is G, where it is a Green function: its right side has an operator, as no transform's has."""
+    heads = [
+        line.left
+        for line in lines.values()
+        if any(t.kind == "beside" and t.args[0].name in lines.keys() - {line.name} for t in line.right.walk())
+        and line.left.kind == "beside"
+        and {*line.left.names()[1:]} & {"a", "L", *functions.COUPLINGS}
+    ]
+
+    def bare(t: Tree) -> Tree:
+        return t.args[0] if t in heads else t
+
+    return {name: replace(x, left=bare(x.left), right=x.right.rewritten(bare)) for name, x in lines.items()}
 
 
 def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:
