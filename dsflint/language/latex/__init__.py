@@ -20,7 +20,7 @@ _INDEXED = re.compile(r"(?<![^\W\d])[^\W\dΣΠ]_\{\w+\}")
 
 
 def is_latex(text: str, indices: bool = True) -> bool:
-    """Whether it has a macro, a $ or a derivative such as y^{(3)}, or else, if `indices` count, a name such as T_{2}."""
+    """Whether it has a macro, a $ or y^{(3)}; or else, if `indices` count, a name such as T_{2}."""
     bare = re.sub("#.*", "", text)
     return bool(_MARK.search(bare) or (indices and _INDEXED.search(bare)))
 
