@@ -107,7 +107,7 @@ def symbol(name: str) -> Symbolic:
 
 def spelled(name: str) -> str | None:
     """The function that a name spells, if any."""
-    return name if name == "O" else _SPELLINGS.get(name.lower().replace("_", ""))
+    return _SPELLINGS.get(name.lower().replace("_", ""))
 
 
 def rational_power(x: fmpq, exponent: fmpq) -> fmpq | None:

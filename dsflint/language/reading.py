@@ -215,10 +215,10 @@ class Reader:
                 f"{name} is used outside its sum, which ends with its term; put the summand in brackets",
                 tree.column,
             )
-        if (index := re.fullmatch(r"\w+_\d*([^\W\d]{1,2})\d*", name)) and {*index[1]} & {*self._scope}:
-            raise TextError(f"{name} looks like a coefficient; write the equation in series", tree.column)
         if name in self.values:
             return literal(self.values[name], tree.column)
+        if (index := re.fullmatch(r"\w+_\d*([^\W\d]{1,2})\d*", name)) and {*index[1]} & {*self._scope}:
+            raise TextError(f"{name} looks like a coefficient; write the equation in series", tree.column)
         is_theta = name in THETA and self.variable not in ("", name) and name not in self.unknowns
         return Tree("θ", tree.column) if is_theta else tree
 

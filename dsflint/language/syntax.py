@@ -252,7 +252,8 @@ class _Parser:
         name, column = tree.name, tree.column
         if derivative := self.foreign_derivative(name, column):
             return derivative
-        function = None if name in self.plain else functions.spelled(name)
+        is_order = name == "O" and self.kind in CLOSERS
+        function = None if name in self.plain else name if is_order else functions.spelled(name)
         if function == "integral" and self.has_differential():
             return self.big(function, column)
         if function and self.kind in CLOSERS:

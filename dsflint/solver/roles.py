@@ -111,10 +111,12 @@ def glued(equations: Sequence[Sides], fixed: Collection[str]) -> dict[str, list[
         return {}
     left = {sides[0].name for sides in equations if sides[0].kind == "name"}
     dummies = {name for sides in equations for side in sides for name in side.dummies()}
+    primed = _differentiated(_nodes(equations))
     bases, found = {t.args[0].name for t in _nodes(equations) if t.kind == "^"}, {}
     for name in {*names} - left - {*GREEK.values()}:
         exponential = {"e"} if name in bases else set()
-        usual = {*_USUAL[0], *(_USUAL[1] if len(name) == 2 else ()), *exponential}
+        is_pair = len(name) == 2 and name[1] in (*left, *primed, *exponential)  # as in qF, ty and te^y
+        usual = {*_USUAL[0], *_USUAL[1] * is_pair, *exponential}
         known = sorted({*names, *fixed, *dummies, *usual} - {name}, key=len, reverse=True)
         pieces = re.findall("|".join(map(re.escape, known)), name)
         if (
@@ -232,6 +234,13 @@ def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], varia
             raise InputError(f"{name} could be a parameter or a product; write {product}, or another name")
 
 
+def doubts(variable: str, unknowns: Collection[str]) -> list[str]:
+    """A note for a variable that looks like a product, such as kx."""
+    first, *rest = variable
+    is_pair = first.isalpha() and rest in ([name] for name in (*_USUAL[0], *_USUAL[1], *unknowns))
+    return [f"{variable} was read as one name. For a product, write {first}*{variable[1:]}."] * is_pair
+
+
 def variable_of_terms(equations: Sequence[Sides], first_terms: Iterable[Tree]) -> str | None:
     """The x of y = 1 + x + ..., if the equations have no name that a variable could have."""
     usual = {name for group in _USUAL for name in group}
@@ -277,6 +286,4 @@ def _variable(equations: Sequence[Sides], names: Collection[str], conditioned: C
     others = [name for name in others if name.split("_")[0] in (DEFAULT, *functions.COUPLINGS)] or others
     if len(others) != 1:
         raise InputError("it is unclear which name is the variable; say which with var=, or write g(x)")
-    if len(x := others[0]) == 2 and x.isalpha() and x[1] in (*_USUAL[0][1:], *_USUAL[1], *left):
-        raise InputError(f"{x} could be the variable or a product; write {x[0]}*{x[1]}, or say var={x}")
     return others[0]

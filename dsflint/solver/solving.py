@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from flint import fmpq
@@ -141,11 +141,6 @@ class Solver:
             return heads, job
         raise InputError("each order of the solution needs far higher orders of an endless sum")
 
-    def is_constant(self) -> bool:
-        """Whether the first orders of the solution have no term in the variable."""
-        heads = self.run(FIRST_CUT, Options.of())[0].values()
-        return not any(c != 0 for head in heads for n, c in enumerate(head.terms, head.low) if n)
-
     def known_orders(self, stop: int) -> dict[str, int]:
         """The first order of each unknown that an O(…) reaches, or else `stop`. Empty without an O(…)."""
         if (filled := self.system.with_remainders()) is None:
@@ -234,6 +229,15 @@ class Solver:
         return [*system.formulas(), *[shown] * bool(values)]
 
 
+def _varies(read: Callable[[], Typed]) -> bool:
+    """Whether equations can be read and solved, with a term in the variable among the first orders."""
+    try:
+        heads = Solver(read()).run(FIRST_CUT, Options.of())[0].values()
+    except InputError:
+        return False
+    return any(c != 0 for head in heads for n, c in enumerate(head.terms, head.low) if n)
+
+
 def _first_difference(one: Head, other: Head) -> int:
     terms = [dict(enumerate(head.terms, head.low)) for head in (one, other)]
     orders = range(min(one.low, other.low), one.end)
@@ -247,14 +251,9 @@ def solution(
     recurrence = LinearRecurrence(typed) if typed else None
     system = recurrence.system(variable, values) if recurrence else Typed(text, variable, values)
     coupling = None if variable or recurrence else system.possible_variable()
-    try:
-        solver = Solver(system, gathers=options.checkpoint is None)
-    except SolveError:
-        if coupling is None:
-            raise
-        solver = None
-    if solver is None or (coupling and solver.is_constant()):
+    if coupling and not _varies(lambda: system) and _varies(lambda: Typed(text, coupling, values)):
         return solution(text, coupling, values, n, options, mod)
+    solver = Solver(system, gathers=options.checkpoint is None)
     x, main = system.variable, system.main()
     ends = solver.known_orders(n + 1)
     stop = min([n + 1, *ends.values()])

@@ -78,6 +78,7 @@ class Typed:
         names = [name for name in found.owners if name]
         dummies = {name for line in lines for side in line.sides for name in side.dummies()}
         sides = [side for line in (*lines, *conditions) for side in line.sides]
+        self.notes += roles.doubts(self.variable, names)
         products = multipliers(sides) & {*self.parameters}
         factors = {*functions.PI, *products, *{"E"} & {*self.parameters}}
         self._reader = Reader(

@@ -51,6 +51,10 @@ def test_it_means_what_it_should(text, plain):
 
 
 def test_doubtful_readings_have_a_note():
+    assert "For a product, write k*x" in repr(solve("y = sin(kx)")) and "write g*G" in repr(
+        solve("G = 1 - gG^2")
+    )
+    assert "parameter is O" in repr(solve("y = x + O y^2")) and "The variable is a" in repr(solve("y' = λ y"))
     assert "2E+1 was read as one number" in repr(solve("y = (2E+1) x"))
     assert "with γ(0) = 0;" in repr(solve("γ' = (γ + γ^2 - x)/(2 x γ)"))
     assert "The variable is λ;" in repr(solve("y = α λ + y^2", var="lambda"))
@@ -115,8 +119,6 @@ def test_a_remark_is_ignored_with_a_note():
         ("y'' + V(x + 1) y = 0", "unknown function 'V'"),
         ("γ_1 = x + γ^2_1", "straight after its name"),
         ("y = Sum_{n>0} F_{n+1} x^n", "looks like a coefficient"),
-        ("y = sin(kx)", r"write k\*x, or say var=kx"),
-        ("G = 1 - gG^2", r"write g\*G"),
         ("y = tan^-1(x)", "the name of the inverse"),
         ("y = W(x)", "LambertW"),
         (Eq(y(x), sympy.Symbol("E") ** x), "rename it"),

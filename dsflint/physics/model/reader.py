@@ -400,7 +400,7 @@ def read_kernel(text: str, s: Coefficient, values: Mapping[str, Coefficient]) ->
         head = re.match(rf"\s*{tokens.NAME}\(({tokens.NAME})\)\s*:?=", line)  # as in P(D) = D (D+2)
         body = " " * head.end() + line[head.end() :] if head else line
         names = {t.text for t in tokens.scan(body) if t.kind == "name" and not functions.spelled(t.text)}
-        names -= {*CONSTANTS, *functions.SPECIAL, *values}
+        names -= {*CONSTANTS, *functions.SPECIAL, *values, "O"}
         x = (
             head[1]
             if head
