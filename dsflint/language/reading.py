@@ -44,7 +44,8 @@ def multipliers(trees: Iterable[Tree]) -> set[str]:
         is_constant = (
             uses[name] > len(brackets) or to_ascii(name).split("_")[0].rstrip(digits) in _CONSTANT_LIKE
         )
-        is_function = name in functions.SHARED and any({*t.names()} <= dummies for t, *_ in brackets)
+        of_numbers = name in functions.SHARED and any({*t.names()} <= dummies for t, *_ in brackets)
+        is_function = of_numbers or name in functions.SPECIAL
         if is_constant and not is_function and all(t.kind == "+" and not rest for t, *rest in brackets):
             found.add(name)
     return found

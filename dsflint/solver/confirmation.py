@@ -27,7 +27,7 @@ def _differences(
     series = {name: ring.series(head.terms, head.low, head.end) for name, head in heads.items()}
     witness, found = Witness(ring, system.variable, series, guide.tail, searching), {}
     for name, line in system.equations.items():
-        with line.blamed():
+        with line.clause.blamed():
             sides = [witness.series(witness.value(side, {})) for side in line.sides]
         found[name] = [x - y for x, y in itertools.pairwise(sides)]
     return found

@@ -5,7 +5,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from flint import fmpq
@@ -42,9 +41,6 @@ class Line:
     def is_endless(self) -> bool:
         return any(map(_endless_depth, self.sides[:2]))
 
-    def blamed(self) -> AbstractContextManager[None]:
-        return self.clause.blamed()
-
 
 class Typed:
     """`equations` has the line of each unknown, read. `given` has its initial values, by order."""
@@ -64,13 +60,7 @@ class Typed:
         lines = [self._named(line, lines) for line in lines]
         conditioned = [_condition(side)[0] for line in conditions for side in line.sides[:-1]]
         is_inverse = str(variable).startswith("1/")
-        variable = (
-            self.prose.variable if variable is None else _checked(variable[2:] if is_inverse else variable)
-        )
-        named = [t.name for line in lines for side in line.sides for t in side.walk()]
-        variable = spelled_among(variable, named) or roles.variable_of_terms(
-            [line.sides for line in lines], [line.sides[-1] for line in conditions if line.clause.first_terms]
-        )
+        variable = self._stated_variable(str(variable)[2:] if is_inverse else variable, lines, conditions)
         found = roles.assign(
             [line.sides for line in lines], [*conditioned, *self.prose.subjects], self.values, variable
         )
@@ -106,13 +96,22 @@ class Typed:
         #: The roots in the initial values that were taken to be positive.
         self.assumed: list[Coefficient] = []
         for line in conditions:
-            with line.blamed():
+            with line.clause.blamed():
                 self._give(line)
         started = [name for name in names if self.given[name]]
         for line in self.equations.values():
-            with line.blamed():
+            with line.clause.blamed():
                 catalytic.refuse_second_variable(line.sides, self.variable, names, started, self.parameters)
         self.notes = list(dict.fromkeys([*self.notes, *self._reader.notes]))
+
+    def _stated_variable(
+        self, var: str | None, lines: Sequence[Line], conditions: Sequence[Line]
+    ) -> str | None:
+        """The variable, if `var`, the words around the equations or some first terms name it."""
+        named = [t.name for line in lines for side in line.sides for t in side.walk()]
+        first_terms = [line.sides[-1] for line in conditions if line.clause.first_terms]
+        stated = spelled_among(self.prose.variable if var is None else _checked(var), named)
+        return stated or roles.variable_of_terms([line.sides for line in lines], first_terms)
 
     def _sorted(self, glued: Mapping[str, Sequence[str]]) -> tuple[list[Line], list[Line]]:
         """The equations, with definitions written out, and the conditions. Numbers go to `values`."""
@@ -137,7 +136,7 @@ class Typed:
         self._scientific(scanned, "E" in used)
         for dotted in (line for line in lines if line.clause.first_terms):
             if len(lines) == 1 or _condition(dotted.sides[0])[0] in dotted.sides[-1].names():
-                with dotted.blamed():
+                with dotted.clause.blamed():
                     raise TextError(syntax.DOTS, len(dotted.clause.text))
         lines = [_as_first_terms(line, lines) for line in lines]
         conditions = [line for line in lines if line.clause.first_terms or _is_condition(line)]
@@ -148,7 +147,7 @@ class Typed:
         while len(lines) > 1 and (
             line := next((x for x in lines if self._is_value(x, kept, mentions)), None)
         ):
-            with line.blamed():
+            with line.clause.blamed():
                 if line.sides[0].name in self.values:
                     raise TextError("this value is given twice", line.sides[0].column)
                 value = Meaning().number(Reader(values=self.values).read(line.sides[1]), {}, "a value")
@@ -187,7 +186,7 @@ class Typed:
         return found if typed == self.variable else reciprocal.inverted(found, typed, self.variable)
 
     def _read(self, line: Line) -> Line:
-        with line.blamed():
+        with line.clause.blamed():
             sides = list(map(self._side, line.sides))
             if (depth := max(map(_endless_depth, sides))) > MOST_NESTED:
                 raise TooLarge(f"endless sums and products nest {depth} deep here; the most is {MOST_NESTED}")
@@ -232,7 +231,7 @@ class Typed:
     def _changed(self, change: Callable[[Tree], Tree]) -> dict[str, Line]:
         found = {}
         for name, line in self.stated.items():
-            with line.blamed():
+            with line.clause.blamed():
                 found[name] = replace(line, sides=list(map(change, line.sides)))
         return found
 
@@ -268,7 +267,7 @@ class Typed:
     def residuals(self, meaning: Meaning) -> Iterator[tuple[str, Value]]:
         """Each unknown, and the left side of its equation less the right. Endless sums come last."""
         for name, line in sorted(self.equations.items(), key=lambda pair: pair[1].is_endless):
-            with line.blamed():
+            with line.clause.blamed():
                 residual = meaning.value(line.sides[0]) - meaning.value(line.sides[1])
             yield name, residual
 
@@ -347,7 +346,7 @@ def _without_definitions(lines: list[Line]) -> list[Line]:
         if local and calls and name not in body.names():
             written = []
             for other in others:
-                with other.blamed():
+                with other.clause.blamed():
                     sides = [_written_out(side, name, arguments, body) for side in other.sides]
                 written.append(replace(other, sides=sides))
             return _without_definitions(written)

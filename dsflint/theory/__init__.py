@@ -111,7 +111,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         return render.as_html(self._page())
 
     def _repr_latex_(self) -> str:
-        return f"$${render.as_latex(self._page())}$$"
+        return f"$${self._latex_()}$$"
 
     def _latex_(self) -> str:
         model = self._system

@@ -184,7 +184,7 @@ COUPLED = "V = 1 + α B(V^3/G^3); G = 1 - α c C(V^2/G^2); B(ρ) = 1/(ρ (ρ+1))
 
 def test_printed_theories_and_equations_are_read_back():
     for theory in wess_zumino, Theory.from_equations(COUPLED):
-        assert Theory.from_equations(theory._latex_()) == theory
+        assert Theory.from_equations(theory._repr_latex_()) == theory
     kernel = Theory("-3/2*D*(D+c)^2*(2D^2+1)")
     assert Theory(kernel._system.kernel.formula.latex) == kernel
     gamma = scalar.series(200).gamma

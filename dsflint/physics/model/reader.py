@@ -1,18 +1,17 @@
 """Dyson-Schwinger equations as they are typed, G = 1 ± Σ aᵏ B(…), read into a list of terms."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from flint import fmpq, fmpz
 
-from dsflint.display.typeset import Math, spelled_among
+from dsflint.display.typeset import Math
 from dsflint.errors import InputError
 from dsflint.expansion import constants
 from dsflint.expansion.analytic import CONSTANTS, Analytic
 from dsflint.expansion.factored import Factored, fraction
-from dsflint.language import functions, latex, prose, syntax, tokens, transcript
+from dsflint.language import functions, latex, tokens, transcript
 from dsflint.language.meaning import Indices, Meaning, Value
 from dsflint.language.reading import Reader, formula, multipliers
 from dsflint.language.tree import TextError, Tree, literal, pointing
@@ -21,14 +20,13 @@ from dsflint.numbers.exact import counted, simplest
 from dsflint.numbers.kinds import Coefficient, in_field
 from dsflint.numbers.symbols import symbolic
 from dsflint.physics.model import regulator, spot_check
+from dsflint.physics.model.definitions import EXAMPLE, RESERVED, Definition, chosen, definitions
 from dsflint.physics.model.kernel import no_simple_zero, require_simple_zero
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Powers, Term, Transform
 from dsflint.series import has_pole, systems
 
 MOST_PLACES = 8
-_EXAMPLE = "G = 1 - a B(1/G)"
-_RESERVED = {"a": "the coupling", "L": "log(q²/μ²)"}
 #: What the variable of a kernel may be called, where D does not occur.
 _VARIABLES = ("ρ", "rho", "u", "x")
 
@@ -51,93 +49,12 @@ def parameters_in(tree: Tree, known: Collection[str], values: Mapping[str, Coeff
     found = []
     for node in tree.walk():
         if node.kind == "name" and node.name not in (*known, *CONSTANTS, *tree.dummies()):
-            if node.name in _RESERVED:
-                raise TextError(
-                    f"{node.name} is {_RESERVED[node.name]}, so it cannot stand here", node.column
-                )
+            if node.name in RESERVED:
+                raise TextError(f"{node.name} is {RESERVED[node.name]}, so it cannot stand here", node.column)
             found += kinds.parameters([values[node.name]]) if node.name in values else [node.name]
-    for name in {*found} & {*known, *_RESERVED}:
+    for name in {*found} & {*known, *RESERVED}:
         raise InputError(f"{name} has a meaning in this theory, so it cannot be a parameter too")
     return found
-
-
-@dataclass(frozen=True)
-class _Line:
-    clause: prose.Clause
-    left: Tree
-    right: Tree
-
-    @property
-    def name(self) -> str:
-        return self.left.name or self.left.args[0].name
-
-    def with_a_for(self, coupling: str) -> "_Line":
-        if coupling in self.left.names():  # there it is the variable of a transform
-            return self
-        return replace(
-            self, right=self.right.rewritten(lambda t: replace(t, name="a") if t.name == coupling else t)
-        )
-
-    @contextmanager
-    def pointed(self) -> Iterator[None]:
-        """A mistake in what the line means, as opposed to how it is spelled, takes one line to say."""
-        try:
-            yield
-        except TextError as error:
-            raise error.pointing(self.clause.row, self.clause.number, shown=False) from None
-        except InputError as error:
-            raise InputError(f"line {self.clause.number}: {error}") from None
-
-
-def _respelled(text: str) -> str:
-    """B₊(…) is B(…). Every column stays where it was."""
-    return re.sub(r"(?<=\w)(?:₊|_\+|_\{\+\})(?=\()", lambda match: " " * len(match[0]), text)
-
-
-def _chosen(names: Collection[str], first: str, others: Sequence[str], role: str, remedy: str) -> str:
-    """Of `names`: `first`, or else the only one among `others`, or else the only one that there is."""
-    found = [first] if first in names else [name for name in others if name in names] or sorted(names)
-    if len(found) > 1:
-        raise InputError(f"either {found[0]} or {found[1]} could be {role}; {remedy}")
-    return found[0] if found else first
-
-
-def _coupling(lines: Mapping[str, _Line], var: str | None) -> str:
-    """The names in the right sides that may be the coupling are not defined, and not in an operator."""
-
-    def free(t: Tree) -> set[str]:
-        if t.kind == "beside" and t.args[0].name not in (
-            *lines.keys() - operators,
-            "a",
-            *functions.COUPLINGS,
-            var,
-        ):
-            return (
-                set() if t.args[0].name in operators else {n for x in t.args[1:] for n in free(x)} - {*lines}
-            )
-        return {t.name} if t.kind == "name" else {name for x in t.args for name in free(x)}
-
-    operators = {name for name, line in lines.items() if line.left.kind != "name"}
-    sides = [line.right for name, line in lines.items() if name not in operators]
-    names = {name for t in sides for name in free(t) - t.dummies()} - {*lines, *CONSTANTS, *functions.SPECIAL}
-    if var is None:
-        return _chosen(names, "a", functions.COUPLINGS, "the coupling", "say which with var=")
-    if (var := spelled_among(var, names)) not in names or "a" in names - {var}:
-        raise InputError(f"the coupling {var} must be in the equations, and no other symbol may be called a")
-    return var
-
-
-def _lines(text: str) -> Iterator[_Line]:
-    for clause in prose.read(_respelled(text)).clauses:
-        with clause.blamed():
-            if clause.first_terms:
-                raise TextError("the dots leave the other terms to a guess", len(clause.text))
-            sides = syntax.parse(tokens.scan(clause.text))
-            left = sides[0]
-            is_head = left.kind == "beside" and all(t.kind == "name" for t in left.args)
-            if len(sides) != 2 or not (is_head or left.kind == "name"):
-                raise TextError(f"write an equation as {_EXAMPLE}, and a transform as B(x) = …", left.column)
-        yield _Line(clause, *sides)
 
 
 def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -> Reading:
@@ -147,19 +64,10 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
     >>> term.factor, term.loops, term.places
     (-1, 2, ((-3,),))
     """
-    lines: dict[str, _Line] = {}
-    for line in _lines(text):
-        with line.pointed():
-            if line.name in (*lines, *_RESERVED, *CONSTANTS):
-                meaning = "defined twice" if line.name in lines else _RESERVED.get(line.name, "a constant")
-                raise TextError(f"{line.name} is {meaning}", line.left.column)
-        lines[line.name] = line
-    lines = _without_arguments(lines)
-    coupling = _coupling(lines, var)
-    lines = _written_out({name: line.with_a_for(coupling) for name, line in lines.items()})
+    lines, coupling = definitions(text, var)
     greens = tuple(name for name, line in lines.items() if line.left.kind == "name")
     if not greens:
-        raise InputError(f"a theory needs the equation of a Green function, such as {_EXAMPLE}")
+        raise InputError(f"a theory needs the equation of a Green function, such as {EXAMPLE}")
     transforms, shown, parameters = {}, {}, []
     regulators: dict[str, tuple[Mellin, str]] = {}
     for name, line in lines.items():
@@ -204,47 +112,7 @@ def read(text: str, values: Mapping[str, Coefficient], var: str | None = None) -
     return Reading(greens, tuple(terms), formulas, tuple(sorted({*parameters})), coupling, regulated)
 
 
-def _without_arguments(lines: dict[str, _Line]) -> dict[str, _Line]:
-    """G(a, L) is G, where it is a Green function: its right side has an operator, as no transform's has."""
-    heads = [
-        line.left
-        for line in lines.values()
-        if any(t.kind == "beside" and t.args[0].name in lines.keys() - {line.name} for t in line.right.walk())
-        and line.left.kind == "beside"
-        and {*line.left.names()[1:]} & {"a", "L", *functions.COUPLINGS}
-    ]
-
-    def bare(t: Tree) -> Tree:
-        return t.args[0] if t in heads else t
-
-    return {name: replace(x, left=bare(x.left), right=x.right.rewritten(bare)) for name, x in lines.items()}
-
-
-def _written_out(lines: dict[str, _Line]) -> dict[str, _Line]:
-    """A line without an operator or the coupling, such as Q = 1/G^2 or c = 3, is an abbreviation."""
-    operators = {name for name, line in lines.items() if line.left.kind != "name"}
-    for name in [*lines]:
-        line = lines[name]
-        others = {key: other for key, other in lines.items() if key != name}
-        uses = [t for other in others.values() for t in other.right.walk()]
-        if name in operators or {*line.right.names()} & {"a", name, *operators}:
-            continue
-        with line.pointed():
-            if any(
-                t.kind == "beside" and t.args[0].name == name and {*t.names()[1:]} & {*lines} for t in uses
-            ):
-                raise InputError(f"write {name}(x) = … for a Mellin transform, or {name}*(…) for a product")
-            if any(other.left.kind != "name" and name in other.left.names() for other in others.values()):
-                raise InputError(f"{name} is the variable of a transform, so it cannot have a value")
-            if sum(t.name == name for t in uses) * sum(1 for _ in line.right.walk()) > syntax.MAX_SYMBOLS:
-                raise InputError(f"written out, {name} has more than {syntax.MAX_SYMBOLS:,} symbols")
-        if any(t.kind == "name" and t.name == name for t in uses):
-            meant = {name: line.right}
-            lines = {key: replace(x, right=x.right.substituted(meant)) for key, x in others.items()}
-    return lines
-
-
-def _transform(line: _Line, defined: Collection[str], values: Mapping[str, Coefficient]) -> Mellin:
+def _transform(line: Definition, defined: Collection[str], values: Mapping[str, Coefficient]) -> Mellin:
     variables = tuple(t.name for t in line.left.args[1:])
     if len({*variables}) < len(variables) or len(variables) > MOST_PLACES:
         raise TextError(f"a transform has up to {MOST_PLACES} arguments, all different", line.left.column)
@@ -285,7 +153,7 @@ class _Reader(Reader):
 class _RightSide(Analytic):
     """A right side, as a rational function of a, the parameters, and a symbol for each operator in it."""
 
-    refusal = f"this has no place in an equation such as {_EXAMPLE}"
+    refusal = f"this has no place in an equation such as {EXAMPLE}"
 
     def __init__(
         self, greens: Sequence[str], transforms: Mapping[str, Transform], values: Mapping[str, Coefficient]
@@ -344,7 +212,7 @@ class _RightSide(Analytic):
             ]
         if rest != 1 and not self.calls:
             name = self.greens[green]
-            raise InputError(f"the equation of {name} has no operator, as in {_EXAMPLE}")
+            raise InputError(f"the equation of {name} has no operator, as in {EXAMPLE}")
         if rest != 1:
             raise TextError(f"apart from its operators, the right side must be 1, not {rest}", tree.column)
         return found
@@ -401,11 +269,7 @@ def read_kernel(text: str, s: Coefficient, values: Mapping[str, Coefficient]) ->
         body = " " * head.end() + line[head.end() :] if head else line
         names = {t.text for t in tokens.scan(body) if t.kind == "name" and not functions.spelled(t.text)}
         names -= {*CONSTANTS, *functions.SPECIAL, *values, "O"}
-        x = (
-            head[1]
-            if head
-            else _chosen(names, "D", _VARIABLES, "the variable", "write P(D) = … to say which")
-        )
+        x = head[1] if head else chosen(names, "D", _VARIABLES, "the variable", "write P(D) = … to say which")
         tree = formula(body, (x, *CONSTANTS))
         parameters = parameters_in(tree, (x,), values) + kinds.parameters([s])
         p = Factored.of(Analytic((x,), values)(tree)).along((fmpq(1),), (x,))
@@ -436,6 +300,6 @@ def read_constant(value: object, name: str) -> Coefficient:
     found = simplest(symbolic.coefficient(value, name))
     if not isinstance(found, fmpz | fmpq | symbolic.Symbolic) or constants.among([found]):
         raise InputError(f"{name} must be rational in parameters, π and ζ values, and {found} is not")
-    for word in {*kinds.parameters([found])} & {"D", *_RESERVED}:
+    for word in {*kinds.parameters([found])} & {"D", *RESERVED}:
         raise InputError(f"{name} is a constant, so {word} cannot stand in it")
     return found
