@@ -19,6 +19,7 @@ _ASCII = GREEK | {
     "≥": ">=", "≠": "!=", "→": "->", "⇔": "<=>", "⇒": "=>", "√": "sqrt", "∞": "inf", "∫": "int", "⊗": "(x)",
     "⋆": "*", "∘": "o", "─": "-", "│": "|", "├": "+", "└": "`", "●": "o", "⟨": "<", "⟩": ">", "∂": "d",
     "′": "'", "’": "'", "½": "1/2", "∈": "in", "∑": "sum", "—": "-", "ħ": "hbar",
+    "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar",
 }  # fmt: skip
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵏ]+")
 _UNSIGNED = r"[0-9]+([./][0-9]+)?(e[-+]?[0-9]+)?"
@@ -103,8 +104,10 @@ def to_ascii(text: str) -> str:
 
 
 def spelled_among(name: str, names: Collection[str]) -> str:
-    """The one of `names` that `name` is, or is spelled like in ASCII, as lambda is λ. Else `name` itself."""
-    alike = (x for x in names if to_ascii(x) == to_ascii(name))
+    """The one of `names` that `name` is or spells, as lambda does λ and gamma γ̃. Else `name` itself."""
+    alike = (
+        x for ending in ("", "hat", "tilde", "bar") for x in names if to_ascii(x) == to_ascii(name) + ending
+    )
     return name if name in names else next(alike, name)
 
 

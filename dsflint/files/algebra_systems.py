@@ -23,6 +23,7 @@ from dsflint.files import decimals, json_result, printed, sector_constants
 from dsflint.files.cells import Grid, LineError, Value, number
 from dsflint.files.dialects import GP, SUFFIX, Dialect
 from dsflint.files.writing import written
+from dsflint.numbers.algebraic.surds import in_one_field
 from dsflint.numbers.approximate import Approximate
 from dsflint.numbers.exact import read_number
 from dsflint.numbers.kinds import Kind
@@ -90,7 +91,11 @@ class _Speller:
 
 def write(dialect: Dialect, page: Page, table: Table) -> Iterator[str]:
     spell, rows = _Speller(dialect), []
-    for row in written(table):
+    # gp cannot combine the Mods of different fields, so the series of one solution share a field.
+    is_shared = dialect is GP and "variable" in page.facts
+    joint = in_one_field([x for row in table.rows() for x in row]) if is_shared else {}
+    for cells in written(table):
+        row = [(joint.get(x, x) if isinstance(x, Kind) else x, text) for x, text in cells]
         # A coupling is exact, even if it was typed as a decimal.
         key = read_number(row[0][1].split(" (")[0]) if isinstance(row[0][0], Numeral) else None
         rows.append([spell(*row[0]) if key is None else str(key), *itertools.starmap(spell, row[1:])])

@@ -23,6 +23,7 @@ from dsflint.series.evaluators.selection import in_decimal
 OEIS_DIGITS = 1000
 #: The digits on a line of LaTeX's article class, and those that the gap between two columns would hold.
 _LINE, _PADDING = 68, 3
+_GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
 _BREAK = "\\allowbreak\n"
 
 
@@ -148,11 +149,16 @@ def _as_wide(cell: Cell) -> str:
 
 
 def _unboxed(latex: str) -> str:
-    r"""A formula without the boxes that TeX never breaks: a long \text, and all between \left and \right."""
+    r"""A formula without the boxes that TeX never breaks: a long \text or \frac, and \left … \right."""
 
     def word_by_word(text: re.Match[str]) -> str:
         return _BREAK.join(rf"\text{{{word}}}" for word in re.findall(r"\s*\S+\s*", text[1]))
 
+    def inline(fraction: re.Match[str]) -> str:
+        is_long = max(map(len, fraction.groups())) > _LINE and "\\," in fraction[0]
+        return r"\left({}\right)\left({}\right)^{{-1}}".format(*fraction.groups()) if is_long else fraction[0]
+
+    latex = re.sub(rf"\\frac{_GROUP}{_GROUP}", inline, latex)
     latex = re.sub(r"\\(l)eft\b|\\(r)ight\b", r"\\big\1\2", latex)
     return re.sub(r"(?<![_^])\\text\{([^{}\\$]{12,})\}", word_by_word, latex)
 

@@ -21,6 +21,7 @@ BINDERS = ("diff", "integral", "sum", "product", "compose", "subst")
 PI = ("pi", "π", "Pi")
 #: What a coupling may be called, where a does not occur.
 COUPLINGS = ("α", "alpha", "g", "λ", "lambda")
+GAMMA_RATIO = "write Γ(c+n)/Γ(c) as (Product_{j=0..n-1} (c+j))"
 #: The limits on a polynomial in a kernel or a Mellin transform.
 MAX_DEGREE, MAX_BITS = 40, 10_000
 

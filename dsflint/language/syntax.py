@@ -178,6 +178,15 @@ class _Parser:
             value = read_number(token.text)
         except InputError as error:
             raise TextError(str(error), token.column) from None
+        is_adjacent = self.column == token.column + len(token.text)
+        if (
+            "." in token.text
+            and is_adjacent
+            and [self.ahead(i).kind for i in range(3)] == ["(", "number", ")"]
+        ):
+            raise TextError(
+                "an equation holds exact numbers; drop this error, or write * for a factor", self.column
+            )
         if value is None:
             raise TextError(f"{token.text!r} is not a number of a usable size", token.column)
         return literal(value, token.column)

@@ -46,6 +46,9 @@ class Real(mpmath.mpf):  # type: ignore[misc]
 
     _complex_mpfr_field_ = _mpfr_
 
+    def _symbolic_(self, ring: Any) -> Any:
+        return ring(to_sage(self, None))
+
 
 class Complex(mpmath.mpc):  # type: ignore[misc]
     __slots__ = ()

@@ -111,6 +111,8 @@ class Kind(Stored):
     def _abroad(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
         """An operation with an expression of sympy's or an element of Sage's, done there."""
         if sage.owns(other):
+            if hasattr(other, "exact_rational") and not self.parameters:  # a real number
+                return operation(other.parent()(self), other)
             return operation(other.parent()(self) if sage.is_symbolic(other) else self._sage_(), other)
         return operation(self._sympy_(), other) if hasattr(other, "free_symbols") else NotImplemented
 

@@ -5,7 +5,7 @@ from flint import fmpq
 from dsflint.errors import InputError
 from dsflint.expansion import constants, factored
 from dsflint.expansion.analytic import Analytic
-from dsflint.language.functions import symbol
+from dsflint.language.functions import GAMMA_RATIO, symbol
 from dsflint.language.meaning import Indices, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers.kinds import Coefficient
@@ -40,7 +40,9 @@ def _exact(found: Value, variable: str) -> Series:
 
     def checked(c: Coefficient) -> Coefficient:
         for name in {*constants.among([c])} - {"γ_E"}:
-            raise InputError(f"the constant {name} does not cancel here, and cannot be held exactly")
+            raise InputError(
+                f"the constant {name} does not cancel here, and cannot be held exactly; {GAMMA_RATIO}"
+            )
         return c
 
     h = factored.Factored.of(found).along((fmpq(1),), (variable,))

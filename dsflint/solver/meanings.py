@@ -8,7 +8,7 @@ from flint import fmpq
 
 from dsflint.display.progress import progress, refuse_if_slow
 from dsflint.errors import InputError
-from dsflint.language.functions import MOST_FACTORIAL, symbol, whole_argument
+from dsflint.language.functions import GAMMA_RATIO, MOST_FACTORIAL, symbol, whole_argument
 from dsflint.language.meaning import MOST_STEPS, Indices, Meaning, Value
 from dsflint.language.tree import Tree
 from dsflint.numbers.exact import abridge, factorial
@@ -85,6 +85,8 @@ class _WithConstants(Meaning):
         if tree.name == "gamma":
             if not isinstance(k := self(tree.args[0], indices), fmpq):
                 return self.function("gamma", k)
+            if k.q != 1:
+                raise InputError(f"Γ({k}) cannot be held exactly; {GAMMA_RATIO}")
             return fmpq(factorial(int(whole_argument(k, "Gamma", 1, MOST_FACTORIAL)) - 1))
         k = self.number(tree.args[0], indices, "the argument of zeta")
         return self.lift(symbolic.zeta(int(whole_argument(k, "zeta", 2, MOST_ZETA))))

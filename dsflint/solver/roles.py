@@ -236,9 +236,9 @@ def check_parameter(name: str, is_function: bool, unknowns: Sequence[str], varia
 
 def doubts(variable: str, unknowns: Collection[str]) -> list[str]:
     """A note for a variable that looks like a product, such as kx."""
-    first, *rest = variable
-    is_pair = first.isalpha() and rest in ([name] for name in (*_USUAL[0], *_USUAL[1], *unknowns))
-    return [f"{variable} was read as one name. For a product, write {first}*{variable[1:]}."] * is_pair
+    first, rest = variable[0], variable[1:]
+    is_pair = len(rest) == 1 and rest in (*_USUAL[0], *_USUAL[1], *unknowns)
+    return [f"{variable} was read as one name. For a product, write {first}*{rest}."] * is_pair
 
 
 def variable_of_terms(equations: Sequence[Sides], first_terms: Iterable[Tree]) -> str | None:
@@ -262,7 +262,8 @@ def _variable(equations: Sequence[Sides], names: Collection[str], conditioned: C
     functional = {
         base_name(t.args[0] if t.kind == "beside" else t) for t in nodes if t.kind in ("d", "beside")
     }
-    arguments = [t.args[1].name for t in nodes if t.kind == "beside" and t.args[1].kind == "name"]
+    calls = [t.args for t in nodes if t.kind == "beside" and base_name(t.args[0]) in (*names, *conditioned)]
+    arguments = [x.name for _, x, *_ in calls if x.kind == "name"]
     sure = {*conditioned, *_differentiated(nodes)}
     left = {sides[0].name for sides in equations if sides[0].kind == "name"}
     free = [name for name in names if name not in sure]

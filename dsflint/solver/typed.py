@@ -16,7 +16,7 @@ from dsflint.language.meaning import Meaning, Value
 from dsflint.language.prose import Clause
 from dsflint.language.reading import Reader, base_name, formula, multipliers
 from dsflint.language.syntax import MAX_SYMBOLS
-from dsflint.language.tree import TextError, Tree
+from dsflint.language.tree import TextError, Tree, literal
 from dsflint.numbers import kinds
 from dsflint.numbers.kinds import Coefficient
 from dsflint.series import Series, systems
@@ -48,6 +48,7 @@ class Typed:
     def __init__(self, text: str, variable: str | None = None, values: Mapping[str, fmpq] = {}) -> None:
         self.prose = prose.read(text)
         self.values, self.notes = dict(values), list(self.prose.notes)
+        self._is_inverse = is_inverse = str(variable).startswith("1/")
         lines, conditions = self._sorted({})
         if glued := roles.glued([line.sides for line in lines], self.values):
             self.values = dict(values)
@@ -59,7 +60,6 @@ class Typed:
             raise InputError("there is no equation with an unknown")
         lines = [self._named(line, lines) for line in lines]
         conditioned = [_condition(side)[0] for line in conditions for side in line.sides[:-1]]
-        is_inverse = str(variable).startswith("1/")
         variable = self._stated_variable(str(variable)[2:] if is_inverse else variable, lines, conditions)
         found = roles.assign(
             [line.sides for line in lines], [*conditioned, *self.prose.subjects], self.values, variable
@@ -138,6 +138,7 @@ class Typed:
             if len(lines) == 1 or _condition(dotted.sides[0])[0] in dotted.sides[-1].names():
                 with dotted.clause.blamed():
                     raise TextError(syntax.DOTS, len(dotted.clause.text))
+        lines = [_at_infinity(line) if self._is_inverse else line for line in lines]
         lines = [_as_first_terms(line, lines) for line in lines]
         conditions = [line for line in lines if line.clause.first_terms or _is_condition(line)]
         lines = _without_definitions([line for line in lines if line not in conditions])
@@ -300,6 +301,14 @@ def _is_condition(line: Line) -> bool:
         side.kind == "beside" and len(side.args) == 2 and {*side.args[1].names()} <= {*functions.PI}
         for side in line.sides[:-1]
     )
+
+
+def _at_infinity(line: Line) -> Line:
+    """For a series in 1/x, y(∞) is the value at 0."""
+    left, *rest = line.sides
+    if left.kind == "beside" and left.args[0].kind == "name" and left.args[1].name in ("∞", "oo"):
+        return replace(line, sides=[replace(left, args=(left.args[0], literal(0, left.column))), *rest])
+    return line
 
 
 def _as_first_terms(line: Line, lines: Sequence[Line]) -> Line:

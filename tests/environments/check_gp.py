@@ -42,6 +42,8 @@ def test_the_coefficients_solve_their_equations(gp):
         gp(solve("y' = z; z' = -y; z(0) = 1", 7, var="x"), "[Ser(v[1]), Ser(v[2])] == [sin(x), cos(x)]")
         == "1"
     )
+    two = solve("y = sqrt(2) + sqrt(3) x y^2", 4)
+    assert gp(two, "y = Ser(v); [y - v[1] - v[2]/2*x*y^2 == 0, v[3] == 12*v[1]]") == "[1, 1]"
     assert gp(scalar.logs(4), "v[4][2]") == str(scalar.logs(4)[4, 2])
 
 

@@ -35,6 +35,7 @@ RESULTS = {
     "solution": lambda: dsflint.solve("g = a + g^2/7; T2 = g^2; long_name = g^3; u = g^4; v = g^5", 40),
     "loaded": lambda: dsflint.load(ROOT / "tests/samples/scalar-v1.csv"),
     "parameters": lambda: Theory("D*(D+c)", s="s").series(7),
+    "wide-fractions": lambda: dsflint.solve("f = 1 + x f^2/(1-c) + u x + b x + k x", 5),
     "constants": lambda: wess_zumino.series(14),
     "reals": lambda: wess_zumino.series(30, digits=120),
     "general-logs": lambda: wess_zumino.logs(7),

@@ -105,6 +105,9 @@ import pytest
 for bad in log(2), 0.5, SR(0.5), sin(x), GF(7)(3), sqrt(2)*pi:
     assert pytest.raises(dsflint.InputError, Series, [bad])
 
+assert same(matrix(SR, [[z, q], [n, z]]).det().expand(), (Z^2 - 11*376/216).expand()) and z*1.5 == RR(Z)*1.5
+real = dsflint.wess_zumino.series(4, digits=30)[4]
+assert abs(SR(real) - Z).n(120) < 1e-27 and abs(log(real) - log(Z).n(120)) < 1e-14
 y, B, (g, G, k, t) = function("y"), function("B"), SR.var("g G k t")
 solved = lambda equations, **options: Series(dsflint.solve(equations, **options))
 assert solved([diff(y(x), x, 2) == -y(x), y(0) == 0, diff(y(x), x)(x=0) == 1]) == Series(sin(x))

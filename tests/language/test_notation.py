@@ -27,6 +27,7 @@ def series(text, n=6, **options):
         ("∂²_x y = -y; y'(0) = 1", "y = sin(x)"),
         ("∂_{x}^2 y = -y; y = 1 + O(x^2)", "y = cos(x)"),
         ("y' = y; y = 1 + x + ...", "y = exp(x)"),
+        ("y = Sum_{n>=0} x^n*(Product_{j=0..n-1} (1/2+j))/n!", "y = 1/sqrt(1-x)"),
         ("F = 1 + qF^2", "F = 1 + x F^2"),
         ("T(z) = ze^T(z)", "T = x exp(T)"),
         ("γ = α + c γ^2", "y = x + c y^2"),
@@ -120,6 +121,9 @@ def test_a_remark_is_ignored_with_a_note():
         ("γ_1 = x + γ^2_1", "straight after its name"),
         ("y = Sum_{n>0} F_{n+1} x^n", "looks like a coefficient"),
         ("y = tan^-1(x)", "the name of the inverse"),
+        ("y = 1 + 0.3509(2) x", "drop this error"),
+        ("y = Sum_{n=0..2} x^n Γ(n+1/2)/Γ(1/2)", "as .Product"),
+        ("Z(g) = Sum_{n=0..2} g^n Γ(n+a)/Γ(a)", "as .Product"),
         ("y = W(x)", "LambertW"),
         (Eq(y(x), sympy.Symbol("E") ** x), "rename it"),
         ("y = O(1)", "no order of y"),
@@ -145,6 +149,7 @@ def test_a_refusal_names_the_cause(given, message):
 
 def test_what_has_no_meaning_in_powers_of_a_reciprocal_is_refused():
     assert series("p y(p) = 1 + θ(y)/p", var="1/p") == series("y = t - t^2 θ y")
+    assert series("p^2 y' = y; y(∞) = 1", var="1/p") == series("y = exp(-t)")
     with pytest.raises(InputError, match="no meaning for a series in 1/p"):
         solve("y = 1/p + integral(y^2)", var="1/p")
 

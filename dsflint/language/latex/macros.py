@@ -14,7 +14,7 @@ PLAIN = {
     **{name: ("name", letter) for letter, name in GREEK.items()},
     **{f"var{name}": ("name", letter) for letter, name in GREEK.items()},
     **{name: ("function", name) for name in (*functions.NAMES, "ln", "arcsin", "arccos", "arctan")},
-    **_all("! boxed limits nolimits displaystyle textstyle nonumber notag allowbreak", ("space", "")),
+    **_all("! boxed lefteqn limits nolimits displaystyle textstyle nonumber notag allowbreak", ("space", "")),
     **_all(_SIZES, ("space", "")),
     **_all(", ; : > thinspace enspace", ("space", " ")),
     **_all("quad qquad hfill eqno", ("gap", "  ")),

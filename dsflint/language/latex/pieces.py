@@ -83,10 +83,23 @@ def is_equation(piece: Piece) -> bool:
 def equations(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
     """Cut at each line break or gap that has a whole equation before it, and the start of one after it."""
     row: list[Piece] = []
+    #: Whether this equation started beside another, and whether a line has ended since its last piece.
+    is_beside = is_broken = False
     for i, piece in enumerate(pieces):
         if piece.kind in ("row", "gap") and _is_whole(solid(row)) and _starts_one(pieces[i:]):
             yield row
-            row = []
+            row, is_beside, is_broken = [], piece.kind == "gap" and not is_broken, False
+        elif piece.kind == "row":
+            is_broken = True
+        elif piece.kind not in BLANK:
+            if is_broken and is_beside and piece.kind != "word" and piece.text not in ",.;":
+                raise TextError("which equation does this continue? Give each a line", piece.places[0])
+            is_repeated = (
+                is_broken and piece.text in "+-*=" and [x.text for x in solid(row)[-1:]] == [piece.text]
+            )
+            is_broken = False
+            if is_repeated:  # some write the sign on both sides of a break
+                continue
         row.append(piece)
     if solid(row):
         yield row
@@ -99,22 +112,29 @@ def _is_whole(row: Sequence[Piece]) -> bool:
 
 def _starts_one(pieces: Sequence[Piece]) -> bool:
     """Whether a new equation follows the break pieces[0]: one with a left side, and its = on the same line,
-    or on later lines that each start with a sign."""
-    first, broken, depth = None, False, 0
-    for piece in pieces[1:]:
+    or on later lines that each start with a sign. One that starts with a minus must show it sooner:
+    by an = on its line, or by standing left of the &."""
+    start = next((i for i, x in enumerate(pieces) if x.kind not in BLANK), 0)
+    first, is_minus = pieces[start], pieces[start].text == "-" and pieces[0].kind == "row"
+    if not start or (first.kind == "sign" and not is_minus) or first.kind == "word":
+        return False
+    is_indented = any(x.kind == "gap" for x in pieces[:start])
+    pause, depth, count = "", 0, 0
+    for piece in pieces[start:]:
         if piece.kind in BLANK:
-            broken |= first is not None and piece.kind == "row"
+            if is_minus and not is_indented and count > 1 and (piece.kind, piece.text) == ("gap", ""):
+                return True  # it stands left of the &
+            pause = max(pause, piece.kind * (piece.kind in ("row", "gap")))
             continue
-        first = first or piece
-        is_minus = first.text == "-" and pieces[0].kind == "row"
-        if (first.kind == "sign" and not is_minus) or first.kind == "word":
+        depth, count = depth + (piece.kind == "open") - (piece.kind == "close"), count + 1
+        is_new = piece.kind != "sign" and count > 2
+        if (piece.text == "," and not depth) or (pause == "row" and (is_minus or piece.kind != "sign")):
             return False
-        depth += (piece.kind == "open") - (piece.kind == "close")
-        if (piece.text == "," and not depth) or (broken and (is_minus or piece.kind != "sign")):
+        if is_minus and pause and is_new:
             return False
         if is_equation(piece):
             return True
-        broken = False
+        pause = ""
     return False
 
 
@@ -149,16 +169,20 @@ def subscript(base: Piece, low: Piece) -> list[Piece | str]:
     if base.kind == "name" and base.text != "∂" and plain.isalnum() and plain.isascii():
         return ["_" + plain]
     if base.kind not in ("name", "big"):
-        raise TextError("a subscript has no meaning here", low.places[0])
+        raise TextError(r"this subscript is not read; write (a)_n or (a;q)_n as a \prod", low.places[0])
     return [] if (base.text, plain) == ("B", "+") else ["_{", low, "}"]
 
 
 def evaluated(before: list[Piece], low: Piece) -> Piece:
     r"""\left. f \right|_{x=g}, of which all but the bar is taken out of `before`."""
-    dots = [i for i, x in enumerate(before) if x.kind == "dot"]
-    if not dots or not re.match(f"{NAME} ?=", low.text):
+    dots = [i for i, x in enumerate(before) if x.kind == "dot"] or [len(before) - 1] * bool(before)
+    f = joined(before[dots[-1] :] if dots else [])
+    unknown = re.fullmatch(rf"({NAME}'*)|diff\(({NAME})((?:, {NAME})+)\)", f.text)
+    if not re.match(f"{NAME} ?=", low.text) or not (unknown or (dots and before[dots[-1]].kind == "dot")):
         raise TextError(r"write a value as \left. f \right|_{x=…}", low.places[0])
-    f, before[dots[-1] :] = joined(before[dots[-1] :]), []
+    del before[dots[-1] :]
+    if unknown and re.search("= ?0$", low.text):  # an initial value
+        return made("factor", low.places[0], unknown[1] or unknown[2] + "'" * unknown[3].count(","), "(0)")
     point = Piece("", low.text.replace("=", ",", 1), low.places)
     return made("factor", low.places[0], "subst(", f, ", ", point, ")")
 

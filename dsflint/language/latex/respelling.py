@@ -25,13 +25,16 @@ from dsflint.support.letters import ACCENTS, GREEK
 
 _TOKEN = re.compile(
     r"""(?P<row>\\\\\*?(?:\[[-\d.]+[a-z]{2}\])?|\n) | (?P<math>\$\$?|\\[][()]) | (?P<space>[^\S\n]+|~|[%#].*)
-    | \\(?P<macro>[A-Za-z]+|.|\n) | (?P<word>[A-Za-z]+) | (?P<number>[0-9]+(?:\.[0-9]+)?) | (?P<sign>.)""",
+    | \\(?P<macro>[A-Za-z]+|.|\n) | (?P<word>[A-Za-z]+)
+    | (?P<number>[0-9]+(?:\\,[0-9]{3}(?![0-9]))*(?:\.[0-9]+)?) | (?P<sign>.)""",
     re.VERBOSE,
 )
 _SCRIPT = re.compile(r"\s*(?:\\(?:no)?limits\s*)?([_^'])")
 _IN_BRACKETS = re.compile(r"\([^()]*(?:\([^()]*\)[^()]*)*\)")
 #: The argument in sympy's y^{2}{\left(x \right)}.
 _ARGUMENT = r"(?<=\})\{\\left\((\w|\\[A-Za-z]+) \\right\)\}(?!\^)"
+#: Nothing but words, before, between or after formulas that are marked as such.
+_PROSE = re.compile(r"(?:^|\$|\\end\{[\w*]+\}|\\[])])([A-Za-z\s,.:;]+)(?=\$|\\begin|\\[\[(]|\Z)")
 #: A longer run of letters is a word, not a product.
 _MOST_LETTERS = 3
 
@@ -44,6 +47,7 @@ class Respeller:
         #: How many integrals wait for their dx, and a dx that stood in a numerator.
         self.integrals = 0
         self.differential: Piece | None = None
+        self.prose = [range(*match.span(1)) for match in _PROSE.finditer(source) if match[1] != source]
         #: The macro or font in which each letter was first met.
         self.spellings: dict[str, str] = {}
 
@@ -145,10 +149,12 @@ class Respeller:
         if text == "}":
             raise TextError("this } closes nothing", start)
         kind = "open" if text in "([" else "close" if text in ")]" else "name" if text.isalpha() else kind
-        return made("gap", start) if text == "&" else made(kind, start, text)
+        return made("gap", start) if text == "&" else made(kind, start, text.replace(r"\,", ""))
 
     def word(self, text: str, start: int) -> Piece:
         """The first of some letters, unless they are a word that plain text has too."""
+        if not self.opened and text not in macros.JOINTS and any(start in span for span in self.prose):
+            raise TextError("these words are not a formula; delete them", start)
         if self.take(r"(?<=[A-Za-z])[0-9]"):
             raise TextError(
                 rf"write {text}_{self.source[self.at - 1]} for a name, or \cdot for a product", start

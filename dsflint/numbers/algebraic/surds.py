@@ -89,6 +89,13 @@ def together(numbers: Sequence[Coefficient]) -> tuple[NumberField, list[fmpq_pol
     return field, [x.within(field) if isinstance(x, Algebraic) else _constant(x) for x in numbers]
 
 
+def in_one_field(cells: Sequence[object]) -> dict[Kind, Kind]:
+    """Each algebraic number among `cells`, as an element of one field that holds them all."""
+    numbers = list({x: x for x in cells if isinstance(x, Algebraic)})
+    field, parts = together(numbers) if numbers else (None, [])
+    return {x: _element(field, f) for x, f in zip(numbers, parts, strict=True) if field}
+
+
 def _constant(x: Coefficient) -> fmpq_poly:
     if isinstance(x, Kind):
         raise InputError("algebraic numbers cannot be mixed with parameters, π or ζ values")
@@ -199,7 +206,8 @@ class Algebraic(Kind):
         return (isinstance(other, Algebraic) or sage.owns(other)) and not self - other
 
     def __hash__(self) -> int:
-        return hash((mean(self), mean(self * self)))
+        means = mean(self), mean(self * self)  # an fmpq's own hash fails while Python shuts down
+        return hash(tuple((int(x.p), int(x.q)) for x in means))
 
     def height_bits(self) -> int:
         return (self.f.numer().height_bits() + self.f.denom().bit_length()) * self.field.degree
