@@ -92,7 +92,7 @@ class _Speller:
 def write(dialect: Dialect, page: Page, table: Table) -> Iterator[str]:
     spell, rows = _Speller(dialect), []
     # gp cannot combine the Mods of different fields, so the series of one solution share a field.
-    is_shared = dialect is GP and "variable" in page.facts
+    is_shared = dialect is GP and "variable" in page.facts and "sectors" not in page.facts
     joint = in_one_field([x for row in table.rows() for x in row]) if is_shared else {}
     for cells in written(table):
         row = [(joint.get(x, x) if isinstance(x, Kind) else x, text) for x, text in cells]
