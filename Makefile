@@ -7,7 +7,9 @@ BIN := .venv/bin
 run: .venv/has-run
 	$(BIN)/ipython --ext dsflint -i -c "%ds scalar 500"
 
+# Many tests start a Python of their own, which should not have to compile the package.
 test: .venv/has-test
+	$(BIN)/python -m compileall -q dsflint magics
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/has-test

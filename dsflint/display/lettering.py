@@ -7,7 +7,6 @@ import re
 from dataclasses import replace
 from typing import TypeVar
 
-from dsflint.display.charts import Chart
 from dsflint.display.page import Page, Table
 from dsflint.display.typeset import Math
 from dsflint.support.letters import latex_name
@@ -20,7 +19,7 @@ _SYMBOL = (
     rf"(?:(?<=[-/*^($])|(?<=[-+=] )|(?<=\bd/d)|(?<= in )(?=a\b(?! \w)))a(?![{_WORD}]| [a-z]{{2}})"
     rf"|(?<![{_WORD}])a(?=[=^ⁿ/*·,]| [=≈≥<>]| and | d/d| L\b)"
 )
-_LATEX = re.compile(r"\\(?:begin|text|mathrm|mathit|operatorname)(?:\{[^{}]*\})+|\\[A-Za-z]+|[A-Za-z](?!_)")
+_LATEX = r"\\(?:begin|text|mathrm|mathit|operatorname)(?:\{[^{}]*\})+|\\[A-Za-z]+|[A-Za-z](?!_)"
 
 
 def in_words(text: str, letter: str, exchange: bool = False) -> str:
@@ -41,13 +40,15 @@ def in_text(text: str, letter: str) -> str:
 
 def _in_latex(latex: str, letter: str) -> str:
     other = {"a": f"{{{latex_name(letter)}}}", latex_name(letter): "{a}"}
-    return _LATEX.sub(lambda match: other.get(match[0], match[0]), latex)
+    return re.sub(_LATEX, lambda match: other.get(match[0], match[0]), latex)
 
 
 def respelled(x: T, letter: str) -> T:
     """A page, a chart or any part of one."""
     if letter == "a":
         return x
+
+    from dsflint.display.charts import Chart
 
     def part(y: T) -> T:
         return respelled(y, letter)

@@ -1,6 +1,7 @@
 """A formula as a tree, and the error that points into its text."""
 
 import contextlib
+import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -79,7 +80,8 @@ class Tree(Stored, stored_as="Syntax"):
 
     def rewritten(self, change: Callable[["Tree"], "Tree"]) -> "Tree":
         """With `change` made to every node, from the leaves up."""
-        return change(replace(self, args=tuple(t.rewritten(change) for t in self.args)))
+        args = tuple(t.rewritten(change) for t in self.args)
+        return change(self if all(map(operator.is_, args, self.args)) else replace(self, args=args))
 
     def calls(self, function: str) -> list["Tree"]:
         return [t for t in self.walk() if t.kind == "call" and t.name == function]

@@ -1,5 +1,6 @@
 """Names in LaTeX."""
 
+import functools
 import re
 import unicodedata
 
@@ -18,6 +19,7 @@ ACCENTS = {
 }  # fmt: skip
 
 
+@functools.lru_cache(maxsize=1024)
 def latex_name(name: str) -> str:
     """Greek where it is Greek, with any accent. Trailing digits are a subscript, as is the n of x_n."""
     name = unicodedata.normalize("NFD", name)

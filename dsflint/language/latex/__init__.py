@@ -7,8 +7,6 @@ source, so that an error can point there.
 
 import re
 
-from dsflint.language.latex.pieces import equations, joined
-from dsflint.language.latex.respelling import Respeller
 from dsflint.language.tree import Respelled, TextError, pointing
 
 #: What marks a text as LaTeX. Python makes control characters of \alpha, \frac and their like.
@@ -31,6 +29,9 @@ def rows(source: str) -> list[Respelled]:
     >>> rows(r"\begin{align} y' &= \frac{x}{2} \\ &\quad + \sqrt y \\ y(0) &= 1 \end{align}")
     ["y' = {x/2}  + sqrt(y)", 'y(0) = 1']
     """
+    from dsflint.language.latex.pieces import equations, joined
+    from dsflint.language.latex.respelling import Respeller
+
     with pointing(source, 1):
         if spoiled := next((m for m in _MARK.finditer(source) if m["spoiled"]), None):
             raise TextError(
