@@ -90,7 +90,11 @@ def _take_theory(line: Words, namespace: Namespace) -> dsflint.Theory | None:
                 raise InputError(f"s= goes with a quoted kernel; {word} is {found!r} already")
             return found
         is_quoted_kernel = text is not None and not text.lstrip().startswith("[") and not _is_file(text)
-        if is_quoted_kernel or _KERNEL.fullmatch(word):
+        # A shell has taken the quotes off.
+        is_formula = (
+            namespace is None and re.fullmatch(r"(?=.*[^\W\d])[^[{].*[*^(\\].*", word) and not _is_file(word)
+        )
+        if is_quoted_kernel or is_formula or _KERNEL.fullmatch(word):
             line.plain.remove(word)
             s = value(line.options.pop("s", "-2"), "s", Number, namespace)
             return dsflint.Theory(word if text is None else text, s)

@@ -2,8 +2,8 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -11,15 +11,6 @@ from dsflint.errors import InputError
 from dsflint.language.reading import THETA
 from dsflint.language.tokens import NAME
 from dsflint.numbers import sage
-
-
-class Expression(Protocol):
-    """One of sympy's or Sage's."""
-
-    def subs(self, *values: Any, **named: Any) -> object: ...
-
-
-Expressions: TypeAlias = Expression | Iterable[object]
 
 
 def owns(x: object) -> bool:

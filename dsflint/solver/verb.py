@@ -1,19 +1,15 @@
 """`solve`: the user's own equations."""
 
-from typing import TYPE_CHECKING
-
 from dsflint.errors import InputError
 from dsflint.numbers.exact import Number, rational, whole
 from dsflint.results.solution import Solution
 from dsflint.series import Options
 from dsflint.series.long_runs.options import Evaluator, Executor, Folder
-
-if TYPE_CHECKING:
-    from dsflint.language.cas import Expressions
+from dsflint.support.expressions import Formulas
 
 
 def solve(
-    equations: "str | Expressions",
+    equations: Formulas,
     n: int = 10,
     *,
     var: str | None = None,

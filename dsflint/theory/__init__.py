@@ -1,7 +1,6 @@
 """`Theory`: a kernel or a system of equations, and one thin method for each verb."""
 
 import json
-from typing import TYPE_CHECKING
 
 from dsflint.display import render
 from dsflint.display.lettering import respelled
@@ -14,12 +13,10 @@ from dsflint.physics.model import system
 from dsflint.physics.model.kernel import SCALAR, YUKAWA
 from dsflint.physics.model.system import System
 from dsflint.results.values import NO_VALUES, Assignment
+from dsflint.support.expressions import Formulas
 from dsflint.theory.hopf import HopfVerbs
 from dsflint.theory.nonperturbative import NonperturbativeVerbs
 from dsflint.theory.perturbative import PerturbativeVerbs
-
-if TYPE_CHECKING:
-    from dsflint.language.cas import Expressions
 
 __all__ = ["Theory", "scalar", "wess_zumino", "yukawa"]
 
@@ -37,7 +34,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
     [1, -1 - s, 2 + 5*s + 3*s^2]
     """
 
-    def __init__(self, kernel: "str | Expressions", s: Number | Kind = -2) -> None:
+    def __init__(self, kernel: Formulas, s: Number | Kind = -2) -> None:
         self._system = system.of_kernel(kernel, s)
 
     @classmethod
@@ -47,7 +44,7 @@ class Theory(PerturbativeVerbs, NonperturbativeVerbs, HopfVerbs):
         return made
 
     @classmethod
-    def from_equations(cls, text: "str | Expressions", name: str = "", *, var: str | None = None) -> "Theory":
+    def from_equations(cls, text: Formulas, name: str = "", *, var: str | None = None) -> "Theory":
         """The theory of an equation G = 1 ± Σ aᵏ B(…) for each Green function, and a transform for each B.
 
         An argument of B is a product of powers of Green functions. B(f₁, …, f_m) vanishes at L = 0, and its

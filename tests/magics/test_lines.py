@@ -157,3 +157,11 @@ def test_every_room_is_installed():
     listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     rooms = {".".join(path.parent.relative_to(root).parts) for path in root.glob("dsflint/**/__init__.py")}
     assert {*listed} == {*rooms, "dsflint_magics"}
+
+
+def test_a_shell_takes_a_kernel_in_any_variable_and_help_names_the_equations(capsys):
+    from dsflint_magics import shell
+
+    for kernel in "ρ*(ρ+2)", r"x\left(x+2\right)":
+        assert shell.main([kernel, "4"]) == 0 and "yukawa" in capsys.readouterr().out
+    assert shell.main(["help", "solve"]) == 0 and "solve EQUATIONS [N]" in capsys.readouterr().out

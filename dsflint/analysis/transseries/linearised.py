@@ -90,7 +90,9 @@ class Equations:
                 "a trans-series comes from an equation: give a theory, or a result of solve, %%ds or guess"
             )
         if (problem := result._problem) is None:
-            raise InputError("this result has not kept its equations; solve them again, with any values")
+            raise InputError(
+                "this result has not kept its equations; solve them again, with any values and without O(…)"
+            )
         x, names = result._variable, [result._main]
         for name in names:
             read = (y for side in problem.equations[name] for y in side.names())
