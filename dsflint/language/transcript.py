@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 
 from dsflint.display import typeset
 from dsflint.display.typeset import Math, joined
+from dsflint.language.functions import spelled
 from dsflint.language.reading import base_name, is_operator
 from dsflint.language.tree import Tree
 
@@ -20,7 +21,6 @@ _NAMES = {
     "zeta": ("ζ", r"\zeta"),
     "sigma": ("sigma", r"\sigma"),
     "lambertw": ("LambertW", r"\operatorname{W}"),
-    "O": ("O", "O"),
 }
 _WIDTH = 10**6
 
@@ -145,7 +145,8 @@ class _Writer:
         if tree.name == "factorial":
             n = self.write(tree.args[0], (*_COMPOUND, "call"))
             return n + "!"
-        name, latex = _NAMES.get(tree.name, (tree.name, rf"\operatorname{{{tree.name}}}"))
+        own = rf"\operatorname{{{tree.name}}}" if spelled(tree.name) else typeset.symbol(tree.name).latex
+        name, latex = _NAMES.get(tree.name, (tree.name, own))
         special = {"sqrt": r"\sqrt", "binomial": r"\binom"}
         if name in special:
             return Math(name + inner.text, special[name] + "".join(f"{{{x.latex}}}" for x in args))
