@@ -64,6 +64,8 @@ class _Parser:
         self.position = self.depth = 0
         #: How many integrals wait for their dx.
         self.integrals = 0
+        #: The positions of the factors that a ∂_x acts on, and that must end their term.
+        self.operands: set[int] = set()
 
     @property
     def token(self) -> Token:
@@ -136,7 +138,7 @@ class _Parser:
         )
 
     def factor(self) -> Tree:
-        column = self.column
+        column, is_operand = self.column, self.position in self.operands
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise TextError(f"nested more than {MAX_DEPTH} deep", column)
@@ -147,6 +149,8 @@ class _Parser:
         else:
             tree = self.raised(self.primed(self.atom()))
         self.depth -= 1
+        if is_operand and (self.at_factor() or (self.kind in ("*", "/") and self.ahead(1).kind != "number")):
+            raise TextError("it is unclear how far the derivative reaches; add brackets", self.column)
         return tree
 
     def raised(self, tree: Tree) -> Tree:
@@ -248,12 +252,9 @@ class _Parser:
         operator = Tree("d/", column, name=by)
         if order := re.sub(r"\D", "", unicodedata.normalize("NFKC", match["raised_"] or "")):
             operator = Tree("^", column, (operator, literal(int(order[:9]), column)))
-        operator, start = self.raised(operator), self.position
+        operator = self.raised(operator)
         if self.kind == "name" and self.token.text != by:
-            self.factor()
-            if self.at_factor() or (self.kind in ("*", "/") and self.ahead(1).kind != "number"):
-                raise TextError("it is unclear how far the derivative reaches; add brackets", self.column)
-        self.position = start
+            self.operands.add(self.position)
         return operator
 
     def named(self) -> Tree:

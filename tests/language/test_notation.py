@@ -8,6 +8,7 @@ from flint import fmpq
 from sympy import Eq
 
 from dsflint import InputError, Series, Theory, growth, parameter, solve, wess_zumino, yukawa
+from dsflint.language import syntax, tokens
 
 x, c, k, t = sympy.symbols("x c k t")
 y = sympy.Function("y")
@@ -60,6 +61,13 @@ def test_doubtful_readings_have_a_note():
     assert "with γ(0) = 0;" in repr(solve("γ' = (γ + γ^2 - x)/(2 x γ)"))
     assert "The variable is λ;" in repr(solve("y = α λ + y^2", var="lambda"))
     assert solve("D-finite with recurrence: (n+1)*a(n) = (4n-2)*a(n-1); a(0) = 1")["a"][4] == 14
+
+
+def test_nested_derivatives_are_parsed_once(monkeypatch):
+    calls, factor = [], syntax._Parser.factor
+    monkeypatch.setattr(syntax._Parser, "factor", lambda self: calls.append(1) or factor(self))
+    syntax.parse(tokens.scan("∂_x sin(" * 12 + "y" + ")" * 12))
+    assert len(calls) == 2 * 12 + 1
 
 
 def test_legendre_and_schroedinger():
