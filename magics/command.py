@@ -130,12 +130,12 @@ def _subject(word: str, namespace: Namespace, lists: bool) -> object:
         if word[0] == "[" or isinstance(error, SyntaxError | TypeError):
             return None
         raise InputError(f"cannot read {word!r}: {error}") from None
-    from dsflint.language import cas
-
     if isinstance(found, os.PathLike) or (isinstance(found, str) and _is_file(found)):
         return found
     if isinstance(found, dsflint.Series | dsflint.Theory) or hasattr(found, "_as_series"):
         return found
+    from dsflint.language import cas
+
     if cas.owns(found) and read_number(str(found)) is None:  # an expression is a series, or else a kernel
         return dsflint.Series(found) if lists else dsflint.Theory(found)
     return (

@@ -150,9 +150,12 @@ class Shares(Weights, formerly="GeneralShares"):
     _loops: int | None = None
     _green: int = 0
 
-    @property
+    @cached_property
     def _theory(self) -> Decorations:
         return Decorations(System.of(self._kernel))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: x for name, x in vars(self).items() if name != "_theory"}
 
     @property
     def _complete(self) -> bool:

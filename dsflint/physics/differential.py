@@ -35,8 +35,7 @@ def require_finite(system: System, job: str, instead: str) -> None:
 
 def _names(system: System) -> dict[int, str]:
     """The name of each γ by the number of its Green function, the main one first."""
-    order = sorted(range(len(system.greens)), key=lambda r: r != system.main)
-    return {r: system.gamma_name(r).text for r in order}
+    return {r: system.gamma_name(r).text for r in system.main_first}
 
 
 def _inner_names(system: System, count: int) -> list[str]:

@@ -29,7 +29,7 @@ from dsflint.physics import differential
 from dsflint.physics.model.kernel import Kernel
 from dsflint.physics.model.system import System
 from dsflint.physics.nonperturbative import any_theory, curves, singularities, value
-from dsflint.physics.nonperturbative.coupling import at_each_coupling, read_coupling
+from dsflint.physics.nonperturbative.coupling import at_each_coupling, dimension_of, read_coupling
 from dsflint.physics.nonperturbative.solutions import Method
 from dsflint.physics.perturbative import by_orders, gammas
 from dsflint.physics.schemes import minimal, regulated
@@ -171,7 +171,7 @@ def resum(
 ) -> Resummation | Sweep:
     """The sum of γ beside its exact value, where that is known; or the sum of the series `given`."""
     wanted, kernel = read_digits(digits, summation.MOST_DIGITS), system.rational_kernel
-    dimension, name = kernel.dimension if kernel else None, system.short_name
+    dimension, name = dimension_of(system), system.short_name
     if minimally := _in_scheme(system, scheme):
         name = system.name
     if given is not None:
@@ -222,7 +222,7 @@ def chart(
         return _kernel_chart(system, methods(kernel), what, n, a, g, side)
     name = (system.name if system.quoted and minimally else system.label or "the theory") + minimally
     if what == "resum":
-        x = read_coupling(system.kernel.dimension if system.kernel else None, a, g, anywhere=True)
+        x = read_coupling(dimension_of(system), a, g, anywhere=True)
         series, _ = _borel(system, n, 20, "plot", scheme)
         return plots.resum_chart(series, x, summation.read_side(side), rf"The sum of $\gamma$ of {name}")
     least = (

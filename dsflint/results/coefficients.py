@@ -187,8 +187,8 @@ class Coefficients(Result, Column, formerly="Dimensions"):
     def _starts(self) -> Iterator[Math]:
         """The first terms of each γ, and of β if there are several."""
         shown = [(gamma_name(name, self.greens), h) for name, h in self.gammas.items()]
-        if len(shown) > 1 and self.beta is not None:
-            shown.append((Math("β", r"\beta"), self.beta))
+        if len(shown) > 1 and (beta := self.beta) is not None:
+            shown.append((Math("β", r"\beta"), beta))
         for name, h in shown:
             yield (
                 name

@@ -69,11 +69,12 @@ def run(series: Sequence[Series], stop: int, options: Options, mod: int | None =
     notes = (
         [confirmation(worst, bool(others) and not kinds.primes(others))] if worst and options.confirms else []
     )
+    remarks = []
     if options.evaluator == "fast" and stop > 8 and not any(x.by_fast for x in postorder(sources, operands)):
-        notes.append(
+        remarks.append(
             "Computed on FLINT: the fast evaluator takes only sums, products and equations of rationals."
         )
-    return Job(stop, notes, remarks=notes[bool(worst and options.confirms) :])
+    return Job(stop, notes + remarks, remarks=remarks)
 
 
 def confirmation(outcome: Confirmation, at_a_point: bool = False) -> str:

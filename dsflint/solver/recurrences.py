@@ -204,10 +204,11 @@ class LinearRecurrence:
             for j, p in self.factors.items()
         ]
         left += [f"({self._operator(q, x)})*(1/(1 - ({b})*{x}))" for b, q in self.driving.items()]
-        rest = {k: self._left_over(dict(enumerate(head)), k) for k in range(len(head))}
+        given = dict(enumerate(head))
+        rest = {k: self._left_over(given, k) for k in given}
         right = " + ".join(f"({c})*{x}^{k}" for k, c in rest.items() if c != 0) or "0"
         system = Typed(f"{' + '.join(left)} = {right}", x)
-        system.given[name] = dict(enumerate(head))
+        system.given[name] = given
         system.parameters = sorted({*system.parameters, *kinds.parameters(head)})
         system.values, system.notes = (
             dict(values),

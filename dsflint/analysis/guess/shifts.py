@@ -55,7 +55,7 @@ def recurrence(equation: Linear, h: Series, name: Math, exponential: bool) -> li
         for f, k in parts:
             x = typeset.polynomial([(i, c) for i, c in enumerate(f.coeffs()) if c][::-1], "n", typeset.WHOLE)
             x = x if x.text == "n" else x.bracketed()
-            shown.append(x if k == 1 else Math(f"{x.text}^{k}", f"{x.latex}^{{{k}}}"))
+            shown.append(x.raised(k))
         return content < 0, typeset.joined([*shown, name + (f"(n - {j})" if j else "(n)")], "*", r"\,")
 
     right = typeset.signed_sum([term(j, -p) for j, p in factors.items() if j])

@@ -91,7 +91,7 @@ def together(numbers: Sequence[Coefficient]) -> tuple[NumberField, list[fmpq_pol
 
 def in_one_field(cells: Sequence[object]) -> dict[Kind, Kind]:
     """Each algebraic number among `cells`, as an element of one field that holds them all."""
-    numbers = list({x: x for x in cells if isinstance(x, Algebraic)})
+    numbers = list(dict.fromkeys(x for x in cells if isinstance(x, Algebraic)))
     field, parts = together(numbers) if numbers else (None, [])
     return {x: _element(field, f) for x, f in zip(numbers, parts, strict=True) if field}
 

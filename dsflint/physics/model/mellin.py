@@ -123,15 +123,19 @@ class Mellin:
             found, size = self._divided(found, form, size, ring), size - 1
         return dict(zip(found, ring.aligned(list(found.values())), strict=True))
 
+    @property
+    def parts(self) -> list[Factors]:
+        """The terms of H, each as factors that depend on one linear form."""
+        return [term.separated(self.variables) for term in Factored.of(self._value).terms]
+
     @cached_property
     def is_product(self) -> bool:
         """Whether H is a sum of products of power series, each in one variable or in the sum of all."""
         count = len(self.variables)
         allowed = {(fmpq(1),) * count, *(factored.axis(i, count) for i in range(count))}
-        parts = [term.separated(self.variables) for term in Factored.of(self._value).terms]
         return all(
             {*part.series, *part.logs} <= allowed and not any(map(has_pole, part.series.values()))
-            for part in parts
+            for part in self.parts
         )
 
     def _divided(self, table: Taylor, form: Form, n: int, ring: Ring) -> Taylor:
@@ -211,7 +215,7 @@ def factors_in_balls(
             p.rational,
             {tuple(i for i, x in enumerate(f) if x): _factor(p, f, n, ring) for f in {**p.series, **p.logs}},
         )
-        for p in (term.separated(h.variables) for term in Factored.of(h._value).terms)
+        for p in h.parts
     ]
 
 

@@ -103,6 +103,11 @@ class System(Stored):
         return self.greens.index("G") if "G" in self.greens else 0
 
     @property
+    def main_first(self) -> list[int]:
+        """The numbers of the Green functions, with `main` first."""
+        return sorted(range(len(self.greens)), key=lambda r: r != self.main)
+
+    @property
     def name(self) -> str:
         if self.quoted:
             return self.quoted.name

@@ -43,11 +43,6 @@ def plain_kernel(system: System) -> Kernel | None:
         return kernel if singularities.on_positive_axis(singularities.of(kernel)) is None else None
 
 
-def _order(system: System) -> list[int]:
-    """The numbers of the Green functions, the main one first."""
-    return sorted(range(len(system.greens)), key=lambda r: r != system.main)
-
-
 def _ball(c: kinds.Coefficient) -> Ball:
     return as_ball(c) if isinstance(c, kinds.Kind) else c
 
@@ -101,7 +96,7 @@ def _logs(system: System) -> Logs:
 def values(system: System, asked: Asked) -> Callable[[Given], Value]:
     """Each γ_r at a coupling."""
     system.require_values("value")
-    names = {system.gamma_name(r).text: r for r in _order(system)}
+    names = {system.gamma_name(r).text: r for r in system.main_first}
 
     def subjects() -> dict[str, Subject]:
         return {name: Subject.listed(gamma_terms(system)[r]) for name, r in names.items()}
@@ -157,7 +152,7 @@ def summed_logs(system: System, a: Given, length: Callable[[], Ball], why: objec
     with working(bits_for(LOOP_DIGITS)):
         terms = log_terms(system, length())
     return evaluation.resummed(
-        {str(r): Subject.listed(terms[r]) for r in _order(system)}, why, Asked(digits)
+        {str(r): Subject.listed(terms[r]) for r in system.main_first}, why, Asked(digits)
     )(a)
 
 
@@ -184,7 +179,7 @@ def propagator(system: System, a: Given, log_q2: Given, digits: int) -> Propagat
     with working(bits_for(digits) + 100):
         balls = [y + arb(0, error) for y, error in logs]
         sigma = _quantity("", -balls[system.main].expm1(), -logs[system.main][0].expm1())
-        greens = [_quantity(system.greens[r], balls[r].exp(), logs[r][0].exp()) for r in _order(system)]
+        greens = [_quantity(system.greens[r], balls[r].exp(), logs[r][0].exp()) for r in system.main_first]
         coupling = None
         if system.charge is not None:
             power = log_charge(system, balls)

@@ -106,11 +106,7 @@ def solve(
             found = sizing.to_digits(partial(towers.by_towers, system), n, digits, work)
         else:
             found = sizing.to_digits(job, n, digits, work)
-        with borrowed("prec", 4 * digits + 100):
-            pairs = (pair for rows in zip(start, found, strict=True) for pair in zip(*rows, strict=False))
-            if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):
-                raise ArithmeticError("the real coefficients disagree with the exact ones")
-        return found, f"Real numbers to {counted(digits, 'digit')}, each proved in ball arithmetic."
+        return found, held_against(start, found, digits)
     has_one_place = all(len(term.places) == 1 for term in system.terms)
     if system.is_rational and has_one_place and limit is None:  # its cost is known without a trial
         cost = math.log(8e-11 * bits_an_order(system.numbers or (), n) * max(1, len(system.terms)))
@@ -118,9 +114,22 @@ def solve(
             "the double series to this order", cost + 4.2 * math.log(n), "γ alone comes from the verb series"
         )
     else:
-        exactly(min(n, _EXACT_LOOPS))  # a constant that cannot be held is refused before the work
+        first = exactly(min(n, _EXACT_LOOPS))  # a constant that cannot be held is refused before the work
         sizing.require_room(job, n, EXACT, shape(system, in_logs, limit))
+        if n <= _EXACT_LOOPS:
+            return first
     return exactly(n)
+
+
+def held_against(
+    exact: Sequence[Sequence[Coefficient]], real: Sequence[Sequence[Coefficient]], digits: int
+) -> str:
+    """Raise unless each row of `real` starts with its row of `exact`. Returns what to say of the reals."""
+    with borrowed("prec", 4 * digits + 100):
+        pairs = (pair for rows in zip(exact, real, strict=True) for pair in zip(*rows, strict=False))
+        if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):
+            raise ArithmeticError("the real coefficients disagree with the exact ones")
+    return f"Real numbers to {counted(digits, 'digit')}, each proved in ball arithmetic."
 
 
 def gammas(

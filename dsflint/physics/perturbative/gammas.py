@@ -119,7 +119,7 @@ def table(
         job = confirmed(system, found.series, n, options, mod)
     else:
         job = request.Job(n + 1)
-    count, order = len(system.greens), sorted(range(len(system.greens)), key=lambda r: r != system.main)
+    count, order = len(system.greens), system.main_first
     columns = [job.stretch(found.series[r], 1) for r in order]
     slope, exponents = system.normalisation.slope, system.charge and list(map(simplest, system.charge))
     if digits is not None:

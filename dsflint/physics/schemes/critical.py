@@ -18,11 +18,9 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from dsflint.display.progress import progress
-from dsflint.expansion.analytic import Analytic
-from dsflint.expansion.factored import RAY, Factored, Form
+from dsflint.expansion.factored import RAY, Form
 from dsflint.numbers.general import Polynomial
 from dsflint.numbers.rings import Element, Ring
-from dsflint.numbers.symbols import symbolic
 from dsflint.physics.model.mellin import Mellin
 from dsflint.physics.model.terms import Taylor, Term
 from dsflint.physics.schemes.cut import Cut
@@ -34,9 +32,7 @@ class _Function:
     """An H whose arguments are series: by its factors if each has one linear form, or else by its table."""
 
     def __init__(self, transform: Mellin, n: int, on: Cut) -> None:
-        names, ring = transform.variables, on.ring
-        h = Analytic(names, transform.values)(transform.tree) * sum(map(symbolic.generator, names))
-        parts = [part.separated(names) for part in Factored.of(h).terms]
+        parts, ring = transform.parts, on.ring
         factorises = not any(form == RAY or has_pole(f) for part in parts for form, f in part.series.items())
 
         def cut(factors: Mapping[Form, Series]) -> dict[Form, Polynomial]:

@@ -163,11 +163,7 @@ def _solve(
         [approximate(c.ball(), c.bits + _GUARD_BITS * n, digits) if c else c for c in row]
         for row in sizing.to_digits(guarded, n, digits, cost)
     ]
-    with borrowed("prec", 4 * digits + 100):
-        pairs = (pair for both in zip(start, rows, strict=False) for pair in zip(*both, strict=False))
-        if not all(constants.ball(x).overlaps(constants.ball(y)) for x, y in pairs):
-            raise ArithmeticError("the real coefficients disagree with the exact ones")
-    return rows, [f"Real numbers to {counted(digits, 'digit')}, each proved in ball arithmetic.", note]
+    return rows, [by_orders.held_against(start, rows[: len(start)], digits), note]
 
 
 def _without_euler(c: Coefficient) -> Coefficient:

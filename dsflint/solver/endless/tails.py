@@ -28,7 +28,7 @@ Expansion = tuple[dict[int, Coefficient], int | None]
 #: The value of a tree that holds no index.
 Expand = Callable[[Tree], fmpq | Expansion]
 
-#: How many monomials a `Outline` keeps.
+#: How many monomials an `Outline` keeps.
 MOST_MONOMIALS = 4
 #: A sum may take this many terms to start rising, and then this many for each order.
 MOST_IDLE, MOST_PER_ORDER = 4000, 64
@@ -123,7 +123,7 @@ def _plus(y: Number | None, z: Number | None) -> Number | None:
 
 
 class _OnShapes(Meaning):
-    """An index is a rational or a `Outline` that is free of x."""
+    """An index is a rational or an `Outline` that is free of x."""
 
     def __init__(self, expand: Expand) -> None:
         super().__init__()

@@ -33,7 +33,7 @@ MOST_PRIMES = 240_000
 
 
 def aligned(slots: int) -> Doubles:
-    """Room for `count` vectors, each in a cache line of its own."""
+    """Room for `slots` vectors, each in a cache line of its own."""
     raw = np.empty((slots + 1) * LANES)
     start = -raw.ctypes.data // 8 % LANES
     return raw[start : start + slots * LANES]
