@@ -34,6 +34,9 @@ def expanded(line: str, evaluate: Callable[[str], object]) -> str:
             break
         elif match := _EXPANSION.match(line, position):
             piece = match[0]
+            if piece.endswith((".m", ".gp")) and _written_in(piece, match[1], True, evaluate) == piece:
+                match = _EXPANSION.match(line[: match.end()].rpartition(".")[0], position) or match
+                piece = match[0]  # it was a file's ending, and no attribute
             is_path = (
                 word.startswith(("out=", "checkpoint=", "/", "~", "./")) or line[match.end() :][:1] == "."
             )

@@ -165,3 +165,11 @@ def test_a_shell_takes_a_kernel_in_any_variable_and_help_names_the_equations(cap
     for kernel in "ρ*(ρ+2)", r"x\left(x+2\right)":
         assert shell.main([kernel, "4"]) == 0 and "yukawa" in capsys.readouterr().out
     assert shell.main(["help", "solve"]) == 0 and "solve EQUATIONS [N]" in capsys.readouterr().out
+
+
+def test_a_variable_may_name_a_file_for_gp_or_mathematica(ipython, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ipython.run_cell("import types; name, p = 'g', types.SimpleNamespace(m=4)")
+    for ending in "gp", "m":
+        ipython.run_line_magic("ds", f"scalar $p.m out=$name.{ending}")
+        assert len(dsflint.load(tmp_path / f"g.{ending}")) == 4
