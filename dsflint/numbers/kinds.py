@@ -166,7 +166,8 @@ class Kind(Stored):
             return self * other.inverse()
         if isinstance(other, int | fmpz | fmpq):
             return self * (1 / fmpq(other))
-        return self * (1 / other) if sage.owns(other) else self._abroad(operator.truediv, other)
+        is_number = sage.owns(other) or isinstance(other, float | complex)
+        return self * (1 / other) if is_number else self._abroad(operator.truediv, other)
 
     def __rtruediv__(self, other: Any) -> Coefficient:
         return self.inverse().__mul__(other)

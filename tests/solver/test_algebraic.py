@@ -73,3 +73,7 @@ def test_files_and_pickles(tmp_path):
 def test_refusals(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_an_algebraic_number_divides_by_a_float():
+    assert solve("y^2 = 2 + x; y(0) = sqrt(2)")["y"][0] / 2.0 == pytest.approx(0.5**0.5)
