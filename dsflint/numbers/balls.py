@@ -48,7 +48,9 @@ def log2(x: Ball) -> float:
 
 
 def to_mpf(x: Ball) -> Any:
-    """The midpoint with all its bits, whatever mp.dps is."""
+    """The midpoint with all its bits, whatever mp.dps is. That of a complex ball is an mpc."""
+    if isinstance(x, acb):
+        return from_parts(to_mpf(x.real)._mpf_, to_mpf(x.imag)._mpf_)
     mantissa, exponent = x.mid().man_exp()
     return from_parts(mpmath.libmp.from_man_exp(mpmath.libmp.MPZ(int(mantissa)), int(exponent)))
 

@@ -139,3 +139,9 @@ def test_files_and_pickles(tmp_path):
         r.save(tmp_path / f"r.{ending}")
     loaded = dsflint.load(tmp_path / "r.json")
     assert loaded["γ[1, 0]"][:3] == r[1, 0].series[:3] and loaded.sectors["γ[1, 0]"] == ("1/2*i", fmpq(1, 4))
+
+
+def test_few_digits_keep_a_farther_constant():
+    solved = dsflint.solve("a^4 g'' + 2 a^3 g' + a^2 g' - 2 g = a")
+    for digits in 1, 2:
+        assert abs(3 * dsflint.stokes(solved, digits=digits).constants[1] - 1) < 0.1

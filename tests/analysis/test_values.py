@@ -163,3 +163,10 @@ def test_a_sum_reaches_the_terms_that_enter_late():
     assert abs(hump.value - mpmath.e - 2) < hump.error
     with pytest.raises(InputError, match="after order 500"):
         value(solve("y = exp(x) + x^700*y(x/2)"), a=1)
+
+
+def test_the_parts_of_a_complex_value_keep_their_digits():
+    w = value(solve("w*exp(w) = a; w(0) = 0"), a="0.1+0.1i").value
+    with mpmath.workdps(40):
+        expected = mpmath.nstr(mpmath.lambertw(mpmath.mpc(1, 1) / 10).real, 20)
+    assert f"{w.real:.20g}" == expected

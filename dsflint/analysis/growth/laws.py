@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Sequence
 
-import mpmath
 from flint import fmpq
 
 from dsflint.analysis.growth import circle, derived, large_order
@@ -16,7 +15,7 @@ from dsflint.analysis.subject import Coefficient, Subject
 from dsflint.analysis.transseries.linearised import Equations, Linearised
 from dsflint.errors import InputError
 from dsflint.numbers.algebraic import surds
-from dsflint.numbers.balls import acb, arb, bits_for, read_digits, to_mpf
+from dsflint.numbers.balls import arb, bits_for, read_digits, to_mpf
 from dsflint.numbers.exact import counted, simplest, whole
 from dsflint.numbers.ordinary import ordinary
 
@@ -154,6 +153,4 @@ def result(laws: Sequence[Law], title: str, digits: int, notes: Sequence[str] = 
 def _number(x: Found) -> Found:
     if isinstance(x, surds.Algebraic):
         return x._sympy_()
-    if isinstance(x, acb):
-        return mpmath.mp.make_mpc((to_mpf(x.real)._mpf_, to_mpf(x.imag)._mpf_))
     return ordinary(simplest(x)) if isinstance(x, fmpq) else to_mpf(x)

@@ -21,7 +21,6 @@ from dsflint.errors import InputError
 from dsflint.numbers.approximate import as_ball
 from dsflint.numbers.balls import Ball, acb, arb, bits_for, read_digits, to_mpf, working
 from dsflint.numbers.exact import simplest
-from dsflint.numbers.inexact import from_parts
 from dsflint.numbers.kinds import Coefficient
 from dsflint.numbers.ordinary import ordinary
 from dsflint.results.report import Claim
@@ -97,8 +96,10 @@ class _Fits:
             self._laws(x)
             for i in indices:
                 self._require_summable(self.found[i], shift, math.log2(abs((ratios[i] - v) / (1 - v))))
-            if is_far and (digits := min(digits, int(_FAR_ORDERS * gap / 4) - 15)) < min(_FEWEST, digits + 1):
-                raise NotDerived("another singularity is too close to it")
+            if is_far:
+                if (most := int(_FAR_ORDERS * gap / 4) - 15) < _FEWEST:
+                    raise NotDerived("another singularity is too close to it")
+                digits = min(digits, most)
             laws = [f for y in group for f in self._laws(y)]
             h = self.equations.solved[self.equations.main]
             try:
@@ -130,10 +131,6 @@ class _Fits:
                     )
 
 
-def _number(K: Ball) -> Coefficient:
-    return from_parts(to_mpf(K.real)._mpf_, to_mpf(K.imag)._mpf_) if isinstance(K, acb) else to_mpf(K)
-
-
 def stokes(subject: object, wanted: object) -> Stokes:
     digits, equations = read_digits(wanted, MOST_DIGITS), Equations.of(subject)
     search, rows = _Fits(Linearised(equations)), []
@@ -154,7 +151,7 @@ def stokes(subject: object, wanted: object) -> Stokes:
         digits=digits,
         actions=[ordinary(simplest(t)) for t, *_ in rows],
         powers=[None if power is None else ordinary(simplest(power)) for _, power, *_ in rows],
-        constants=[None if K is None else _number(K) for *_, K, _ in rows],
+        constants=[None if K is None else to_mpf(K) for *_, K, _ in rows],
         errors=[None if K is None else to_mpf(K.rad()) for *_, K, _ in rows],
         reasons=[reason for *_, reason in rows],
         guessed=[closed_forms.find(K, [t], [power]) for t, power, K, _ in rows],

@@ -17,7 +17,7 @@ from dsflint.analysis.sums.resummation import Estimate, Resummation
 from dsflint.display.progress import progress
 from dsflint.errors import InputError, unknown_word
 from dsflint.language.reals import Given, in_range, read_complex, read_real
-from dsflint.numbers.balls import Ball, arb, short, to_mpf, working
+from dsflint.numbers.balls import Ball, acb, arb, short, to_mpf, working
 from dsflint.numbers.exact import abridge, whole
 from dsflint.results.numerical import AtCoupling, Sweep
 
@@ -198,9 +198,7 @@ def resum(
                 most = found.error * MOST_RAISED if name != "truncation" else arb.pos_inf()
                 found = replace(found, error=found.error + (TAIL_CAUTION * tail).min(most))
             sums[name] = found
-            value = to_mpf(found.value.real)
-            if side or not isinstance(x, arb):
-                value = mpmath.mp.make_mpc((value._mpf_, to_mpf(found.value.imag)._mpf_))
+            value = to_mpf(acb(found.value) if side or not isinstance(x, arb) else found.value.real)
             bound = found.error + abs(found.value) / arb(10) ** digits
             missed = None if exact is None else to_mpf(abs(found.value.mid() - exact.mid()).max(exact.rad()))
             error = to_mpf(bound) if bound.is_finite() else mpmath.inf

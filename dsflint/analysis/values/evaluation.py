@@ -20,7 +20,7 @@ from dsflint.errors import InputError
 from dsflint.language.reals import Given, read_complex
 from dsflint.numbers import balls
 from dsflint.numbers.balls import Ball, acb, arb, bits_for, read_digits, to_mpf, working
-from dsflint.results.numerical import Mpf, Quantity, Sweep, Value
+from dsflint.results.numerical import Quantity, Sweep, Value
 from dsflint.results.own_letter import letter_of
 from dsflint.results.solution import Solution
 from dsflint.series import systems
@@ -56,13 +56,6 @@ class Asked:
             + f", from {self.side}" * bool(self.side)
             + (f", with {self.sigma.text}" if self.sigma else "")
         )
-
-
-def number(x: Ball) -> Mpf:
-    """The midpoint as an mpf, or as an mpc if the ball is complex."""
-    return (
-        mpmath.mp.make_mpc((to_mpf(x.real)._mpf_, to_mpf(x.imag)._mpf_)) if isinstance(x, acb) else to_mpf(x)
-    )
 
 
 def settled(
@@ -184,7 +177,7 @@ def _result(
     ambiguity: Ball,
 ) -> Value:
     rows = [
-        Quantity(name, name, number(x), to_mpf(error)) for name, (x, error) in zip(names, found, strict=True)
+        Quantity(name, name, to_mpf(x), to_mpf(error)) for name, (x, error) in zip(names, found, strict=True)
     ]
     gap = to_mpf(ambiguity) if ambiguity.is_finite() else mpmath.inf
     return Value.of(rows[::-1], asked.digits, notes, gap)
